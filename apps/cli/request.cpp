@@ -1,0 +1,123 @@
+#include "apps/cli/request.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <charconv>
+
+#include "apps/cli/console.hpp"
+#include "core/text.hpp"
+#include "dnf/api/access.hpp"
+
+namespace dnfcount::cli {
+namespace {
+
+/// CLI11 2.1 would wrap -1 into an unsigned option, read 010 as 8 and an empty value as 0.
+template <class Value>
+Value number(const std::string& word, std::string_view option) {
+  Value value{};
+  const char* end = word.data() + word.size();
+  const auto [stop, fault] = std::from_chars(word.data(), end, value);
+  if (fault == std::errc() && stop == end) return value;
+  const std::string_view kind =
+      std::is_integral_v<Value> ? "a whole number, 0 or more and not huge" : "a number such as 0.05";
+  throw core::UsageError(core::text(option, " needs ", kind, ", not ", core::quoted(word)));
+}
+
+template <class Value, class Target>
+CLI::Option* add_number(CLI::App& app, const std::string& names, const std::string& type, Target& target,
+                        const std::string& help) {
+  const std::string option = names.substr(names.find("--"));
+  return app
+      .add_option_function<std::string>(
+          names, [&target, option](const std::string& word) { target = number<Value>(word, option); }, help)
+      ->type_name(type);
+}
+
+std::string with_default(const std::string& help, const std::string& value) {
+  return help + " (default: " + value + ")";
+}
+
+void define_options(CLI::App& app, const Program& program, Request& request) {
+  using core::text;
+  Options& options = request.options;
+  std::string methods;
+  for (const std::string& method : program.methods) methods += (methods.empty() ? "" : ", ") + method;
+
+  app.option_defaults()->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
+  app.add_option("FILE", request.files, "Formulas, plain or compressed with gzip or xz; - is standard input")
+      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
+      ->type_name("");
+  add_number<double>(
+      app, "-e,--epsilon", "E", options.epsilon,
+      with_default("Be within a factor 1+E of the true count; in (0, 1]", text(options.epsilon)));
+  add_number<double>(
+      app, "-d,--delta", "D", options.delta,
+      with_default("Fail to be so with probability at most D; in (0, 1)", text(options.delta)));
+  add_number<std::uint64_t>(
+      app, "-s,--seed", "N", options.seed,
+      with_default("The same input, options and seed give the same result", text(options.seed)));
+  app.add_option("-m,--method", request.method, with_default("One of " + methods, request.method))
+      ->type_name("NAME")
+      ->check(CLI::IsMember(program.methods).description(""));
+  app.add_flag("--paper", options.paper, "Hash with the published threshold, repetitions and search");
+  add_number<unsigned>(app, "-t,--threads", "N", request.runtime.threads,
+                       with_default("Use up to N threads", "all available"));
+  app.add_option("--isa", request.runtime.isa,
+                 with_default("Use the kernels for sse2, avx2, avx512 or neon", "the best available"))
+      ->type_name("NAME");
+  add_number<double>(app, "--timeout", "SECONDS", request.runtime.timeout,
+                     "For each file, stop after this time and print the interval proved so far");
+  add_number<std::uint64_t>(
+      app, "--memory-limit", "MIB", options.memory_limit_mib,
+      with_default("Bound the engines' working memory", text(options.memory_limit_mib)));
+  app.add_flag("--json", request.json, "Print one JSON object for each file, on one line");
+  if (program.format == dnf::Format::cnf)
+    app.add_flag("--complement", request.complement, "Count the non-models of a 'p dnf' file");
+  app.add_flag("--as-dnf", request.as_dnf, "Read the lines of a 'p cnf' file as cubes");
+  app.add_flag("--ignore-header", request.ignore_header,
+               "Accept another number of lines than the header declares");
+  CLI::Option* quiet =
+      app.add_flag("-q,--quiet", request.quiet, "Print no comments, warnings or progress bar");
+  app.add_flag("-v,--verbose", request.verbose, "Explain each decision on standard error")->excludes(quiet);
+  app.footer("Exit status: 0 done, 1 bad input, 2 bad usage, 3 stopped early.");
+}
+
+Exit print(std::string_view text, std::string_view name) {
+  return write_output(text, name) ? Exit::done : Exit::bad_input;
+}
+
+}  // namespace
+
+std::variant<Request, Exit> parse_request(const Program& program, int argc, const char* const* argv) {
+  Request request;
+  request.options = program.defaults;
+  request.method = program.methods.front();
+  bool show_version = false;
+  CLI::App app(program.description, program.name);
+  define_options(app, program, request);
+  app.add_flag("--version", show_version, "Print the version and the instruction set in use");
+  std::string fault;
+  try {
+    app.parse(argc, argv);
+    detail::check_runtime(request.runtime);
+    if (show_version) {
+      return print(
+          core::text(program.name, " ", version(), " (", name(core::choose_isa(request.runtime.isa)), ")\n"),
+          program.name);
+    }
+    if (request.files.empty()) throw core::UsageError("name a file to count, or - for standard input");
+    program.check(request);
+    return request;
+  } catch (const CLI::CallForHelp&) {
+    return print(app.help(), program.name);
+  } catch (const CLI::ParseError& error) {
+    fault = error.what();
+  } catch (const core::UsageError& error) {
+    fault = error.what();
+  }
+  write_error(core::text(program.name, ": ", fault, "\nRun '", program.name, " --help' for the options.\n"));
+  return Exit::bad_usage;
+}
+
+}  // namespace dnfcount::cli

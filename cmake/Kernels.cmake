@@ -1,0 +1,35 @@
+# A layer of the library is a set of objects: its ordinary sources once, and its kernels once for each instruction set.
+# core/isa.cpp tests for the same features at run time.
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  set(DNFCOUNT_ISAS sse2 avx2 avx512)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+  set(DNFCOUNT_ISAS neon)
+else()
+  message(FATAL_ERROR "dnfcount has kernels for x86-64 and aarch64, not for ${CMAKE_SYSTEM_PROCESSOR}")
+endif()
+set(DNFCOUNT_FLAGS_sse2 -mno-sse3)
+set(DNFCOUNT_FLAGS_avx2 -mavx2 -mbmi -mbmi2 -mpopcnt -mno-avx512f)
+set(DNFCOUNT_FLAGS_avx512 -mavx2 -mbmi -mbmi2 -mpopcnt -mavx512f -mavx512cd -mavx512dq -mavx512bw -mavx512vl)
+
+function(dnfcount_add_layer layer)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "SOURCES;KERNELS;LIBRARIES")
+  add_library(dnfcount_${layer} OBJECT ${arg_SOURCES})
+  target_link_libraries(dnfcount_${layer} PRIVATE Boost::headers ${arg_LIBRARIES})
+  dnfcount_precompile(dnfcount_${layer})
+  set_property(GLOBAL APPEND PROPERTY DNFCOUNT_OBJECTS $<TARGET_OBJECTS:dnfcount_${layer}>)
+  if(NOT arg_KERNELS)
+    return()
+  endif()
+  foreach(isa IN LISTS DNFCOUNT_ISAS)
+    set(target dnfcount_${layer}_${isa})
+    add_library(${target} OBJECT ${arg_KERNELS})
+    target_link_libraries(${target} PRIVATE xsimd)
+    # Always optimised: without inlining, xsimd's helpers would be emitted, and shared between instruction sets.
+    target_compile_options(${target} PRIVATE ${DNFCOUNT_FLAGS_${isa}} -O2 -fno-lto -Wno-psabi)
+    # GCC 12 warns about its own AVX-512 headers (its bug 105593).
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized -Wno-maybe-uninitialized>)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ${DNFCOUNT_QUICK_BUILD})
+    set_property(GLOBAL APPEND PROPERTY DNFCOUNT_KERNEL_OBJECTS $<TARGET_OBJECTS:${target}>)
+  endforeach()
+endfunction()

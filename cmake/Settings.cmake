@@ -1,0 +1,47 @@
+# The dependencies and compiler settings that every target in this tree shares.
+
+find_package(Threads REQUIRED)
+find_package(Boost 1.74 REQUIRED)
+find_package(xsimd REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
+find_package(ZLIB REQUIRED)
+find_package(LibLZMA REQUIRED)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+
+# Fused multiply-adds would break the exact sums in core/wide.cpp, and make results depend on the architecture.
+add_compile_options(-ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${DNFCOUNT_WERROR}>:-Werror>)
+# GCC 12 warns about its own std::string (its bug 105329).
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+include_directories(${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/dnf/include)
+
+if(DNFCOUNT_SANITIZE)
+  add_compile_definitions(DNFCOUNT_SANITIZE _GLIBCXX_ASSERTIONS)
+  add_compile_options(-fsanitize=${DNFCOUNT_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${DNFCOUNT_SANITIZE})
+endif()
+if(DNFCOUNT_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+# Parsing the standard headers is over half of the build, so it is done once.
+if(DNFCOUNT_QUICK_BUILD)
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/precompiled.cpp CONTENT "")
+  add_library(dnfcount_precompiled OBJECT ${PROJECT_BINARY_DIR}/precompiled.cpp)
+  foreach(header algorithm array atomic bit charconv chrono cmath condition_variable filesystem functional map memory
+                 mutex numeric optional span sstream stop_token string thread unordered_map vector)
+    target_precompile_headers(dnfcount_precompiled PRIVATE <${header}>)
+  endforeach()
+endif()
+
+# For a library, whose flags are those of dnfcount_precompiled.
+function(dnfcount_precompile target)
+  if(DNFCOUNT_QUICK_BUILD)
+    target_precompile_headers(${target} REUSE_FROM dnfcount_precompiled)
+  endif()
+endfunction()

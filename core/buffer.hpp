@@ -1,0 +1,102 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstring>
+#include <span>
+#include <type_traits>
+#include <utility>
+
+namespace dnfcount::core {
+
+/// Uninitialised bytes, aligned for any vector. Large allocations lie on huge pages and grow without a copy.
+class Allocation {
+ public:
+  Allocation() = default;
+  Allocation(Allocation&& other) noexcept { *this = std::move(other); }
+  Allocation& operator=(Allocation&& other) noexcept {
+    std::swap(data_, other.data_);
+    std::swap(bytes_, other.bytes_);
+    return *this;
+  }
+  ~Allocation();
+
+  /// Grows to at least `bytes`, keeping the first `kept`. Throws std::bad_alloc.
+  void grow(std::size_t bytes, std::size_t kept);
+  [[nodiscard]] void* data() const { return data_; }
+  [[nodiscard]] std::size_t bytes() const { return bytes_; }
+
+ private:
+  void* data_ = nullptr;
+  std::size_t bytes_ = 0;
+};
+
+/// A vector for bulk data, whose new elements are uninitialised.
+///
+/// std::vector would zero each element, copy on growth and take a fault for every 4 KB. On a large file each
+/// of those costs more than parsing it.
+template <class T>
+class Buffer {
+  static_assert(std::is_trivially_copyable_v<T>);
+
+ public:
+  Buffer() = default;
+  explicit Buffer(std::size_t size) { resize(size); }
+  Buffer(std::size_t size, const T& value) { assign(size, value); }
+  Buffer(const Buffer& other) { append(other); }
+  Buffer(Buffer&& other) noexcept { swap(other); }
+  Buffer& operator=(Buffer other) noexcept {
+    swap(other);
+    return *this;
+  }
+  ~Buffer() = default;
+
+  void reserve(std::size_t size) {
+    if (size * sizeof(T) > memory_.bytes()) memory_.grow(size * sizeof(T), size_ * sizeof(T));
+  }
+  void resize(std::size_t size) {
+    if (size * sizeof(T) > memory_.bytes()) reserve(std::max(size, size_ + size_ / 2));
+    size_ = size;
+  }
+  void assign(std::size_t size, const T& value) {
+    clear();
+    resize(size);
+    std::fill(begin(), end(), value);
+  }
+  void push_back(T value) {
+    resize(size_ + 1);
+    back() = value;
+  }
+  /// `values` is not part of this buffer.
+  void append(std::span<const T> values) {
+    if (values.empty()) return;
+    resize(size_ + values.size());
+    std::memcpy(end() - values.size(), values.data(), values.size_bytes());
+  }
+  void clear() { size_ = 0; }
+
+  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] std::size_t capacity() const { return memory_.bytes() / sizeof(T); }
+  [[nodiscard]] bool empty() const { return size_ == 0; }
+  [[nodiscard]] T* data() { return static_cast<T*>(memory_.data()); }
+  [[nodiscard]] const T* data() const { return static_cast<const T*>(memory_.data()); }
+  [[nodiscard]] T* begin() { return data(); }
+  [[nodiscard]] const T* begin() const { return data(); }
+  [[nodiscard]] T* end() { return data() + size_; }
+  [[nodiscard]] const T* end() const { return data() + size_; }
+  T& operator[](std::size_t index) { return data()[index]; }
+  const T& operator[](std::size_t index) const { return data()[index]; }
+  [[nodiscard]] T& back() { return data()[size_ - 1]; }
+  [[nodiscard]] const T& back() const { return data()[size_ - 1]; }
+
+ private:
+  void swap(Buffer& other) noexcept {
+    std::swap(memory_, other.memory_);
+    std::swap(size_, other.size_);
+  }
+
+  Allocation memory_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace dnfcount::core

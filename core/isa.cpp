@@ -1,0 +1,45 @@
+#include "core/isa.hpp"
+
+#include <array>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace dnfcount::core {
+
+std::string_view name(Isa isa) {
+  constexpr std::array<std::string_view, 4> kNames = {"sse2", "avx2", "avx512", "neon"};
+  return kNames.at(static_cast<std::size_t>(isa));
+}
+
+// The features match the flags in cmake/Kernels.cmake. xsimd 8.1's own detection misreads CPUID and does not
+// ask whether the operating system saves the registers.
+std::vector<Isa> available_isas() {
+#if defined(__x86_64__)
+  __builtin_cpu_init();
+  const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+                    __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
+  if (!avx2) return {Isa::sse2};
+  const bool avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
+                      __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
+                      __builtin_cpu_supports("avx512vl");
+  if (!avx512) return {Isa::sse2, Isa::avx2};
+  return {Isa::sse2, Isa::avx2, Isa::avx512};
+#else
+  return {Isa::neon};
+#endif
+}
+
+Isa choose_isa(std::string_view wanted) {
+  const std::vector<Isa> available = available_isas();
+  if (wanted.empty()) return available.back();
+  std::string names;
+  for (const Isa isa : available) {
+    if (name(isa) == wanted) return isa;
+    names += text(names.empty() ? "" : ", ", name(isa));
+  }
+  throw UsageError(
+      text("the instruction set ", quoted(wanted), " is not available here; choose from ", names));
+}
+
+}  // namespace dnfcount::core

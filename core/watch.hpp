@@ -1,0 +1,68 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <functional>
+#include <optional>
+#include <stop_token>
+#include <string_view>
+#include <thread>
+
+namespace dnfcount::core {
+
+/// Tells a computation when to stop, and passes its progress to the caller.
+///
+/// Any thread may poll, and every loop that can run long does so at least every few milliseconds. The
+/// observer is called only on the thread that made the watch, so a database host can check for cancellation
+/// in it.
+class Watch {
+ public:
+  using Observer = std::function<void(std::string_view phase, double fraction)>;
+
+  Watch() : Watch({}, std::nullopt, nullptr) {}
+  Watch(std::stop_token stop, std::optional<double> timeout, Observer observer);
+
+  [[nodiscard]] bool stopped();
+  /// Throws Stopped once stopped() holds.
+  void poll();
+
+  /// Starts a phase whose progress goes from 0 to 1. `phase` outlives the watch. For the owning thread only.
+  void begin(std::string_view phase);
+  void advance(double fraction) { fraction_.fetch_add(fraction, std::memory_order_relaxed); }
+  void set_progress(double fraction) { fraction_.store(fraction, std::memory_order_relaxed); }
+
+  /// Seconds since the watch was made.
+  [[nodiscard]] double seconds() const;
+  [[nodiscard]] std::optional<double> timeout() const { return timeout_; }
+
+ private:
+  std::stop_token stop_;
+  std::optional<double> timeout_;
+  Observer observer_;
+  std::thread::id owner_ = std::this_thread::get_id();
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  double last_report_ = 0;
+  std::string_view phase_;
+  std::atomic<double> fraction_ = 0;
+};
+
+/// Polls a watch from a loop whose steps are too short to read the clock in each.
+class Pacer {
+ public:
+  explicit Pacer(Watch& watch) : watch_(watch) {}
+
+  /// Accounts for `work` steps of a few nanoseconds.
+  void step(std::size_t work = 1) {
+    constexpr std::size_t kInterval = 1 << 16;
+    pending_ += work;
+    if (pending_ < kInterval) return;
+    pending_ = 0;
+    watch_.poll();
+  }
+
+ private:
+  Watch& watch_;
+  std::size_t pending_ = 0;
+};
+
+}  // namespace dnfcount::core

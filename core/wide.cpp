@@ -1,0 +1,141 @@
+#include "core/wide.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <numbers>
+
+// The error-free sums and products here are Knuth's and Dekker's. They need -ffp-contract=off.
+
+namespace dnfcount::core {
+namespace {
+
+constexpr int kBias = 1023;
+constexpr int kFractionBits = 52;
+
+struct Pair {
+  double high;
+  double low;
+};
+
+Pair exact_sum(double a, double b) {
+  const double sum = a + b;
+  const double part = sum - a;
+  return {sum, (a - (sum - part)) + (b - part)};
+}
+
+Pair halves(double a) {
+  const double scaled = a * (0x1p27 + 1);
+  const double high = scaled - (scaled - a);
+  return {high, a - high};
+}
+
+Pair exact_product(double a, double b) {
+  const double product = a * b;
+  const Pair x = halves(a);
+  const Pair y = halves(b);
+  return {product, ((x.high * y.high - product) + x.high * y.low + x.low * y.high) + x.low * y.low};
+}
+
+/// For an exponent in the normal range.
+double power_of_two(std::int64_t exponent) {
+  return std::bit_cast<double>(static_cast<std::uint64_t>(exponent + kBias) << kFractionBits);
+}
+
+}  // namespace
+
+Wide::Wide(double high, double low, std::int64_t exponent) {
+  const Pair sum = exact_sum(high, low);
+  if (sum.high <= 0) return;
+  auto shift = static_cast<int>(std::bit_cast<std::uint64_t>(sum.high) >> kFractionBits) - kBias;
+  if (std::abs(shift) < kBias) {
+    high_ = sum.high * power_of_two(-shift);
+    low_ = sum.low * power_of_two(-shift);
+  } else {
+    shift = std::ilogb(sum.high);
+    high_ = std::scalbn(sum.high, -shift);
+    low_ = std::scalbn(sum.low, -shift);
+  }
+  exponent_ = exponent + shift;
+}
+
+Wide Wide::from_integer(std::uint64_t value) {
+  constexpr std::uint64_t kLow = 0xffffffff;
+  return {static_cast<double>(value & ~kLow), static_cast<double>(value & kLow), 0};
+}
+
+Wide Wide::power_of_ten(std::int64_t exponent) {
+  Wide power(1);
+  Wide square(10);
+  for (std::int64_t rest = std::abs(exponent); rest > 0; rest /= 2) {
+    if (rest % 2 == 1) power = power * square;
+    square = square * square;
+  }
+  return exponent < 0 ? Wide(1) / power : power;
+}
+
+double Wide::to_double() const {
+  if (std::abs(exponent_) < kBias) return high_ * power_of_two(exponent_);
+  return std::ldexp(high_, static_cast<int>(std::clamp<std::int64_t>(exponent_, -2000, 2000)));
+}
+
+double Wide::log10() const {
+  if (std::abs(exponent_) < kBias) return std::log10(to_double());
+  return std::log10(high_) + static_cast<double>(exponent_) * (std::numbers::ln2 / std::numbers::ln10);
+}
+
+Wide Wide::shifted(std::int64_t bits) const {
+  Wide result = *this;
+  if (!is_zero()) result.exponent_ += bits;
+  return result;
+}
+
+Wide Wide::sqrt() const {
+  if (is_zero()) return {};
+  const std::int64_t odd = exponent_ & 1;
+  const Wide guess(std::sqrt(high_ * power_of_two(odd)), (exponent_ - odd) / 2);
+  return (guess + *this / guess).shifted(-1);
+}
+
+std::uint64_t Wide::floor() const {
+  if (exponent_ < 0) return 0;
+  const double high = high_ * power_of_two(exponent_);
+  const double whole = std::floor(high);
+  const double rest = whole == high ? std::floor(low_ * power_of_two(exponent_)) : 0;
+  return static_cast<std::uint64_t>(whole) + static_cast<std::uint64_t>(static_cast<std::int64_t>(rest));
+}
+
+Wide Wide::combine(const Wide& a, const Wide& b, double sign) {
+  constexpr std::int64_t kNegligible = 200;
+  if (b.is_zero() || a.exponent_ - b.exponent_ > kNegligible) return a;
+  const double scale = sign * power_of_two(b.exponent_ - a.exponent_);
+  const Pair high = exact_sum(a.high_, b.high_ * scale);
+  const Pair low = exact_sum(a.low_, b.low_ * scale);
+  const Pair sum = exact_sum(high.high, high.low + low.high);
+  return {sum.high, sum.low + low.low, a.exponent_};
+}
+
+Wide operator+(const Wide& a, const Wide& b) {
+  return a < b ? Wide::combine(b, a, 1) : Wide::combine(a, b, 1);
+}
+
+Wide operator-(const Wide& a, const Wide& b) { return a <= b ? Wide() : Wide::combine(a, b, -1); }
+
+Wide operator*(const Wide& a, const Wide& b) {
+  const Pair product = exact_product(a.high_, b.high_);
+  return {product.high, product.low + (a.high_ * b.low_ + a.low_ * b.high_), a.exponent_ + b.exponent_};
+}
+
+Wide operator/(const Wide& a, const Wide& b) {
+  const double quotient = a.high_ / b.high_;
+  const Pair back = exact_product(quotient, b.high_);
+  const double remainder = (a.high_ - back.high) - back.low + a.low_ - quotient * b.low_;
+  return {quotient, remainder / b.high_, a.exponent_ - b.exponent_};
+}
+
+std::partial_ordering operator<=>(const Wide& a, const Wide& b) {
+  if (!a.is_zero() && !b.is_zero() && a.exponent_ != b.exponent_) return a.exponent_ <=> b.exponent_;
+  return a.high_ != b.high_ ? a.high_ <=> b.high_ : a.low_ <=> b.low_;
+}
+
+}  // namespace dnfcount::core

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <compare>
+#include <cstdint>
+
+namespace dnfcount::core {
+
+/// A number that is not negative, with about 104 bits of precision and a 64-bit exponent.
+///
+/// The mantissa is the sum of two doubles, so a product over 2^31 variables keeps over 20 digits and every
+/// architecture rounds alike. Boost's cpp_bin_float has the range, but a weight costs several operations and
+/// reading them would then take longer than counting.
+class Wide {
+ public:
+  constexpr Wide() = default;
+  /// `value` * 2^`exponent`. `value` is finite and not negative.
+  explicit Wide(double value, std::int64_t exponent = 0) : Wide(value, 0.0, exponent) {}
+
+  static Wide from_integer(std::uint64_t value);
+  static Wide power_of_ten(std::int64_t exponent);
+
+  [[nodiscard]] bool is_zero() const { return high_ == 0; }
+  /// The value is about mantissa() * 2^exponent(), with the mantissa in [1, 2) unless it is zero.
+  [[nodiscard]] double mantissa() const { return high_; }
+  [[nodiscard]] std::int64_t exponent() const { return exponent_; }
+  /// Zero or infinity outside a double's range.
+  [[nodiscard]] double to_double() const;
+  [[nodiscard]] double log10() const;
+  /// The value times 2^`bits`.
+  [[nodiscard]] Wide shifted(std::int64_t bits) const;
+  [[nodiscard]] Wide sqrt() const;
+  /// The integer part of a value below 2^63.
+  [[nodiscard]] std::uint64_t floor() const;
+
+  friend Wide operator+(const Wide& a, const Wide& b);
+  /// Zero where `b` exceeds `a`.
+  friend Wide operator-(const Wide& a, const Wide& b);
+  friend Wide operator*(const Wide& a, const Wide& b);
+  /// `b` is not zero.
+  friend Wide operator/(const Wide& a, const Wide& b);
+  friend std::partial_ordering operator<=>(const Wide& a, const Wide& b);
+  friend bool operator==(const Wide& a, const Wide& b) = default;
+
+  friend Wide operator*(const Wide& a, double b) { return a * Wide(b); }
+  friend Wide operator/(const Wide& a, double b) { return a / Wide(b); }
+
+ private:
+  Wide(double high, double low, std::int64_t exponent);
+  /// `a` plus or minus `b`, where `b` is no larger.
+  static Wide combine(const Wide& a, const Wide& b, double sign);
+
+  double high_ = 0;
+  double low_ = 0;
+  std::int64_t exponent_ = 0;
+};
+
+}  // namespace dnfcount::core

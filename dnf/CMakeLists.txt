@@ -1,0 +1,67 @@
+dnfcount_add_layer(
+  dnf
+  SOURCES api/call.cpp
+          api/count.cpp
+          api/formula.cpp
+          api/report.cpp
+          api/results.cpp
+          engines/bounds.cpp
+          engines/chains.cpp
+          engines/elimination/cell_models.cpp
+          engines/elimination/elimination.cpp
+          engines/elimination/width_profile.cpp
+          engines/exact/exact.cpp
+          engines/exact/splitter.cpp
+          engines/exact/subformula.cpp
+          engines/klm.cpp
+          engines/masses.cpp
+          engines/planner.cpp
+          engines/sampling/grouping.cpp
+          engines/sampling/sampling.cpp
+          engines/sampling/scan_plan.cpp
+          engines/sampling/trials.cpp
+          engines/symbolic/cell_counter.cpp
+          engines/symbolic/symbolic.cpp
+          engines/task.cpp
+          formula/cube_cleaner.cpp
+          formula/formula.cpp
+          formula/weights.cpp
+          io/assembler.cpp
+          io/characters.cpp
+          io/chunk_parser.cpp
+          io/cube_sink.cpp
+          io/decompress.cpp
+          io/file_source.cpp
+          io/line_parser.cpp
+          io/reader.cpp
+          io/transcode.cpp
+          io/weight_text.cpp
+          io/window.cpp
+  KERNELS engines/sampling/sampling_kernels.cpp
+          engines/symbolic/symbolic_kernels.cpp
+          io/scan_kernels.cpp
+  LIBRARIES nlohmann_json::nlohmann_json ZLIB::ZLIB LibLZMA::LibLZMA)
+set_source_files_properties(api/call.cpp PROPERTIES COMPILE_DEFINITIONS DNFCOUNT_VERSION="${PROJECT_VERSION}")
+
+get_property(objects GLOBAL PROPERTY DNFCOUNT_OBJECTS)
+get_property(kernels GLOBAL PROPERTY DNFCOUNT_KERNEL_OBJECTS)
+
+# The library with its internals, for this tree. Its users add the compression libraries, static or shared.
+add_library(dnfcount_archive STATIC ${objects} ${kernels})
+target_link_libraries(dnfcount_archive PUBLIC Threads::Threads)
+add_library(dnfcount_internal INTERFACE)
+target_link_libraries(dnfcount_internal INTERFACE dnfcount_archive ZLIB::ZLIB LibLZMA::LibLZMA)
+
+# The public library.
+if(PROJECT_IS_TOP_LEVEL OR BUILD_SHARED_LIBS)
+  add_library(dnfcount SHARED ${objects} ${kernels})
+  target_link_libraries(dnfcount PRIVATE Threads::Threads ZLIB::ZLIB LibLZMA::LibLZMA)
+  set_target_properties(dnfcount PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+else()
+  add_library(dnfcount INTERFACE)
+  target_link_libraries(dnfcount INTERFACE dnfcount_internal)
+endif()
+target_include_directories(dnfcount INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
+                                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(dnfcount INTERFACE cxx_std_20)
+add_library(dnfcount::dnfcount ALIAS dnfcount)

@@ -1,0 +1,127 @@
+#include "dnf/api/report.hpp"
+
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "core/decimal.hpp"
+#include "core/text.hpp"
+#include "dnf/api/results.hpp"
+
+namespace dnfcount {
+namespace detail {
+namespace {
+
+using core::Rounding;
+using core::text;
+using Json = nlohmann::ordered_json;
+
+/// Rounding an estimate to this many digits is part of the slack that its epsilon leaves.
+constexpr int kEstimateDigits = 12;
+constexpr int kExactDigits = 15;
+
+std::string dump(const Json& json) { return json.dump(-1, ' ', true, Json::error_handler_t::replace); }
+
+std::string type_of(const Result& result) {
+  return text(result.projected ? "p" : "", result.weighted ? "w" : "", "mc");
+}
+
+int digits_of(const Result& result) { return result.exact ? kExactDigits : kEstimateDigits; }
+
+std::string bound(const Number& number, int digits, Rounding rounding) {
+  return std::isinf(number.mantissa) ? "inf" : core::to_decimal(to_wide(number), digits, rounding);
+}
+
+std::string count_of(const Result& result) {
+  return result.digits.empty() ? result.count.to_string(digits_of(result)) : result.digits;
+}
+
+std::string summary(const Result& result, const Presentation& presentation) {
+  // Enough digits to tell the ends of the interval apart.
+  const double tolerance = std::clamp(result.epsilon.value_or(1), 1e-10, 1.0);
+  const int digits =
+      result.exact ? kEstimateDigits : std::max(5, 2 - static_cast<int>(std::floor(std::log10(tolerance))));
+  const std::string interval = text("[", bound(result.lower, digits, Rounding::down), ", ",
+                                    bound(result.upper, digits, Rounding::up), "]");
+  const std::string probability = text(", probability ", result.probability.to_string(digits));
+  if (result.exact) {
+    const bool is_short = !result.digits.empty() && result.digits.size() <= 30;
+    return text("count ", is_short ? result.digits : result.count.to_string(digits), " (exact)", probability);
+  }
+  const std::string_view state = result.complete ? "" : "stopped early; ";
+  if (presentation.bounds_only || !result.epsilon)
+    return text(state, "count in ", interval, " except with probability ", result.delta);
+  return text(state, "count ", result.count.to_string(digits), " in ", interval, probability);
+}
+
+std::string log10_text(const Number& number) {
+  if (number.mantissa == 0) return "-inf";
+  const double value = number.log10();
+  // Eleven decimals, as far as a double has them.
+  const int whole_digits = static_cast<int>(std::log10(std::max(std::abs(value), 1.0))) + 1;
+  return core::rounded(value, std::min(whole_digits + 11, 16));
+}
+
+}  // namespace
+
+std::string json_string(std::string_view text) { return dump(Json(text)); }
+
+std::string json_report(const Result& result, const Presentation& presentation) {
+  const bool has_count = result.exact || !presentation.bounds_only;
+  const auto when = [](bool condition, auto value) { return condition ? Json(value) : Json(); };
+  const std::string count = count_of(result);
+  return dump({
+      {"file", presentation.file},
+      {"status", result.complete ? "complete" : "stopped"},
+      {"type", type_of(result)},
+      {"method", result.method},
+      {"exact", result.exact},
+      {"count", when(has_count, count)},
+      {"lower", result.exact ? count : bound(result.lower, kEstimateDigits, Rounding::down)},
+      {"upper", result.exact ? count : bound(result.upper, kEstimateDigits, Rounding::up)},
+      {"probability", when(has_count, result.probability.to_string(digits_of(result)))},
+      {"log10_count", when(has_count && result.count.mantissa != 0, result.count.log10())},
+      {"epsilon", when(has_count && result.epsilon, result.epsilon.value_or(0))},
+      {"delta", result.delta},
+      {"seed", result.seed},
+      {"variables", result.variables},
+      {"cubes", result.cubes},
+      {"seconds",
+       {{"read", std::round(result.read_seconds * 1e6) / 1e6},
+        {"count", std::round(result.count_seconds * 1e6) / 1e6}}},
+  });
+}
+
+std::string plain_report(const Result& result, const Presentation& presentation) {
+  std::string out;
+  if (presentation.name_file) out += text("c o file ", json_string(presentation.file), "\n");
+  if (presentation.comments) {
+    const double seconds = std::ceil((result.read_seconds + result.count_seconds) * 1e3) / 1e3;
+    out += text("c o ", result.variables, " variables, ", result.cubes, " ", presentation.noun, "; method ",
+                result.method, " (", presentation.machine, "); ", seconds, " s\n", "c o ",
+                summary(result, presentation), "\n");
+  }
+  out += text("s ",
+              !result.satisfiable   ? "UNKNOWN"
+              : *result.satisfiable ? "SATISFIABLE"
+                                    : "UNSATISFIABLE",
+              "\n");
+  if (result.satisfiable) out += text("c s type ", type_of(result), "\n");
+  if (!result.exact && (!result.complete || presentation.bounds_only)) {
+    out += text("c s lower-bound ", bound(result.lower, kEstimateDigits, Rounding::down), "\n",
+                "c s upper-bound ", bound(result.upper, kEstimateDigits, Rounding::up), "\n");
+    if (!result.epsilon || presentation.bounds_only) return out;
+  }
+  out += text("c s log10-estimate ", log10_text(result.count), "\n");
+  if (!result.digits.empty()) return out + text("c s exact arb int ", result.digits, "\n");
+  out += text("c s ", result.exact ? "exact" : "approx", " double prec-sci ",
+              core::to_scientific(to_wide(result.count), digits_of(result)), "\n");
+  if (!result.exact)
+    out += text("c s pac guarantees epsilon: ", result.epsilon.value_or(0), " delta: ", result.delta, "\n");
+  return out;
+}
+
+}  // namespace detail
+
+std::string Result::to_json(std::string_view file) const { return detail::json_report(*this, {file}); }
+
+}  // namespace dnfcount

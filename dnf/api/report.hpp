@@ -1,0 +1,28 @@
+#pragma once
+
+#include <dnfcount/dnfcount.hpp>
+#include <string>
+
+namespace dnfcount::detail {
+
+/// How a result is presented, beyond what it holds.
+struct Presentation {
+  std::string_view file = {};
+  /// The method gives bounds alone, so nothing may be called a count.
+  bool bounds_only = false;
+  /// For plain output: the lines for people, and what they call the formula's lines and say of the machine.
+  bool comments = true;
+  bool name_file = false;
+  std::string_view noun = "cubes";
+  std::string_view machine = {};
+};
+
+/// One line, without its end.
+std::string json_report(const Result& result, const Presentation& presentation);
+/// In the format of the Model Counting Competition.
+std::string plain_report(const Result& result, const Presentation& presentation);
+
+/// `text` as a JSON string in ASCII. Bytes that are not UTF-8 become U+FFFD.
+std::string json_string(std::string_view text);
+
+}  // namespace dnfcount::detail

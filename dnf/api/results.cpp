@@ -1,0 +1,68 @@
+#include "dnf/api/results.hpp"
+
+#include <charconv>
+#include <cmath>
+
+#include "core/decimal.hpp"
+#include "dnf/api/access.hpp"
+#include "dnf/engines/exact/exact.hpp"
+
+namespace dnfcount {
+
+double Number::to_double() const {
+  return std::isinf(mantissa) ? mantissa : detail::to_wide(*this).to_double();
+}
+
+double Number::log10() const { return std::isinf(mantissa) ? mantissa : detail::to_wide(*this).log10(); }
+
+std::string Number::to_string(int digits) const {
+  return std::isinf(mantissa) ? "inf" : core::to_decimal(detail::to_wide(*this), std::clamp(digits, 1, 17));
+}
+
+namespace detail {
+
+Number to_number(const core::Wide& value) { return {value.mantissa(), value.exponent()}; }
+
+core::Wide to_wide(const Number& number) { return core::Wide(number.mantissa, number.exponent); }
+
+Result blank_result(const Formula& formula, const Options& options) {
+  const dnf::Problem& problem = Access::problem(formula);
+  Result result;
+  result.weighted = !problem.weights.empty();
+  result.projected = problem.shown.has_value();
+  result.method = "bounds";
+  result.upper.mantissa = std::numeric_limits<double>::infinity();
+  result.delta = options.delta;
+  result.seed = options.seed;
+  result.variables = problem.variables;
+  result.cubes = problem.stated_cubes;
+  result.read_seconds = Access::read_seconds(formula);
+  return result;
+}
+
+void set_estimate(Result& result, const core::Wide& probability, const core::Interval& interval,
+                  const core::Wide& scale) {
+  result.probability = to_number(probability);
+  result.count = to_number(probability * scale);
+  result.lower = to_number(interval.lower * scale);
+  result.upper = to_number(interval.upper * scale);
+}
+
+void set_stopped(Result& result, const core::Interval& interval, const core::Wide& scale) {
+  constexpr double kPrinting = 1e-10;  // covers the rounding of the count to 12 digits
+  set_estimate(result, interval.clamp((interval.lower * interval.upper).sqrt()), interval, scale);
+  if (interval.lower.is_zero()) return;
+  const double factor = (interval.upper / interval.lower).sqrt().to_double() * (1 + kPrinting);
+  if (!std::isfinite(factor)) return;
+  const std::string rounded_up = core::to_decimal(core::Wide(factor - 1), 3, core::Rounding::up);
+  std::from_chars(rounded_up.data(), rounded_up.data() + rounded_up.size(), result.epsilon.emplace(factor));
+}
+
+void set_digits(Result& result, const core::Dyadic& count) {
+  if (count.to_wide().log10() > dnf::kMaxExactDigits + 1) return;
+  result.digits = count.digits();
+  if (result.digits.size() > dnf::kMaxExactDigits) result.digits.clear();
+}
+
+}  // namespace detail
+}  // namespace dnfcount

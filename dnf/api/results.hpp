@@ -1,0 +1,27 @@
+#pragma once
+
+// Fills in a Result from what is known of a probability. cnfcount shares these.
+
+#include <dnfcount/dnfcount.hpp>
+
+#include "core/dyadic.hpp"
+#include "core/interval.hpp"
+
+namespace dnfcount::detail {
+
+Number to_number(const core::Wide& value);
+core::Wide to_wide(const Number& number);
+
+/// A stopped result that describes the request, and knows nothing of the count.
+Result blank_result(const Formula& formula, const Options& options);
+
+/// The count is the probability times `scale`.
+void set_estimate(Result& result, const core::Wide& probability, const core::Interval& interval,
+                  const core::Wide& scale);
+/// Gives a stopped run the estimate that is closest to both ends of `interval`, and the tolerance that it
+/// meets.
+void set_stopped(Result& result, const core::Interval& interval, const core::Wide& scale);
+/// Keeps the digits of an exact count, if they are few enough.
+void set_digits(Result& result, const core::Dyadic& count);
+
+}  // namespace dnfcount::detail

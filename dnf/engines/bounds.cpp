@@ -1,0 +1,48 @@
+#include "dnf/engines/bounds.hpp"
+
+#include <vector>
+
+namespace dnfcount::dnf {
+namespace {
+
+using core::Wide;
+
+/// The probability, in units, of a greedy choice of heavy cubes that share no variable and so are
+/// independent.
+double independent_units(const Formula& formula, const Masses& masses, core::Pacer& pacer) {
+  // Further cubes seldom change the plan, and the bound must stay a small part of the cost of reading.
+  const Lineup& lineup = masses.lineup();
+  const std::size_t tried = std::min(lineup.size(), 256 + lineup.size() / 32);
+  const double unit = masses.unit().to_double();
+  std::vector<bool> used(formula.variables());
+  double units = 0;
+  for (std::size_t position = 0; position < tried; ++position) {
+    const Cube cube = formula.cubes()[lineup.cube(position)];
+    pacer.step(cube.size());
+    if (std::any_of(cube.begin(), cube.end(), [&](Literal literal) { return used[variable_of(literal)]; }))
+      continue;
+    for (const Literal literal : cube) used[variable_of(literal)] = true;
+    units += (1 - units * unit) * static_cast<double>(lineup.units(position));
+  }
+  return units;
+}
+
+}  // namespace
+
+Bounds prove_bounds(const Formula& formula, const Masses& masses, core::Watch& watch) {
+  core::Pacer pacer(watch);
+  const auto cubes = static_cast<double>(formula.cubes().size());
+  const double size = cubes + formula.variables();
+  // Each cube is rounded down by less than one unit.
+  const Wide most = masses.lineup().size() == 0 ? Wide() : masses.total() + masses.unit() * cubes;
+  const Wide lower = masses.overall(masses.unit() * independent_units(formula, masses, pacer));
+  const Wide upper = masses.overall(std::min(most, Wide(1)));
+  if (upper.is_zero()) return {};
+
+  const double relative = (size + 0x1p16) * 0x1p-51;
+  const double absolute = size * 0x1p-59 * (masses.rest() * most / lower).to_double();
+  return {{core::around(lower, relative).lower, std::min(core::around(upper, relative).upper, Wide(1))},
+          relative + absolute};
+}
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "core/interval.hpp"
+#include "dnf/engines/masses.hpp"
+
+namespace dnfcount::dnf {
+
+struct Bounds {
+  /// Holds the formula's probability for certain: above the union of some heavy cubes that share no variable,
+  /// and below both U and 1.
+  core::Interval proven;
+  /// Bounds the relative error that rounding adds to any engine's estimate; see docs/guarantees.md.
+  double slack = 0;
+};
+
+Bounds prove_bounds(const Formula& formula, const Masses& masses, core::Watch& watch);
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,151 @@
+#include "dnf/engines/elimination/cell_models.hpp"
+
+#include <cmath>
+#include <mutex>
+
+#include "core/error.hpp"
+#include "gf2/echelon.hpp"
+#include "gf2/wide_union.hpp"
+
+namespace dnfcount::dnf {
+
+using gf2::kConstantBit;
+using gf2::kWordBits;
+using gf2::kWordUnknowns;
+using gf2::Slice;
+using gf2::Word;
+
+void CellModels::start(std::optional<gf2::Cell> chain) {
+  chain_ = chain;
+  solved_.reset();
+  counted_level_ = -1;
+}
+
+/// A row has its constant in bit 63, so the coefficients from the 63rd on stand one place higher.
+Word CellModels::row_word(Variable variable, std::size_t word) const {
+  if (chain_) return chain_->row_word(variable, word);
+  const std::size_t place = variable < kWordUnknowns ? variable : std::size_t{variable} + 1;
+  return place / kWordBits == word ? Word{1} << place % kWordBits : 0;
+}
+
+std::uint64_t CellModels::count(std::int64_t level, std::int64_t ahead, double progress) {
+  if (level > kWordUnknowns) {
+    const std::uint64_t models = count_wide(level);
+    task_.context.watch().advance(progress);
+    return models;
+  }
+  const auto dimension = static_cast<unsigned>(level);
+  const auto wanted = static_cast<unsigned>(std::clamp<std::int64_t>(ahead, level, kWordUnknowns));
+  if (counted_level_ >= 0 && counted_level_ == level - 1) {  // only the upper half is new
+    counted_ += count_slice({Word{1} << (dimension - 1), dimension - 1}, wanted, progress);
+  } else {
+    counted_ = count_slice({0, dimension}, wanted, progress);
+  }
+  counted_level_ = level;
+  return counted_;
+}
+
+std::uint64_t CellModels::count_slice(Slice slice, unsigned ahead, double progress) {
+  // Within this the generators' 32-bit numbers suffice.
+  const double memory = std::min(task_.allowance.memory, 0x1p35);
+  if (!union_) {
+    task_.allowance.require_memory(profile_.bytes(0, 1), "elimination");
+    workers_ = task_.context.threads();
+    while (profile_.bytes(0, workers_) > memory / 2 && workers_ > 1) --workers_;
+    union_.emplace(task_.context, workers_);
+  }
+  unsigned fitting = ahead;
+  while (fitting > 0 && profile_.bytes(fitting, workers_) > memory) --fitting;
+
+  // Over the memory limit, the slice is split by fixing bits, and the cubes are reduced against each part.
+  const unsigned dimension = std::min(slice.dimension, fitting);
+  const Word parts = Word{1} << (slice.dimension - dimension);
+  std::uint64_t models = 0;
+  for (Word part = 0; part < parts; ++part) {
+    const Word prefix = slice.prefix | part << dimension;
+    const bool covered =
+        solved_ && solved_->dimension >= dimension && (prefix ^ solved_->prefix) >> solved_->dimension == 0;
+    if (!covered) solve_slice({prefix >> fitting << fitting, fitting});
+    models +=
+        union_->count(spaces_, {prefix ^ solved_->prefix, dimension}, progress / static_cast<double>(parts));
+  }
+  return models;
+}
+
+void CellModels::solve_slice(Slice slice) {
+  const CubeList& cubes = task_.formula.cubes();
+  const Word unknowns = (Word{1} << slice.dimension) - 1;
+  const bool whole_space = !chain_;
+  const gf2::Cell cell = chain_.value_or(gf2::Cell(nullptr));
+  std::mutex mutex;
+  spaces_.clear();
+  const double nanoseconds = profile_.solve_nanoseconds(slice.dimension) / static_cast<double>(cubes.size());
+  task_.context.parallel_ranges(cubes.size(), nanoseconds, [&](std::size_t begin, std::size_t end) {
+    gf2::WordSpaces found;
+    gf2::WordSolver solver(slice.dimension, task_.context.isa(), found);
+    for (std::size_t i = begin; i < end; ++i) {
+      const Cube cube = cubes[i];
+      solver.add(cube.size(), [cube, cell, unknowns, whole_space, prefix = slice.prefix](std::size_t k) {
+        const Word row = whole_space ? Word{1} << variable_of(cube[k]) : cell.row(variable_of(cube[k]));
+        const Word constant = prefix == 0 ? row : gf2::evaluate(row, prefix) << 63;
+        return (row & unknowns) | ((constant ^ Word{negation(cube[k])} << 63) & kConstantBit);
+      });
+    }
+    solver.flush();
+    const std::lock_guard lock(mutex);
+    spaces_.append(found);
+  });
+  solved_ = slice;
+}
+
+gf2::BitMatrix CellModels::wide_system(Cube cube, std::size_t level) const {
+  gf2::BitMatrix system(cube.size(), level + 1);
+  core::Pacer pacer(task_.context.watch());
+  for (std::size_t r = 0; r < cube.size(); ++r) {
+    const std::span<Word> row = system.row(r).first(gf2::words_for(level + 1));
+    for (std::size_t word = 0; word < row.size(); ++word) row[word] = row_word(variable_of(cube[r]), word);
+    row.back() &= ~Word{0} >> (row.size() * kWordBits - (level + 1));
+    // The right-hand side has to come last. The order of the unknowns does not matter to a count.
+    const bool constant = gf2::bit(row, kWordUnknowns);
+    gf2::set_bit(row, kWordUnknowns, gf2::bit(row, level));
+    gf2::set_bit(row, level, constant == is_negated(cube[r]));
+    pacer.step(row.size());
+  }
+  return system;
+}
+
+std::uint64_t CellModels::count_wide(std::size_t level) {
+  const CubeList& cubes = task_.formula.cubes();
+  const auto row_bytes = static_cast<double>(gf2::BitMatrix::stride_for(level + 1) * sizeof(Word));
+  // Half of the memory is for the systems and their solutions, and half for the set of points.
+  const double system_bytes = row_bytes * static_cast<double>(level + 2 * kWordBits);
+  task_.allowance.require_memory(4 * system_bytes, "row-reducing a cube");
+  const double nanoseconds = profile_.solve_nanoseconds(static_cast<std::int64_t>(level));
+  task_.require_time(nanoseconds);
+
+  std::mutex mutex;
+  std::vector<gf2::AffineSpace> spaces;
+  double stored = 0;
+  task_.context.parallel(cubes.size(), task_.workers(nanoseconds, 4 * system_bytes),
+                         [&](std::size_t i, unsigned) {
+                           std::optional<gf2::AffineSpace> space;
+                           // A cube far wider than the level nearly always contradicts itself early, so
+                           // longer parts are tried only if needed.
+                           for (std::size_t width = std::min(cubes.width(i), level + kWordBits);;
+                                width = std::min(cubes.width(i), 2 * width)) {
+                             gf2::BitMatrix system = wide_system(cubes[i].first(width), level);
+                             space = gf2::solve(system, task_.context.isa(), task_.context.watch());
+                             if (!space || width == cubes.width(i)) break;
+                           }
+                           if (!space) return;
+                           if (space->dimension() >= kWordUnknowns)
+                             throw core::LimitError("a cell would hold over 2^63 points; raise --epsilon");
+                           const std::lock_guard lock(mutex);
+                           stored += row_bytes * static_cast<double>(space->dimension() + 3);
+                           task_.allowance.require_memory(4 * stored, "holding the wide cubes' solutions");
+                           spaces.push_back(std::move(*space));
+                         });
+  return gf2::count_wide_union(spaces, task_.allowance.memory / 2, task_.context);
+}
+
+}  // namespace dnfcount::dnf

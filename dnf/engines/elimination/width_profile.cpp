@@ -1,0 +1,51 @@
+#include "dnf/engines/elimination/width_profile.hpp"
+
+#include <array>
+#include <cmath>
+#include <map>
+
+#include "gf2/word_union.hpp"
+
+namespace dnfcount::dnf {
+
+WidthProfile::WidthProfile(const Formula& formula) {
+  const CubeList& cubes = formula.cubes();
+  std::array<std::uint32_t, 128> common{};
+  std::map<std::size_t, std::uint32_t> all;
+  for (std::size_t i = 0; i < cubes.size(); ++i)
+    ++(cubes.width(i) < common.size() ? common[cubes.width(i)] : all[cubes.width(i)]);
+  for (std::size_t width = 0; width < common.size(); ++width) {
+    if (common[width] > 0) all[width] = common[width];
+  }
+  for (const auto& [width, count] : all) {
+    classes_.push_back({static_cast<double>(width), static_cast<double>(count)});
+    total_ = total_ + core::Wide(count, -static_cast<std::int64_t>(width));
+  }
+}
+
+// Nanoseconds on the machine of docs/performance.md.
+double WidthProfile::solve_nanoseconds(std::int64_t level) const {
+  const auto unknowns = static_cast<double>(level);
+  double sum = 0;
+  for (const Class& c : classes_) {
+    const double rows = std::min(c.width, unknowns + 12);
+    const double narrow = 10 + 1.5 * c.width + 0.04 * rows * std::max(rows, unknowns);
+    const double wide = 1000 + c.width * unknowns * (0.1 + 0.05 * std::ceil(unknowns / core::kLanes));
+    sum += c.cubes * (level <= gf2::kWordUnknowns ? narrow : wide);
+  }
+  return sum;
+}
+
+double WidthProfile::bytes(unsigned level, unsigned workers) const {
+  double sum = workers * gf2::WordUnion::kScratchBytes;
+  for (const Class& c : classes_) {
+    const double dimension = std::max(level - c.width, 0.0);
+    const double solvable = std::exp2(std::min(level - c.width, 0.0));
+    // A thread holds a list for each halving, and a space stays in both halves once for each generator.
+    sum +=
+        c.cubes * solvable * (8 * (dimension + 1) + sizeof(gf2::WordSpace) * (1 + workers * (dimension + 3)));
+  }
+  return sum;
+}
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,175 @@
+#include "dnf/engines/masses.hpp"
+
+#include <array>
+#include <bit>
+#include <cmath>
+#include <numeric>
+
+namespace dnfcount::dnf {
+namespace {
+
+using core::Buffer;
+using core::Wide;
+
+/// The cubes' probabilities are `values` times `scale`.
+struct Scaled {
+  Buffer<double> values;
+  Wide scale{1};
+};
+
+std::uint64_t threshold_of(double positive, double negative) {
+  if (positive <= negative) return static_cast<std::uint64_t>(positive * 0x1p64);
+  return -std::max<std::uint64_t>(static_cast<std::uint64_t>(negative * 0x1p64), 1);
+}
+
+Scaled fair_masses(const Formula& formula, core::Context& context) {
+  const CubeList& cubes = formula.cubes();
+  Scaled masses{Buffer<double>(cubes.size()), Wide(1, -static_cast<std::int64_t>(formula.narrowest()))};
+  context.parallel_ranges(cubes.size(), 1, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) {
+      const std::uint64_t halvings = std::min<std::size_t>(cubes.width(i) - formula.narrowest(), 1000);
+      masses.values[i] = std::bit_cast<double>((1023 - halvings) << 52);
+    }
+  });
+  return masses;
+}
+
+/// Products in doubles. They serve if the heaviest is far from underflow, since the rest then matter only
+/// down to 2^-62 of it.
+std::optional<Scaled> narrow_masses(const CubeList& cubes, const Buffer<double>& probabilities,
+                                    core::Context& context) {
+  Scaled masses{Buffer<double>(cubes.size())};
+  std::atomic<bool> in_range = false;
+  context.parallel_ranges(cubes.size(), 2 + cubes.mean_width(), [&](std::size_t begin, std::size_t end) {
+    const double* of = probabilities.data();
+    double heaviest = 0;
+    for (std::size_t i = begin; i < end; ++i) {
+      double product = 1;
+      for (const Literal literal : cubes[i]) product *= of[literal];
+      masses.values[i] = product;
+      heaviest = std::max(heaviest, product);
+    }
+    if (heaviest > 0x1p-800) in_range = true;
+  });
+  return in_range ? std::optional(std::move(masses)) : std::nullopt;
+}
+
+template <class Probability>
+Scaled wide_masses(const CubeList& cubes, Probability probability, core::Context& context) {
+  Buffer<Wide> products(cubes.size());
+  context.parallel_ranges(cubes.size(), 10 * cubes.mean_width(), [&](std::size_t begin, std::size_t end) {
+    core::Pacer pacer(context.watch());
+    for (std::size_t i = begin; i < end; ++i) {
+      products[i] = Wide(1);
+      for (const Literal literal : cubes[i]) {
+        products[i] = products[i] * probability(literal);
+        pacer.step();
+      }
+    }
+  });
+  const std::int64_t top = std::max_element(products.begin(), products.end())->exponent();
+  Scaled masses{Buffer<double>(cubes.size()), Wide(1, top)};
+  context.parallel_ranges(cubes.size(), 5, [&](std::size_t begin, std::size_t end) {
+    for (std::size_t i = begin; i < end; ++i) masses.values[i] = products[i].shifted(-top).to_double();
+  });
+  return masses;
+}
+
+}  // namespace
+
+Masses::Masses(const Formula& formula, Units units, core::Context& context) {
+  const CubeList& cubes = formula.cubes();
+  core::Pacer pacer(context.watch());
+  Buffer<bool> is_false;  // by literal
+  if (units == Units::settle && formula.narrowest() == 1) is_false = settle_units(formula, pacer);
+  const auto probability = [&](Literal literal) {
+    if (is_false.empty() || (!is_false[literal] && !is_false[negation(literal)]))
+      return formula.probability(literal);
+    return Wide(is_false[literal] ? 0 : 1);
+  };
+
+  std::optional<Scaled> masses;
+  if (formula.fair() && is_false.empty()) {
+    masses = fair_masses(formula, context);
+  } else {
+    Buffer<double> narrow(2 * std::size_t{formula.variables()});
+    thresholds_.resize(formula.variables());
+    context.parallel_ranges(formula.variables(), 10, [&](std::size_t begin, std::size_t end) {
+      for (auto literal = static_cast<Literal>(2 * begin); literal < 2 * end; literal += 2) {
+        narrow[literal] = probability(literal).to_double();
+        narrow[literal + 1] = probability(literal + 1).to_double();
+        thresholds_[variable_of(literal)] = threshold_of(narrow[literal], narrow[literal + 1]);
+      }
+    });
+    masses = narrow_masses(cubes, narrow, context);
+    if (!masses) masses = wide_masses(cubes, probability, context);
+  }
+  unit_ = masses->scale;
+  line_up(masses->values, pacer);
+}
+
+Buffer<bool> Masses::settle_units(const Formula& formula, core::Pacer& pacer) {
+  const CubeList& cubes = formula.cubes();
+  Buffer<bool> is_false(2 * std::size_t{formula.variables()}, false);
+  for (std::size_t i = 0; i < cubes.size(); ++i) {
+    if (cubes.width(i) != 1 || is_false[cubes[i][0]]) continue;
+    const Literal literal = cubes[i][0];
+    const bool certain = is_false[negation(literal)];
+    settled_ = settled_ + (certain ? rest_ : rest_ * formula.probability(literal));
+    rest_ = certain ? Wide() : rest_ * formula.probability(negation(literal));
+    is_false[literal] = !certain;
+    pacer.step(16);
+  }
+  return is_false;
+}
+
+// A counting sort on the bit length of each cube's units.
+void Masses::line_up(std::span<const double> masses, core::Pacer& pacer) {
+  const double sum = std::accumulate(masses.begin(), masses.end(), 0.0);
+  lineup_.cumulative.assign(1, 0);
+  if (sum == 0 || rest_.is_zero()) return;
+  const int shift = 61 - std::ilogb(sum);
+  const double per_unit = std::ldexp(1.0, shift);
+  unit_ = unit_.shifted(-shift);
+  const auto units_of = [&](std::size_t i) {
+    return static_cast<std::uint64_t>(static_cast<std::int64_t>(masses[i] * per_unit));
+  };
+  // Runs of one class are the rule, and adding a run at a time spares a dependency through memory.
+  const auto for_each_run = [&](auto visit) {
+    constexpr std::size_t kLongest = 1 << 16;
+    for (std::size_t begin = 0, end = 0; begin < masses.size(); begin = end) {
+      const int rank = std::countl_zero(units_of(begin));
+      const std::size_t limit = std::min(masses.size(), begin + kLongest);
+      for (end = begin + 1; end < limit && std::countl_zero(units_of(end)) == rank;) ++end;
+      visit(rank, begin, end);
+      pacer.step(end - begin);
+    }
+  };
+  constexpr int kWeightless = 64;
+  std::array<std::size_t, kWeightless + 2> next{};
+  for_each_run([&](int rank, std::size_t begin, std::size_t end) { next[rank + 1] += end - begin; });
+  const bool one_class = std::find(next.begin(), next.end(), masses.size()) != next.end();
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  lineup_.cumulative.resize(next[kWeightless] + 1);
+  if (!one_class) lineup_.order.resize(next[kWeightless]);
+  for_each_run([&](int rank, std::size_t begin, std::size_t end) {
+    if (rank == kWeightless) return;
+    const std::size_t first = std::exchange(next[rank], next[rank] + (end - begin));
+    for (std::size_t i = begin; i < end; ++i) lineup_.cumulative[first + i - begin + 1] = units_of(i);
+    if (!one_class) std::iota(&lineup_.order[first], &lineup_.order[first] + (end - begin), begin);
+  });
+  std::partial_sum(lineup_.cumulative.begin(), lineup_.cumulative.end(), lineup_.cumulative.begin());
+}
+
+CubeSelector::CubeSelector(const Lineup& lineup)
+    : lineup_(lineup),
+      shift_(64 - std::min<int>(std::bit_width(lineup.size()) + 1, 16)),
+      guide_(std::size_t{1} << (64 - shift_)) {
+  std::size_t position = 0;
+  for (std::size_t top = 0; top < guide_.size(); ++top) {
+    position = lineup.find(unit_of(std::uint64_t{top} << shift_), position);
+    guide_[top] = static_cast<std::uint32_t>(position);
+  }
+}
+
+}  // namespace dnfcount::dnf

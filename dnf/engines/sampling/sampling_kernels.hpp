@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "core/block.hpp"
+#include "core/random.hpp"
+#include "dnf/formula/literal.hpp"
+
+namespace dnfcount::core {
+class Watch;
+}
+
+namespace dnfcount::dnf {
+
+/// Consecutive positions of a scan whose cubes share the literals of a guard. A block in which the guard
+/// holds nowhere skips them all.
+struct Segment {
+  const Literal* guard;
+  std::uint32_t guard_size;
+  std::uint32_t end;  ///< the position after the last
+  /// The rest of the cube at position p is number order[p] of these, or number p if `order` is null.
+  const Literal* literals;
+  const std::uint64_t* starts;
+  const std::uint32_t* order;
+};
+
+/// The lanes below `end_lane` that no earlier run has. They are made to satisfy the literals from `begin` to
+/// `end`, and survive if they satisfy no cube before `position`.
+struct Run {
+  const Literal* begin;
+  const Literal* end;
+  std::uint32_t position;
+  std::uint32_t end_lane;
+};
+
+/// One block of trials, and the memory to run it in.
+struct SampleBlock {
+  const Segment* segments;
+  std::uint32_t first_test;
+  const Run* runs;                  ///< by ascending position, the last ending at kLanes
+  const std::uint64_t* thresholds;  ///< null if every variable is fair
+  std::uint32_t variables;
+  core::Block* columns;  ///< room for one more than the variables
+  /// If not null, a variable is drawn only when it is looked at. `slots` is zero before and after, and
+  /// `drawn` is working space; both have a place for each column.
+  std::uint32_t* slots;
+  Variable* drawn;
+  core::Watch* watch;
+};
+
+/// Counts of work, which are the same on every instruction set.
+struct SampleWork {
+  std::uint64_t cubes = 0;
+  std::uint64_t literals = 0;
+  std::uint64_t variables = 0;
+};
+
+struct SamplingKernels {
+  /// Draws 512 assignments, and marks the lanes that survive.
+  SampleWork (*sample)(const SampleBlock& block, core::Random random, core::Block& survivors);
+};
+
+}  // namespace dnfcount::dnf

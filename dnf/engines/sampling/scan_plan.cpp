@@ -1,0 +1,62 @@
+#include "dnf/engines/sampling/scan_plan.hpp"
+
+#include "dnf/engines/sampling/grouping.hpp"
+
+namespace dnfcount::dnf {
+
+ScanPlan::ScanPlan(const Formula& formula, const Lineup& lineup) : lineup_(&lineup) {
+  add_plain_segment(formula.cubes());
+}
+
+ScanPlan::ScanPlan(const Formula& formula, const Lineup& lineup, std::size_t head, core::Watch& watch)
+    : lineup_(&regrouped_) {
+  Grouping grouping = group_cubes(formula, lineup, head, watch);
+  guards_ = std::move(grouping.guards);
+  core::Pacer pacer(watch);
+  regrouped_.order.reserve(lineup.size());
+  regrouped_.cumulative.reserve(lineup.size() + 1);
+  regrouped_.cumulative.push_back(0);
+  const auto place = [&](std::size_t position) {
+    regrouped_.order.push_back(static_cast<std::uint32_t>(lineup.cube(position)));
+    regrouped_.cumulative.push_back(regrouped_.cumulative.back() + lineup.units(position));
+    pacer.step();
+  };
+
+  std::vector<bool> in_guard(2 * std::size_t{formula.variables()});
+  remainders_.starts.reserve(head + 1);
+  for (const Group& group : grouping.groups) {
+    const Cube guard = guards_[group.guard];
+    for (const Literal literal : guard) in_guard[literal] = true;
+    for (std::size_t member = group.begin; member < group.end; ++member) {
+      place(grouping.members[member]);
+      const Cube cube = formula.cubes()[regrouped_.order.back()];
+      const std::size_t begin = remainders_.literals.size();
+      remainders_.literals.resize(begin + cube.size());
+      Literal* out = &remainders_.literals[begin];
+      // A literal of this cube alone comes last, so that it is seldom drawn.
+      for (const bool shared : {true, false}) {
+        out = std::copy_if(cube.begin(), cube.end(), out,
+                           [&](Literal l) { return !in_guard[l] && grouping.shared[l] == shared; });
+      }
+      remainders_.literals.resize(out - remainders_.literals.data());
+      remainders_.end_cube();
+      pacer.step(cube.size());
+    }
+    for (const Literal literal : guard) in_guard[literal] = false;
+    segments_.push_back({guard.data(), static_cast<std::uint32_t>(guard.size()),
+                         static_cast<std::uint32_t>(remainders_.size()), nullptr, nullptr, nullptr});
+  }
+  for (Segment& segment : segments_) {
+    segment.literals = remainders_.literals.data();
+    segment.starts = remainders_.starts.data();
+  }
+  for (std::size_t position = head; position < lineup.size(); ++position) place(position);
+  add_plain_segment(formula.cubes());
+}
+
+void ScanPlan::add_plain_segment(const CubeList& cubes) {
+  segments_.push_back({nullptr, 0, static_cast<std::uint32_t>(lineup_->size()), cubes.literals.data(),
+                       cubes.starts.data(), lineup_->order.empty() ? nullptr : lineup_->order.data()});
+}
+
+}  // namespace dnfcount::dnf

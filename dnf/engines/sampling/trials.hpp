@@ -1,0 +1,73 @@
+#pragma once
+
+#include <vector>
+
+#include "core/binomial.hpp"
+#include "dnf/engines/sampling/scan_plan.hpp"
+#include "dnf/engines/task.hpp"
+
+namespace dnfcount::dnf {
+
+/// Independent trials that succeed with the mean probability mu / scale(), mu being the lineup's probability.
+///
+/// A coverage trial draws a cube by its probability and an assignment that satisfies it, and succeeds if no
+/// earlier cube is satisfied. Where U > 1 most of those would fail, so the head, which has nearly all the
+/// mass, is sampled directly instead: such a trial draws a plain assignment, and succeeds if it satisfies a
+/// cube of the head.
+///
+/// A batch is stratified: trial t of N takes its cube from the t-th of N equal parts of the mass. A block's
+/// cubes are then close together, and it scans only as far as its last one. Only a whole batch has the right
+/// mean.
+class Trials {
+ public:
+  /// What blocks cost, as estimated from counts of their work.
+  struct Price {
+    double nanoseconds = 0;
+    double variables = 0;
+  };
+
+  explicit Trials(const Task& task);
+
+  [[nodiscard]] core::Wide scale() const;
+  [[nodiscard]] bool direct() const { return direct_units_ > 0; }
+  /// How many cubes lead the lineup with all but a small part of its mass.
+  [[nodiscard]] std::size_t head() const { return head_; }
+
+  /// Draws a batch. `blocks` is a power of two. `plan` keeps the head's cubes in the head.
+  core::Tally draw(const ScanPlan& plan, std::uint64_t blocks, double progress);
+  /// The price of a block in the last batch, or a guess before the first.
+  [[nodiscard]] double nanoseconds() const { return price_.nanoseconds; }
+  /// Tries a few blocks from all over a large batch, and returns the price of one.
+  double try_out(const ScanPlan& plan);
+  /// The most memory that one thread needs.
+  [[nodiscard]] double worker_bytes() const;
+
+ private:
+  struct Worker {
+    core::Buffer<core::Block> columns;
+    core::Buffer<std::uint32_t> slots;
+    core::Buffer<Variable> drawn;
+    std::vector<Run> runs;
+  };
+  struct Totals;
+
+  /// Runs every `stride`-th block of a batch of `count` * `stride`.
+  std::uint64_t run_blocks(const ScanPlan& plan, std::uint64_t count, std::uint64_t stride, double progress);
+  void run_block(const ScanPlan& plan, std::uint64_t block, std::uint64_t blocks, core::Random random,
+                 bool lazy, Worker& worker, Totals& totals) const;
+  unsigned assign_lanes(const Lineup& lineup, std::uint64_t block, std::uint64_t blocks, core::Random random,
+                        std::vector<Run>& runs) const;
+
+  const Task& task_;
+  const SamplingKernels& kernels_;
+  std::uint32_t first_test_;
+  std::size_t head_;
+  // A trial draws a unit from first_unit_ on. The first direct_units_ of these stand for direct trials.
+  std::uint64_t first_unit_ = 0;
+  std::uint64_t direct_units_ = 0;
+  std::uint64_t batches_ = 0;
+  Price price_;
+  std::vector<Worker> workers_;
+};
+
+}  // namespace dnfcount::dnf

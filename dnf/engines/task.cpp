@@ -1,0 +1,31 @@
+#include "dnf/engines/task.hpp"
+
+#include <cmath>
+
+#include "core/error.hpp"
+
+namespace dnfcount::dnf {
+
+void Allowance::require_memory(double bytes, std::string_view purpose) const {
+  if (bytes <= memory) return;
+  throw core::LimitError(
+      core::text(purpose, " needs ", core::rounded(std::ceil(bytes / 0x1p20), 9),
+                 " MiB, which is over the memory limit; raise --memory-limit, or try another --method"));
+}
+
+void Task::require_time(double nanoseconds) const {
+  constexpr double kDay = 86400e9;
+  constexpr double kMostDays = 10;
+  if (nanoseconds <= kMostDays * kDay || context.watch().timeout()) return;
+  throw core::LimitError(
+      core::text("this epsilon would take about ", core::rounded(nanoseconds / kDay, 2),
+                 " days of processor time, and the limit is ", kMostDays,
+                 "; raise --epsilon, or set --timeout to get the best interval in a given time"));
+}
+
+unsigned Task::workers(double nanoseconds, double bytes) const {
+  allowance.require_memory(bytes, "a block of assignments");
+  return static_cast<unsigned>(std::min<double>(context.workers_for(nanoseconds), allowance.memory / bytes));
+}
+
+}  // namespace dnfcount::dnf

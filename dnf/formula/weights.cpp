@@ -1,0 +1,55 @@
+#include "dnf/formula/weights.hpp"
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace dnfcount::dnf {
+namespace {
+
+/// Two spellings of one number, such as 0.3 and 30/100, may differ in their last bits.
+bool same(const core::Wide& a, const core::Wide& b) { return (a - b) + (b - a) <= a.shifted(-90); }
+
+}  // namespace
+
+void Weights::add(Literal literal, const Weight& weight, std::uint64_t line) {
+  const std::uint32_t index = index_.insert(variable_of(literal));
+  if (index == entries_.size()) entries_.push_back({variable_of(literal), {}, false, line, {}});
+  Entry& entry = entries_[index];
+  const std::size_t own = is_negated(literal) ? 1 : 0;
+  if (entry.given[own]) {
+    if (same(entry.weight[own], weight.value)) return;
+    throw core::InputError(
+        core::text("literal ", to_dimacs(literal), " has a different weight already; keep one"), line);
+  }
+  entry.given[own] = true;
+  entry.weight[own] = weight.value;
+  entry.complete = entry.given[1 - own] || weight.complement.has_value();
+  entry.line = line;
+  if (!entry.given[1 - own]) entry.weight[1 - own] = weight.complement.value_or(core::Wide());
+}
+
+void Weights::check(std::uint64_t variables) const {
+  for (const Entry& entry : entries_) {
+    const std::uint64_t number = std::uint64_t{entry.variable} + 1;
+    if (number > variables) {
+      throw core::InputError(core::text("a weight for variable ", number, ", but the header declares ",
+                                        variables, " variables; correct one of them"),
+                             entry.line);
+    }
+    if (!entry.complete) {
+      throw core::InputError(
+          core::text("the weight of variable ", number,
+                     " is above 1, so its other literal would "
+                     "weigh less than 0; give a probability, or weights for both literals"),
+          entry.line);
+    }
+    if (entry.weight[0].is_zero() && entry.weight[1].is_zero()) {
+      throw core::InputError(core::text("both literals of variable ", number,
+                                        " weigh 0, so no assignment has any "
+                                        "weight; make one of them positive"),
+                             entry.line);
+    }
+  }
+}
+
+}  // namespace dnfcount::dnf

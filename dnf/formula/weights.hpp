@@ -1,0 +1,48 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <span>
+
+#include "core/buffer.hpp"
+#include "core/wide.hpp"
+#include "dnf/formula/variable_map.hpp"
+
+namespace dnfcount::dnf {
+
+/// A literal's weight W. The other literal's, unless it is given too, is 1 - W, which exists if W <= 1.
+struct Weight {
+  core::Wide value;
+  std::optional<core::Wide> complement;
+};
+
+/// The weights of a formula's variables.
+class Weights {
+ public:
+  struct Entry {
+    Variable variable;
+    std::array<bool, 2> given;  ///< for the positive and the negative literal
+    bool complete;              ///< both weights are known
+    std::uint64_t line;
+    std::array<core::Wide, 2> weight;
+
+    [[nodiscard]] core::Wide sum() const {
+      return given[0] && given[1] ? weight[0] + weight[1] : core::Wide(1);
+    }
+  };
+
+  /// Throws InputError, naming `line`, if the literal has another weight already.
+  void add(Literal literal, const Weight& weight, std::uint64_t line);
+  /// Throws InputError unless each variable is below `variables` and has two weights that are not both zero.
+  void check(std::uint64_t variables) const;
+
+  [[nodiscard]] std::span<const Entry> entries() const { return entries_; }
+  [[nodiscard]] bool empty() const { return entries_.empty(); }
+  [[nodiscard]] bool has(Variable variable) const { return index_.find(variable) != VariableMap::kAbsent; }
+
+ private:
+  VariableMap index_;
+  core::Buffer<Entry> entries_;
+};
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,169 @@
+// dnfcount: the number of models of a DNF formula, or its probability, within a factor 1 + epsilon with
+// confidence 1 - delta. This is the whole public interface; docs/library.md has examples.
+//
+// The library never prints, exits or keeps global state. Calls may run concurrently, on the same object too
+// as long as none of them changes it. Failures are thrown as dnfcount::Error, or as std::bad_alloc.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <initializer_list>
+#include <memory>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <stop_token>
+#include <string>
+#include <string_view>
+
+#pragma GCC visibility push(default)
+
+namespace dnfcount {
+
+/// As in "1.0.0".
+std::string_view version();
+
+class Error : public std::runtime_error {
+ public:
+  enum class Kind {
+    input,   ///< the formula, file or event is wrong
+    usage,   ///< an option is wrong
+    limit,   ///< the request is past a limit of memory, work or precision
+    stopped  ///< reading was stopped; a count that is stopped returns a Result instead
+  };
+
+  Error(Kind kind, const std::string& what, std::uint64_t line = 0)
+      : std::runtime_error(what), kind_(kind), line_(line) {}
+  [[nodiscard]] Kind kind() const { return kind_; }
+  /// The line of the file that is to blame, or 0.
+  [[nodiscard]] std::uint64_t line() const { return line_; }
+
+ private:
+  Kind kind_;
+  std::uint64_t line_;
+};
+
+enum class Method { automatic, symbolic, elimination, sampling, klm, exact };
+
+/// What to compute. The same formula and options give the same result.
+struct Options {
+  double epsilon = 0.05;  ///< in (0, 1]
+  double delta = 0.01;    ///< in (0, 1)
+  std::uint64_t seed = 1;
+  Method method = Method::automatic;
+  bool paper = false;                     ///< the published schedule; for `symbolic` and `elimination`
+  std::uint64_t memory_limit_mib = 4096;  ///< on the engines' working memory
+};
+
+struct Progress {
+  std::string_view phase;  ///< "reading" or "counting"
+  double fraction;         ///< of the phase, from 0 to 1; it falls if more work turns out to be needed
+};
+
+/// How one call runs. The callbacks are made on the calling thread, and what they throw passes through the
+/// call.
+struct Runtime {
+  unsigned threads = 0;  ///< 0 for all that are available
+  std::string isa = {};  ///< "sse2", "avx2", "avx512" or "neon"; empty for the best available
+  std::optional<double> timeout = std::nullopt;  ///< in seconds
+  std::stop_token stop = {};
+  /// Called about every 10 ms.
+  std::function<void(const Progress&)> progress = nullptr;
+  /// Is told what the engines decide, and why.
+  std::function<void(std::string_view)> log = nullptr;
+};
+
+struct ReadOptions {
+  bool as_dnf = false;         ///< read the lines of a `p cnf` file as cubes
+  bool ignore_header = false;  ///< accept another number of cubes than the header's
+  std::function<void(std::uint64_t line, std::string_view message)> warning = nullptr;
+};
+
+namespace detail {
+struct Access;
+}
+
+/// A disjunction of cubes. Variables count from 1, and a literal is a variable or its negative.
+/// A formula that has been moved from may only be assigned to or destroyed.
+class Formula {
+ public:
+  /// With no cubes, and so false. There are at most 2^31 - 1 variables.
+  explicit Formula(std::uint32_t variables = 0);
+  Formula(Formula&& other) noexcept;
+  Formula& operator=(Formula&& other) noexcept;
+  ~Formula();
+
+  /// Reads a file as the `dnfcount` command does; "-" is standard input.
+  static Formula read(const std::filesystem::path& path, const ReadOptions& options = {},
+                      const Runtime& runtime = {});
+  /// The same for a file's contents.
+  static Formula parse(std::string_view contents, const ReadOptions& options = {},
+                       const Runtime& runtime = {});
+
+  void add_cube(std::span<const std::int32_t> literals);
+  void add_cube(std::initializer_list<std::int32_t> literals) {
+    add_cube({literals.begin(), literals.size()});
+  }
+  /// Weighs the variable's two literals, once. A variable that is given no weights has 1 and 1, unless the
+  /// formula was read with `w` lines.
+  void set_weights(std::uint32_t variable, double positive, double negative);
+  /// Weighs the variable with `probability` and 1 - `probability`.
+  void set_probability(std::uint32_t variable, double probability);
+  /// Counts assignments to these variables alone, and to those of earlier calls.
+  void project_on(std::span<const std::uint32_t> variables);
+
+  [[nodiscard]] std::uint32_t variables() const;
+  [[nodiscard]] std::uint64_t cubes() const;
+
+ private:
+  friend struct detail::Access;
+  struct Data;
+  std::unique_ptr<Data> data_;
+};
+
+/// mantissa * 2^exponent, since counts and probabilities leave a double's range.
+struct Number {
+  double mantissa = 0;
+  std::int64_t exponent = 0;
+
+  /// Zero or infinity outside a double's range.
+  [[nodiscard]] double to_double() const;
+  [[nodiscard]] double log10() const;
+  /// As printf's %g would write it, with 1 to 17 `digits`.
+  [[nodiscard]] std::string to_string(int digits = 12) const;
+};
+
+struct Result {
+  bool complete = false;  ///< false if the run was stopped
+  bool exact = false;
+  std::optional<bool> satisfiable;  ///< unknown only if the run was stopped at its very start
+  bool weighted = false;
+  bool projected = false;
+  std::string method;  ///< the one that gave the answer; "bounds" if proven bounds sufficed
+
+  Number count;
+  Number lower;        ///< the true count is from `lower` to `upper`, except with probability `delta`
+  Number upper;        ///< its mantissa is infinite if nothing is known
+  Number probability;  ///< `count` over the weight of all assignments
+  std::string digits;  ///< all of an exact unweighted count that has at most 100,000; otherwise empty
+
+  /// The tolerance that `count` meets: the one asked for, or the one that a stopped run reached, if any.
+  std::optional<double> epsilon;
+  double delta = 0;
+  std::uint64_t seed = 0;
+  std::uint32_t variables = 0;
+  std::uint64_t cubes = 0;
+  double read_seconds = 0;
+  double count_seconds = 0;
+
+  /// One line, as `dnfcount --json` prints it. `file` is the value of the key of that name.
+  [[nodiscard]] std::string to_json(std::string_view file = {}) const;
+};
+
+/// Counts the models of `formula`. A run that is stopped returns the interval proved so far.
+Result count(const Formula& formula, const Options& options = {}, const Runtime& runtime = {});
+
+}  // namespace dnfcount
+
+#pragma GCC visibility pop

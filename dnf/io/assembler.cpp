@@ -1,0 +1,189 @@
+#include "dnf/io/assembler.hpp"
+
+#include "core/text.hpp"
+
+namespace dnfcount::dnf {
+namespace {
+
+using core::InputError;
+using core::text;
+
+constexpr std::size_t kMaxTitleLines = 100;
+constexpr std::string_view kNoHeader = "the file has no header; start it with 'p dnf VARIABLES CUBES'";
+
+}  // namespace
+
+ChunkParser::State Assembler::state() const {
+  return {header_ ? std::optional(header_->variables) : std::nullopt, inside_, settings_.plain};
+}
+
+void Assembler::warn(std::uint64_t line, std::string_view message) const {
+  if (settings_.warn) settings_.warn(line, message);
+}
+
+void Assembler::take(const Chunk& chunk) {
+  for (const std::uint64_t line : chunk.title_lines) {
+    title_lines_.push_back(lines_ + line);
+    if (title_lines_.size() > kMaxTitleLines) throw InputError(std::string(kNoHeader), title_lines_.front());
+  }
+  take_weights(chunk);
+  if (chunk.error) throw InputError(chunk.error->what(), lines_ + chunk.error->line());
+  if (chunk.header) take_header(*chunk.header);
+  take_projection(chunk);
+  take_cubes(chunk);
+  lines_ += chunk.lines;
+  inside_ = chunk.inside;
+  ended_ = chunk.ends_file;
+}
+
+void Assembler::take_header(Header header) {
+  header.line += lines_;
+  if (header.cnf && settings_.format == Format::dnf) {
+    throw InputError("this is a CNF file; count it with cnfcount, or pass --as-dnf if its lines are cubes",
+                     header.line);
+  }
+  if (!header.cnf && settings_.format == Format::cnf) {
+    throw InputError("this is a DNF file; count it with dnfcount, or pass --complement for its non-models",
+                     header.line);
+  }
+  for (const std::uint64_t line : title_lines_)
+    warn(line, "skipped this text above the header; start it with 'c' to make it a comment");
+  header_ = header;
+  problem_.variables = header.variables;
+}
+
+void Assembler::take_weights(const Chunk& chunk) {
+  for (const WeightLine& weight : chunk.weights) {
+    if (problem_.weights.empty()) problem_.halves_by_default = !weight.competition;
+    if (problem_.halves_by_default == weight.competition) {
+      throw InputError(
+          "the file mixes 'w' and 'c p weight' lines, which treat other variables differently; use one kind",
+          lines_ + weight.line);
+    }
+    problem_.weights.add(weight.literal, weight.weight, lines_ + weight.line);
+  }
+}
+
+void Assembler::take_projection(const Chunk& chunk) {
+  if (chunk.projects && !problem_.shown) problem_.shown.emplace();
+  for (const ShownVariable& shown : chunk.shown) {
+    problem_.shown->insert(shown.variable);
+    if (!highest_shown_ || shown.variable > highest_shown_->variable)
+      highest_shown_ = {shown.variable, lines_ + shown.line};
+  }
+}
+
+void Assembler::take_cubes(const Chunk& chunk) {
+  const std::span<const Literal> literals = chunk.literals;
+  if (chunk.zeros == 0) {
+    for (const std::uint32_t end : chunk.line_ends) {
+      const std::uint64_t at = unfinished_.size() + end;
+      if (!seen_zero() && at > (line_ends_.empty() ? 0 : line_ends_.back())) line_ends_.push_back(at);
+    }
+    unfinished_.append(literals);
+    return;
+  }
+  problem_.stated_cubes += chunk.zeros;
+  check_cube_count(false);
+  unfinished_.append(literals.first(chunk.ends[0]));
+  add_cube(unfinished_);
+  unfinished_.clear();
+  unfinished_.append(literals.subspan(chunk.ends.back()));
+
+  CubeList& cubes = problem_.cubes;
+  copies_.push_back({&chunk, cubes.literals.size(), cubes.starts.size()});
+  cubes.literals.resize(cubes.literals.size() + chunk.ends.back() - chunk.ends[0]);
+  cubes.starts.resize(cubes.starts.size() + chunk.ends.size() - 1);
+}
+
+void Assembler::add_cube(std::span<Literal> literals) {
+  const std::optional<std::size_t> size = cleaner_.clean(literals);
+  if (size) problem_.cubes.push_back(literals.first(*size));
+}
+
+void Assembler::flush(double fraction) {
+  CubeList& cubes = problem_.cubes;
+  std::size_t literals = 0;
+  for (const Copy& copy : copies_) literals += copy.chunk->literals.size();
+  // Room for what is to come, at the rate so far: growing later can break up huge pages. The step is bounded,
+  // in case the rest of the file is nothing like its start.
+  const auto reserve = [&](auto& buffer) {
+    const auto size = static_cast<double>(buffer.size());
+    if (fraction > 0 && fraction < 1 && buffer.size() + literals > buffer.capacity()) {
+      buffer.reserve(static_cast<std::size_t>(std::min(1.05 * size / fraction, 4 * size + (16 << 20))));
+    }
+  };
+  reserve(cubes.literals);
+  reserve(cubes.starts);
+  context_.parallel(copies_.size(), context_.workers_for(0.5 * static_cast<double>(literals)),
+                    [&](std::size_t i, unsigned) {
+                      const Copy& copy = copies_[i];
+                      const std::span<const std::uint32_t> ends = copy.chunk->ends;
+                      const Literal* source = copy.chunk->literals.data();
+                      std::copy(source + ends.front(), source + ends.back(),
+                                cubes.literals.data() + copy.literal);
+                      const std::uint64_t shift = copy.literal - ends.front();
+                      std::transform(ends.begin() + 1, ends.end(), cubes.starts.data() + copy.cube,
+                                     [shift](std::uint32_t end) { return end + shift; });
+                    });
+  copies_.clear();
+}
+
+void Assembler::check_cube_count(bool finished) const {
+  const std::uint64_t found = problem_.stated_cubes;
+  if (found > kMaxCubes)
+    throw InputError(text("the file has more cubes than the limit of ", kMaxCubes), header_->line);
+  if (found == header_->cubes || (found < header_->cubes && !finished)) return;
+  const std::string declared =
+      text("the header declares ", header_->cubes, header_->cnf ? " clauses" : " cubes");
+  if (settings_.ignore_header) {
+    if (finished) warn(header_->line, text(declared, ", but the file has ", found));
+    return;
+  }
+  const std::string fault =
+      found > header_->cubes ? "more" : text("only ", found, ", as if it were cut short");
+  throw InputError(text(declared, ", but the file has ", fault, "; correct it, or pass --ignore-header"),
+                   header_->line);
+}
+
+void Assembler::finish_last_cube() {
+  if (unfinished_.empty()) return;
+  const std::span<Literal> literals = unfinished_;
+  if (seen_zero() || line_ends_.size() <= 1 || header_->cubes == 1) {
+    ++problem_.stated_cubes;
+    add_cube(literals);
+    if (problem_.stated_cubes == header_->cubes || settings_.ignore_header) {
+      warn(lines_, "the last cube has no 0 at its end; add one, unless the file was cut short");
+    }
+    return;
+  }
+  if (line_ends_.size() != header_->cubes) {
+    throw InputError(
+        text("no cube ends in 0, and the ", line_ends_.size(), " lines do not match the header's ",
+             header_->cubes, " cubes; end each cube with 0"),
+        header_->line);
+  }
+  warn(header_->line, "no cube ends in 0, so each line was read as a cube; end each cube with 0");
+  std::uint64_t begin = 0;
+  for (const std::uint64_t end : line_ends_) {
+    add_cube(literals.subspan(begin, end - begin));
+    begin = end;
+  }
+  problem_.stated_cubes = line_ends_.size();
+}
+
+Problem Assembler::finish() {
+  if (!header_) throw InputError(std::string(kNoHeader), title_lines_.empty() ? 1 : title_lines_.front());
+  problem_.weights.check(problem_.variables);
+  if (highest_shown_ && highest_shown_->variable >= problem_.variables) {
+    throw InputError(
+        text("the projection has variable ", highest_shown_->variable + 1, ", but the header declares ",
+             problem_.variables, " variables; correct one of them"),
+        highest_shown_->line);
+  }
+  finish_last_cube();
+  check_cube_count(true);
+  return std::move(problem_);
+}
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/context.hpp"
+#include "dnf/formula/cube_cleaner.hpp"
+#include "dnf/formula/problem.hpp"
+#include "dnf/io/chunk_parser.hpp"
+#include "dnf/io/read_settings.hpp"
+
+namespace dnfcount::dnf {
+
+/// Joins chunks, in the order of the file, into a problem, and makes the checks that span the file.
+class Assembler {
+ public:
+  Assembler(const ReadSettings& settings, core::Context& context)
+      : settings_(settings), context_(context), cleaner_(context.watch()) {}
+
+  /// The state in which the next chunk starts.
+  [[nodiscard]] ChunkParser::State state() const;
+  [[nodiscard]] bool seen_zero() const { return problem_.stated_cubes > 0; }
+  [[nodiscard]] bool ended() const { return ended_; }
+
+  /// The chunk must stay as it is until flush().
+  void take(const Chunk& chunk);
+  /// Copies the cubes of the chunks taken, in parallel. `fraction` of the file has been seen, or 0 if that is
+  /// unknown.
+  void flush(double fraction);
+  Problem finish();
+
+ private:
+  struct Copy {
+    const Chunk* chunk;
+    std::size_t literal;
+    std::size_t cube;
+  };
+
+  void take_header(Header header);
+  void take_weights(const Chunk& chunk);
+  void take_projection(const Chunk& chunk);
+  void take_cubes(const Chunk& chunk);
+  void add_cube(std::span<Literal> literals);
+  void finish_last_cube();
+  void check_cube_count(bool finished) const;
+  void warn(std::uint64_t line, std::string_view message) const;
+
+  const ReadSettings& settings_;
+  core::Context& context_;
+  CubeCleaner cleaner_;
+  Problem problem_;
+  std::optional<Header> header_;
+  std::uint64_t lines_ = 0;
+  Inside inside_ = Inside::nothing;
+  bool ended_ = false;
+  std::vector<std::uint64_t> title_lines_;
+  std::optional<ShownVariable> highest_shown_;
+  core::Buffer<Literal> unfinished_;
+  core::Buffer<std::uint64_t> line_ends_;  // in unfinished_, of the lines that hold literals
+  std::vector<Copy> copies_;
+};
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/buffer.hpp"
+#include "core/error.hpp"
+#include "dnf/formula/weights.hpp"
+
+namespace dnfcount::dnf {
+
+/// The kind of line that a piece of text starts or ends inside. Only a very long line is ever cut.
+enum class Inside { nothing, cubes, comment, projection };
+
+struct Header {
+  bool cnf;
+  std::uint32_t variables;
+  std::uint32_t cubes;
+  std::uint64_t line;
+};
+
+struct WeightLine {
+  Literal literal;
+  bool competition;  ///< `c p weight`, not `w`
+  std::uint64_t line;
+  Weight weight;
+};
+
+struct ShownVariable {
+  Variable variable;
+  std::uint64_t line;
+};
+
+/// What a piece of a file says, found without knowing what came before it. Its first line is line 1.
+struct Chunk {
+  /// The literals up to the first 0 may continue a cube, and those after the last are unfinished. The cubes
+  /// between are clean, and contradictory ones are gone.
+  core::Buffer<Literal> literals;
+  core::Buffer<std::uint32_t> ends;  ///< how many literals precede each 0
+  std::uint64_t zeros = 0;           ///< counting the cubes that are gone
+  /// How many literals precede each line end. Kept only while the file might have no 0 at all.
+  core::Buffer<std::uint32_t> line_ends;
+
+  core::Buffer<WeightLine> weights;
+  bool projects = false;
+  core::Buffer<ShownVariable> shown;
+  std::vector<std::uint64_t> title_lines;
+  std::optional<Header> header;
+
+  std::uint64_t lines = 0;
+  std::size_t consumed = 0;  ///< bytes; reading pauses after the header
+  Inside inside = Inside::nothing;
+  bool ends_file = false;
+  std::optional<core::InputError> error;  ///< reading stopped here
+
+  /// Empties the chunk, keeping its memory.
+  void clear() {
+    literals.clear();
+    ends.clear();
+    line_ends.clear();
+    weights.clear();
+    shown.clear();
+    title_lines.clear();
+    header.reset();
+    error.reset();
+    zeros = lines = consumed = 0;
+    projects = ends_file = false;
+  }
+};
+
+}  // namespace dnfcount::dnf

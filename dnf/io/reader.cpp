@@ -1,0 +1,114 @@
+#include "dnf/io/reader.hpp"
+
+#include <deque>
+
+#include "dnf/io/assembler.hpp"
+#include "dnf/io/characters.hpp"
+#include "dnf/io/decompress.hpp"
+#include "dnf/io/transcode.hpp"
+#include "dnf/io/window.hpp"
+
+namespace dnfcount::dnf {
+namespace {
+
+/// Reads a window, parses its pieces in parallel, joins them in order, and repeats. The text and the chunks
+/// stay in the cache, and only the finished cubes go to fresh memory.
+class Reader {
+ public:
+  Reader(ByteSource& source, const ReadSettings& settings, core::Context& context)
+      : source_(source),
+        settings_(settings),
+        context_(context),
+        assembler_(settings, context),
+        window_(source, window_bytes(), settings.long_line) {}
+
+  Problem read() {
+    context_.watch().begin("reading");
+    for (std::string_view text = window_.next(); !text.empty(); text = window_.next()) {
+      if (!assembler_.state().variables) text.remove_prefix(parse_preamble(text));
+      if (!assembler_.ended() && !text.empty()) parse_pieces(text);
+      context_.watch().set_progress(fraction());
+      context_.watch().poll();
+      if (assembler_.ended()) break;
+    }
+    if (window_.total() == 0)
+      throw core::InputError("the file is empty; it needs a 'p dnf VARIABLES CUBES' header", 1);
+    source_.finish();
+    return assembler_.finish();
+  }
+
+ private:
+  [[nodiscard]] std::size_t window_bytes() const {
+    const std::size_t most = settings_.piece_bytes * std::clamp(4 * context_.threads(), 8U, 256U);
+    // Small inputs are common, and memory that has never been touched is slow.
+    return source_.size_hint() > 0 ? std::min<std::uint64_t>(most, source_.size_hint() + 1) : most;
+  }
+
+  [[nodiscard]] double fraction() const {
+    const auto size = static_cast<double>(source_.size_hint());
+    return size > 0 ? static_cast<double>(window_.total()) / size : 0;
+  }
+
+  void prepare(std::size_t chunks, unsigned workers) {
+    if (chunks_.size() < chunks) chunks_.resize(chunks);
+    while (parsers_.size() < workers) parsers_.emplace_back(context_.isa(), context_.watch());
+  }
+
+  /// Parses up to the header, and returns how many bytes that took.
+  std::size_t parse_preamble(std::string_view text) {
+    prepare(1, 1);
+    parsers_[0].parse(text, assembler_.state(), chunks_[0]);
+    assembler_.take(chunks_[0]);
+    return chunks_[0].consumed;
+  }
+
+  [[nodiscard]] std::vector<std::string_view> split(std::string_view text) const {
+    std::vector<std::string_view> pieces;
+    while (text.size() > settings_.piece_bytes) {
+      const Line line = first_line(text.substr(settings_.piece_bytes));
+      pieces.push_back(text.substr(0, settings_.piece_bytes + line.text.size() + line.ending));
+      text.remove_prefix(pieces.back().size());
+    }
+    if (!text.empty()) pieces.push_back(text);
+    return pieces;
+  }
+
+  void parse_pieces(std::string_view text) {
+    const std::vector<std::string_view> pieces = split(text);
+    const auto bytes = static_cast<double>(std::max(source_.size_hint(), window_.total()));
+    const unsigned workers = context_.workers_for(0.5 * bytes);
+    prepare(pieces.size(), workers);
+    context_.parallel(pieces.size(), workers, [&](std::size_t i, unsigned worker) {
+      ChunkParser::State state = assembler_.state();
+      if (i > 0) state.inside = Inside::nothing;
+      parsers_[worker].parse(pieces[i], state, chunks_[i]);
+      if (state.by_line || assembler_.seen_zero() || chunks_[i].zeros > 0) return;
+      // The file may have no 0 at all, and then its lines are its cubes.
+      const bool any_cube = !chunks_[i].literals.empty() || state.inside == Inside::cubes;
+      state.by_line = true;
+      if (any_cube) parsers_[worker].parse(pieces[i], state, chunks_[i]);
+    });
+    for (std::size_t i = 0; i < pieces.size() && !assembler_.ended(); ++i) assembler_.take(chunks_[i]);
+    assembler_.flush(fraction());
+  }
+
+  ByteSource& source_;
+  const ReadSettings& settings_;
+  core::Context& context_;
+  Assembler assembler_;
+  Window window_;
+  std::vector<Chunk> chunks_;
+  std::deque<ChunkParser> parsers_;
+};
+
+}  // namespace
+
+Problem read_problem(ByteSource& source, const ReadSettings& settings, core::Context& context) {
+  PeekingSource stored(source);
+  const std::unique_ptr<ByteSource> unpacked = decompress(stored, context.watch());
+  PeekingSource encoded(unpacked ? *unpacked : stored);
+  const std::unique_ptr<ByteSource> decoded = transcode(encoded);
+  return Reader(decoded ? *decoded : encoded, settings, context).read();
+}
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "core/context.hpp"
+#include "dnf/formula/problem.hpp"
+#include "dnf/io/byte_source.hpp"
+#include "dnf/io/read_settings.hpp"
+
+namespace dnfcount::dnf {
+
+/// Reads a file in the format of docs/command-line.md, compressed or not, in any common encoding.
+/// Throws InputError for a bad one.
+Problem read_problem(ByteSource& source, const ReadSettings& settings, core::Context& context);
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,76 @@
+#include "dnf/io/transcode.hpp"
+
+#include <boost/locale/utf.hpp>
+#include <iterator>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace dnfcount::dnf {
+namespace {
+
+using namespace std::string_view_literals;
+
+/// Characters beyond 16 bits can only stand in comments, so surrogates are replaced rather than paired.
+class Transcoder final : public ByteSource {
+ public:
+  Transcoder(ByteSource& inner, std::size_t unit_bytes, bool big_endian)
+      : inner_(inner), unit_bytes_(unit_bytes), big_endian_(big_endian) {}
+
+  std::size_t read(std::span<char> out) override {
+    if (taken_ == text_.size()) convert();
+    const std::size_t count = text_.copy(out.data(), out.size(), taken_);
+    taken_ += count;
+    return count;
+  }
+  [[nodiscard]] std::uint64_t size_hint() const override { return inner_.size_hint() / unit_bytes_; }
+  void finish() override { inner_.finish(); }
+
+ private:
+  void convert() {
+    namespace utf = boost::locale::utf;
+    constexpr utf::code_point kReplacement = 0xfffd;
+    const std::size_t size = inner_.fill(units_);
+    if (size % unit_bytes_ != 0) {
+      throw core::InputError(
+          core::text("the UTF-", 8 * unit_bytes_, " text ends inside a character; save the file again"));
+    }
+    text_.clear();
+    taken_ = 0;
+    for (std::size_t at = 0; at < size; at += unit_bytes_) {
+      utf::code_point point = 0;
+      for (std::size_t i = 0; i < unit_bytes_; ++i) {
+        point = point << 8 | static_cast<unsigned char>(units_[at + (big_endian_ ? i : unit_bytes_ - 1 - i)]);
+      }
+      utf::utf_traits<char>::encode(utf::is_valid_codepoint(point) ? point : kReplacement,
+                                    std::back_inserter(text_));
+    }
+  }
+
+  ByteSource& inner_;
+  std::size_t unit_bytes_;
+  bool big_endian_;
+  std::string units_ = std::string(64 << 10, '\0');
+  std::string text_;
+  std::size_t taken_ = 0;
+};
+
+}  // namespace
+
+// Without a mark, the zero bytes of the first character tell: no single-byte text has any.
+std::unique_ptr<ByteSource> transcode(PeekingSource& source) {
+  const std::string_view head = source.head();
+  if (head.size() < 2) return nullptr;
+  const auto make = [&](std::size_t bytes, bool big_endian) {
+    return std::make_unique<Transcoder>(source, bytes, big_endian);
+  };
+  if (head.starts_with("\xff\xfe\0\0"sv) || (head[0] != 0 && head.substr(1, 3) == "\0\0\0"sv))
+    return make(4, false);
+  if (head.starts_with("\0\0\xfe\xff"sv) || (head.starts_with("\0\0\0"sv) && !head.starts_with("\0\0\0\0"sv)))
+    return make(4, true);
+  if (head.starts_with("\xff\xfe"sv) || (head[0] != 0 && head[1] == 0)) return make(2, false);
+  if (head.starts_with("\xfe\xff"sv) || (head[0] == 0 && head[1] != 0)) return make(2, true);
+  return nullptr;
+}
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,11 @@
+dnfcount_add_layer(
+  gf2
+  SOURCES echelon.cpp
+          gray_enumerator.cpp
+          point_counter.cpp
+          row_echelon_hash.cpp
+          sliced_cell.cpp
+          wide_union.cpp
+          word_spaces.cpp
+          word_union.cpp
+  KERNELS echelon_kernels.cpp gray_kernels.cpp)
