@@ -12,12 +12,12 @@ std::string spell(std::string figures, std::int64_t exponent, bool scientific) {
   const auto precision = static_cast<std::int64_t>(figures.size());
   figures.erase(figures.find_last_not_of('0') + 1);
   if (scientific || exponent < -4 || exponent >= precision) {
-    if (figures.size() > 1) figures.insert(1, ".");
+    if (figures.size() > 1) figures.insert(1, 1, '.');
     return text(figures, exponent < 0 ? "e-" : "e+", std::abs(exponent) < 10 ? "0" : "", std::abs(exponent));
   }
-  if (exponent < 0) return "0." + std::string(-exponent - 1, '0') + figures;
+  if (exponent < 0) return text("0.", std::string(-exponent - 1, '0'), figures);
   const auto whole = static_cast<std::size_t>(exponent + 1);
-  if (figures.size() > whole) return figures.insert(whole, ".");
+  if (figures.size() > whole) return figures.insert(whole, 1, '.');
   return figures.append(whole - figures.size(), '0');
 }
 

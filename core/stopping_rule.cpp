@@ -34,8 +34,12 @@ double StoppingRule::trials_needed(double rate, double alpha) const {
   return trials;
 }
 
+double StoppingRule::expected_trials(double rate) const {
+  return trials_needed(rate, unspent_ * kDecisiveShare);
+}
+
 double StoppingRule::expected_trials() const {
-  return trials_needed(std::max(pooled_.hits, 1.0) / pooled_.trials, unspent_ * kDecisiveShare);
+  return expected_trials(std::max(pooled_.hits, 1.0) / pooled_.trials);
 }
 
 StoppingRule::Stage StoppingRule::next() const {

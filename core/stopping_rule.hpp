@@ -37,6 +37,8 @@ class StoppingRule {
 
   /// The likely size of a decisive stage, once a stage has been judged.
   [[nodiscard]] double expected_trials() const;
+  /// The same if the trials' mean is `rate`.
+  [[nodiscard]] double expected_trials(double rate) const;
   [[nodiscard]] double unspent() const { return unspent_; }
   [[nodiscard]] const Tally& pooled() const { return pooled_; }
 

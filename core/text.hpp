@@ -36,7 +36,7 @@ std::string text(const Parts&... parts) {
 inline std::string quoted(std::string_view raw) {
   constexpr std::size_t kLongest = 40;
   constexpr std::string_view kHex = "0123456789abcdef";
-  std::string shown = "'";
+  std::string shown(1, '\'');
   for (const char c : raw.substr(0, kLongest)) {
     const auto byte = static_cast<unsigned char>(c);
     if (byte >= ' ' && byte <= '~') {

@@ -43,7 +43,7 @@ class Watch {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   double last_report_ = 0;
   std::string_view phase_;
-  std::atomic<double> fraction_ = 0;
+  alignas(128) std::atomic<double> fraction_ = 0;  // written by every thread, so apart from what they read
 };
 
 /// Polls a watch from a loop whose steps are too short to read the clock in each.

@@ -64,6 +64,15 @@ Wide Wide::from_integer(std::uint64_t value) {
   return {static_cast<double>(value & ~kLow), static_cast<double>(value & kLow), 0};
 }
 
+Wide Wide::ratio(std::uint64_t above, std::uint64_t below) {
+  if ((above | below) >> kFractionBits != 0) return from_integer(above) / from_integer(below);
+  const auto a = static_cast<double>(static_cast<std::int64_t>(above));
+  const auto b = static_cast<double>(static_cast<std::int64_t>(below));
+  const double quotient = a / b;
+  const Pair back = exact_product(quotient, b);
+  return {quotient, ((a - back.high) - back.low) / b, 0};
+}
+
 Wide Wide::power_of_ten(std::int64_t exponent) {
   Wide power(1);
   Wide square(10);

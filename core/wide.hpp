@@ -17,6 +17,8 @@ class Wide {
   explicit Wide(double value, std::int64_t exponent = 0) : Wide(value, 0.0, exponent) {}
 
   static Wide from_integer(std::uint64_t value);
+  /// `above` / `below`, which is not 0. It is what dividing from_integer's results gives, only faster.
+  static Wide ratio(std::uint64_t above, std::uint64_t below);
   static Wide power_of_ten(std::int64_t exponent);
 
   [[nodiscard]] bool is_zero() const { return high_ == 0; }

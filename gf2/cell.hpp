@@ -30,7 +30,7 @@ class Cell {
   }
   /// Further coefficients of a chain, for levels above kWordUnknowns. Word 0 is row().
   [[nodiscard]] constexpr std::uint64_t row_word(std::uint64_t coordinate, std::uint64_t word) const {
-    return word == 0 ? row(coordinate) : random_.fork(coordinate).at(word);
+    return word == 0 ? random_.at(coordinate) : random_.fork(coordinate).at(word);
   }
 
  private:

@@ -31,6 +31,12 @@ struct WordSpaces {
   void clear();
 };
 
+/// For a loop that is at `spaces[i]`. Generators are scattered over an array that outgrows the cache.
+inline void prefetch_generators(std::span<const WordSpace> spaces, std::size_t i, const Word* generators) {
+  constexpr std::size_t kAhead = 24;
+  __builtin_prefetch(generators + spaces[std::min(i + kAhead, spaces.size() - 1)].first);
+}
+
 /// Solves many small linear systems, eight at a time in the words of a vector.
 class WordSolver {
  public:
@@ -44,7 +50,8 @@ class WordSolver {
   void add(std::size_t count, Equation equation) {
     const std::size_t batched = std::min<std::size_t>(count, unknowns_ + kSurplus);
     for (; rows_ < batched; ++rows_) equations_[rows_] = {};
-    for (std::size_t i = 0; i < batched; ++i) equations_[i].words[lanes_] = equation(i);
+    const unsigned lane = lanes_;
+    for (std::size_t i = 0; i < batched; ++i) equations_[i].words[lane] = equation(i);
     for (std::size_t i = batched; i < count; ++i) surplus_[lanes_].push_back(equation(i));
     if (++lanes_ == core::kBlockWords) flush();
   }

@@ -31,8 +31,8 @@ struct Part {
 Word take_generator(WordSpace& space, const Word* generators, unsigned top) {
   const Word leading = generators[space.first];
   const auto spans = static_cast<std::uint32_t>(leading >> top) & (space.dimension != 0 ? 1U : 0U);
-  space.first += spans;
   space.dimension -= spans;
+  space.first = space.dimension != 0 ? space.first + spans : 0;  // a point need not fetch anything
   return leading & -Word{spans};
 }
 
@@ -75,9 +75,11 @@ class WordUnion::Worker {
     Part low{part.spaces};  // overwrites what has been read
     Part high{lists_[top].data()};
     const Word* generators = generators_;
+    const std::span<const WordSpace> list(part.spaces, part.size);
     for (std::size_t begin = 0; begin < part.size; begin += kPollSpaces) {
       for (std::size_t i = begin, end = std::min(part.size, begin + kPollSpaces); i < end; ++i) {
-        WordSpace space = part.spaces[i];
+        prefetch_generators(list, i, generators);
+        WordSpace space = list[i];
         const Word generator = take_generator(space, generators, top);
         space.offset ^= generator & -(space.offset >> top & 1);
         low.add_if(~space.offset >> top & 1, space);
@@ -95,14 +97,13 @@ class WordUnion::Worker {
     constexpr std::uint64_t kLargeSpace = 128;
     if (part.size == 0) return 0;
     if (part.size == 1 || part.largest == dimension) return std::uint64_t{1} << part.largest;
-    const std::span<const WordSpace> spaces(part.spaces, part.size);
-    const bool dense =
-        dimension <= PointCounter::kBitmapDimension && part.points >= (Word{1} << dimension) / 1024;
-    if (dense && (dimension <= kSmallBitmap || part.points < kLargeSpace * part.size)) {
-      return counter_.by_bitmap(spaces, generators_, dimension);
-    }
-    if (!dense && part.points <= PointCounter::kTablePoints) return counter_.by_table(spaces, generators_);
-    return std::nullopt;
+    const bool in_bitmap =
+        dimension <= PointCounter::kBitmapDimension && PointCounter::dense(part.points, dimension);
+    const bool ready = in_bitmap
+                           ? dimension <= kSmallBitmap || part.points < kLargeSpace * part.size
+                           : part.points <= std::clamp(kPointsPerSpace * part.size, kFewPoints, kMostPoints);
+    if (!ready) return std::nullopt;
+    return counter_.count({part.spaces, part.size}, generators_, dimension, part.points);
   }
 
   static constexpr std::size_t kPollSpaces = 1 << 16;

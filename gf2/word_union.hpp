@@ -16,12 +16,18 @@ struct Slice {
 
 /// Counts the distinct points in a union of affine spaces, exactly.
 ///
-/// It halves the slice, and the spaces with it, until a part can be counted inside the cache: by a bitmap
-/// where points are dense and by a hash table where they are not.
+/// It halves the slice, and the spaces with it, until a PointCounter can take over.
 class WordUnion {
  public:
-  /// What each thread needs besides its lists of spaces.
-  static constexpr double kScratchBytes = 2 << 20;
+  /// Halving ends when a part's points can be stored: a few for each space, within these bounds.
+  static constexpr std::uint64_t kPointsPerSpace = 8;
+  static constexpr std::uint64_t kFewPoints = 1 << 15;
+  static constexpr std::uint64_t kMostPoints = 1 << 21;
+
+  /// What a thread needs for so many spaces, besides its lists of them.
+  static double scratch_bytes(double spaces) {
+    return 0x1p19 + 12 * std::clamp<double>(kPointsPerSpace * spaces, kFewPoints, kMostPoints);
+  }
 
   WordUnion(core::Context& context, unsigned workers);
   WordUnion(const WordUnion&) = delete;

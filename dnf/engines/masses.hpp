@@ -86,11 +86,14 @@ class CubeSelector {
 };
 
 inline std::size_t Lineup::find(std::uint64_t unit, std::size_t from) const {
-  if (unit < cumulative[from + 1]) return from;
-  std::size_t step = 1;
-  for (; from + step < size() && cumulative[from + step + 1] <= unit; step *= 2) from += step;
-  const std::uint64_t* first = &cumulative[from + 2];
-  return from + 1 + (std::upper_bound(first, first + std::min(step, size() - from) - 1, unit) - first);
+  // Gallop, and then bisect without branches.
+  const std::uint64_t* ends = cumulative.data() + 1;
+  std::size_t span = 8;
+  for (; from + span < size() && ends[from + span - 1] <= unit; span *= 4) from += span;
+  for (span = std::min(span, size() - from); span > 1; span -= span / 2) {
+    from += (span / 2) & -static_cast<std::size_t>(ends[from + span / 2 - 1] <= unit);
+  }
+  return from;
 }
 
 }  // namespace dnfcount::dnf

@@ -18,6 +18,8 @@ constexpr double kSmallWork = 2e7;
 constexpr double kWorkPerItem = 80;
 /// The share of the cheapest engine's predicted cost that one more exact attempt may take.
 constexpr double kExactShare = 1.0 / 16;
+/// The same for a pilot of sampling.
+constexpr double kPilotShare = 1.0 / 12;
 
 double items(const CubeList& cubes, std::size_t taken) {
   return static_cast<double>(cubes.starts[taken] + taken);
@@ -36,10 +38,12 @@ class Race {
 
   Estimate run() {
     constexpr double kPilotHits = 16;
-    // Sampling's first stage may be all that it needs. Even so it is not worth more than the whole of
-    // elimination.
-    if (elimination_cost(task_.proven.upper) < sampling_.predicted_nanoseconds())
-      return eliminate(task_.proven.upper);
+    // Where even the pilot is a large part of elimination's cost, a rougher forecast has to decide.
+    if (elimination_cost(task_.proven.upper) < sampling_.predicted_nanoseconds() / kPilotShare) {
+      const Sampling::Forecast forecast = sampling_.forecast();
+      const core::Wide guess = task_.proven.clamp(forecast.probability);
+      if (is_cheaper(elimination_cost(guess), forecast.nanoseconds)) return eliminate(guess);
+    }
     double rival = 0;
     do {
       if (const std::optional<Estimate> estimate = sample()) return *estimate;
@@ -48,11 +52,9 @@ class Race {
 
     const double exact_work = kExactShare * std::min(rival, sampling_.predicted_nanoseconds());
     if (const std::optional<Estimate> estimate = try_exact(exact_work)) return *estimate;
-    sampling_.consider_grouping(std::min(rival, sampling_.predicted_nanoseconds()));
-    task_.allowance.say("auto: sampling should take ", milliseconds(sampling_.predicted_nanoseconds()),
-                        " of work, and elimination ",
-                        std::isinf(rival) ? "does not apply" : milliseconds(rival));
-    if (rival < sampling_.predicted_nanoseconds()) return eliminate(sampling_.guess());
+    // Grouping is wasted if elimination wins after all, so it has to be cheaper still beside that.
+    sampling_.consider_grouping(std::min(rival / 5, sampling_.predicted_nanoseconds()));
+    if (is_cheaper(rival, sampling_.predicted_nanoseconds())) return eliminate(sampling_.guess());
     for (;;) {
       if (const std::optional<Estimate> estimate = sample()) return *estimate;
       sampling_.consider_grouping(sampling_.predicted_nanoseconds());
@@ -83,8 +85,13 @@ class Race {
     return (timeout && cost > 1e9 * *timeout) || !elimination_->fits(guess) ? kNever : cost;
   }
 
+  [[nodiscard]] bool is_cheaper(double elimination, double sampling) const {
+    task_.allowance.say("auto: sampling should take ", milliseconds(sampling), " of work, and elimination ",
+                        std::isinf(elimination) ? "does not apply" : milliseconds(elimination));
+    return elimination < sampling;
+  }
+
   Estimate eliminate(const core::Wide& guess) {
-    task_.allowance.say("auto: elimination is predicted to be cheapest");
     task_.evidence.method = "elimination";
     return elimination_->count(guess);
   }

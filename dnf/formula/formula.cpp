@@ -40,19 +40,23 @@ void Formula::renumber(VariableMap& names, core::Pacer& pacer) {
 }
 
 void Formula::apply_weights(const VariableMap* names, core::Pacer& pacer) {
+  const core::Wide one(1);
   std::int64_t unweighted = problem_.counted_variables();
   for (const Weights::Entry& entry : problem_.weights.entries()) {
     pacer.step(4);
     if (!problem_.is_shown(entry.variable)) continue;
     --unweighted;
-    const core::Wide sum = entry.sum();
-    const bool normalised = sum == core::Wide(1);
+    const core::Wide sum = entry.given[0] && entry.given[1] ? entry.weight[0] + entry.weight[1] : one;
+    const bool normalised = sum == one;
     if (!normalised) scale_ = scale_ * sum;
     const Variable variable = names != nullptr ? names->find(entry.variable) : entry.variable;
     if (variable == VariableMap::kAbsent || entry.weight[0] == entry.weight[1]) continue;
-    if (fair()) probabilities_.assign(2 * std::size_t{variables_}, core::Wide(0.5));
-    probabilities_[make_literal(variable)] = normalised ? entry.weight[0] : entry.weight[0] / sum;
-    probabilities_[make_literal(variable, true)] = normalised ? entry.weight[1] : entry.weight[1] / sum;
+    if (fair()) probabilities_.assign(variables_, half_.data());
+    if (!normalised) {
+      normalised_.reserve(problem_.weights.entries().size());  // so that it never moves
+      normalised_.push_back({entry.weight[0] / sum, entry.weight[1] / sum});
+    }
+    probabilities_[variable] = (normalised ? entry.weight : normalised_.back()).data();
   }
   if (!problem_.halves_by_default) scale_ = scale_.shifted(unweighted);
 }
@@ -60,7 +64,7 @@ void Formula::apply_weights(const VariableMap* names, core::Pacer& pacer) {
 core::Wide Formula::probability(Cube cube) const {
   if (fair()) return core::Wide(1, -static_cast<std::int64_t>(cube.size()));
   core::Wide product(1);
-  for (const Literal literal : cube) product = product * probabilities_[literal];
+  for (const Literal literal : cube) product = product * probability(literal);
   return product;
 }
 

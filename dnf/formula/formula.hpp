@@ -15,6 +15,9 @@ namespace dnfcount::dnf {
 class Formula {
  public:
   Formula(const Problem& problem, core::Watch& watch);
+  Formula(const Formula&) = delete;
+  Formula& operator=(const Formula&) = delete;
+  ~Formula() = default;
 
   [[nodiscard]] const CubeList& cubes() const { return rewritten_ ? *rewritten_ : problem_.cubes; }
   [[nodiscard]] std::uint32_t variables() const { return variables_; }
@@ -22,8 +25,8 @@ class Formula {
   [[nodiscard]] std::size_t narrowest() const { return narrowest_; }
   /// Whether every variable is true with probability 1/2.
   [[nodiscard]] bool fair() const { return probabilities_.empty(); }
-  [[nodiscard]] core::Wide probability(Literal literal) const {
-    return fair() ? core::Wide(0.5) : probabilities_[literal];
+  [[nodiscard]] const core::Wide& probability(Literal literal) const {
+    return fair() ? half_[0] : probabilities_[variable_of(literal)][literal % 2];
   }
   [[nodiscard]] core::Wide probability(Cube cube) const;
   /// The count is the probability times this: the weight of all assignments.
@@ -39,7 +42,11 @@ class Formula {
   std::optional<CubeList> rewritten_;
   std::uint32_t variables_;
   std::size_t narrowest_ = ~std::size_t{0};
-  core::Buffer<core::Wide> probabilities_;  // by literal
+  // Each variable's pair of probabilities: its weights in the problem if they sum to 1, else one of those
+  // below.
+  core::Buffer<const core::Wide*> probabilities_;
+  std::array<core::Wide, 2> half_{core::Wide(0.5), core::Wide(0.5)};
+  core::Buffer<std::array<core::Wide, 2>> normalised_;
   core::Wide scale_{1};
 };
 

@@ -13,8 +13,13 @@ bool same(const core::Wide& a, const core::Wide& b) { return (a - b) + (b - a) <
 
 void Weights::add(Literal literal, const Weight& weight, std::uint64_t line) {
   const std::uint32_t index = index_.insert(variable_of(literal));
-  if (index == entries_.size()) entries_.push_back({variable_of(literal), {}, false, line, {}});
+  const bool is_new = index == entries_.size();
+  if (is_new) entries_.resize(index + 1);
   Entry& entry = entries_[index];
+  if (is_new) {
+    entry.variable = variable_of(literal);
+    entry.given = {};
+  }
   const std::size_t own = is_negated(literal) ? 1 : 0;
   if (entry.given[own]) {
     if (same(entry.weight[own], weight.value)) return;
@@ -25,7 +30,7 @@ void Weights::add(Literal literal, const Weight& weight, std::uint64_t line) {
   entry.weight[own] = weight.value;
   entry.complete = entry.given[1 - own] || weight.complement.has_value();
   entry.line = line;
-  if (!entry.given[1 - own]) entry.weight[1 - own] = weight.complement.value_or(core::Wide());
+  if (!entry.given[1 - own]) entry.weight[1 - own] = weight.complement ? *weight.complement : core::Wide();
 }
 
 void Weights::check(std::uint64_t variables) const {

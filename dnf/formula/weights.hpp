@@ -25,10 +25,6 @@ class Weights {
     bool complete;              ///< both weights are known
     std::uint64_t line;
     std::array<core::Wide, 2> weight;
-
-    [[nodiscard]] core::Wide sum() const {
-      return given[0] && given[1] ? weight[0] + weight[1] : core::Wide(1);
-    }
   };
 
   /// Throws InputError, naming `line`, if the literal has another weight already.

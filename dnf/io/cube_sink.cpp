@@ -5,7 +5,7 @@
 namespace dnfcount::dnf {
 
 void CubeSink::begin(std::uint32_t variables) {
-  constexpr std::size_t kMostSlots = 1 << 16;
+  constexpr std::size_t kMostSlots = 1 << 14;  // 32 KB, for the first-level cache
   const std::size_t slots = std::min(std::bit_ceil(std::size_t{variables} + 1), kMostSlots);
   if (last_cube_.size() != slots) last_cube_.assign(slots, 0);
   suspects_.clear();
@@ -33,8 +33,9 @@ void CubeSink::take(std::span<const Code> codes, Chunk& chunk) {
     slot = number;
     literals[literal_count] = static_cast<Literal>(code - 2);
     ends[cube] = static_cast<std::uint32_t>(literal_count);
-    literal_count += code != 0 ? 1 : 0;
-    cube += code == 0 ? 1 : 0;
+    const Code is_zero = (code - 1) >> 63;
+    literal_count += 1 - is_zero;
+    cube += is_zero;
   }
   chunk.literals.resize(literal_count);
   chunk.ends.resize(cube);

@@ -94,15 +94,14 @@ Number integer(const Decimal& number, std::int64_t zeros, FromWord from_word) {
 
 /// `above` / `below` for exact integers. They are subtracted exactly, so a weight next to 1 keeps its
 /// complement.
-template <class Number, class FromWord, class ToWide>
-Weight exact_ratio(const Decimal& above, const Decimal& below, FromWord from_word, ToWide to_wide) {
+template <class Number, class FromWord, class Divide>
+Weight exact_ratio(const Decimal& above, const Decimal& below, FromWord from_word, Divide divide) {
   const std::int64_t shift = above.exponent - below.exponent;
   const auto numerator = integer<Number>(above, shift, from_word);
   const auto denominator = integer<Number>(below, -shift, from_word);
-  const Wide divisor = to_wide(denominator);
-  Weight weight{to_wide(numerator) / divisor, std::nullopt};
-  if (numerator <= denominator) weight.complement = to_wide(denominator - numerator) / divisor;
-  return weight;
+  if (numerator <= denominator)
+    return {divide(numerator, denominator), divide(denominator - numerator, denominator)};
+  return {divide(numerator, denominator), std::nullopt};
 }
 
 Weight ratio(const Decimal& above, const Decimal& below) {
@@ -111,7 +110,7 @@ Weight ratio(const Decimal& above, const Decimal& below) {
   if (std::max({above.length(), below.length(), above.length() + shift, below.length() - shift}) <=
       kWordDigits) {
     return exact_ratio<std::uint64_t>(
-        above, below, [](std::uint64_t word) { return word; }, Wide::from_integer);
+        above, below, [](std::uint64_t word) { return word; }, Wide::ratio);
   }
   const Wide value = integer<Wide>(above, 0, Wide::from_integer) /
                      integer<Wide>(below, 0, Wide::from_integer) * Wide::power_of_ten(shift);
@@ -120,7 +119,7 @@ Weight ratio(const Decimal& above, const Decimal& below) {
   // Next to 1, the shift is no larger than the token is long.
   return exact_ratio<core::Dyadic>(
       above, below, [](std::uint64_t word) { return core::Dyadic(word); },
-      [](const core::Dyadic& number) { return number.to_wide(); });
+      [](const core::Dyadic& a, const core::Dyadic& b) { return a.to_wide() / b.to_wide(); });
 }
 
 bool is_zero(const Decimal& number) {

@@ -75,8 +75,7 @@ std::uint64_t CellModels::count_slice(Slice slice, unsigned ahead, double progre
 void CellModels::solve_slice(Slice slice) {
   const CubeList& cubes = task_.formula.cubes();
   const Word unknowns = (Word{1} << slice.dimension) - 1;
-  const bool whole_space = !chain_;
-  const gf2::Cell cell = chain_.value_or(gf2::Cell(nullptr));
+
   std::mutex mutex;
   spaces_.clear();
   const double nanoseconds = profile_.solve_nanoseconds(slice.dimension) / static_cast<double>(cubes.size());
@@ -85,11 +84,20 @@ void CellModels::solve_slice(Slice slice) {
     gf2::WordSolver solver(slice.dimension, task_.context.isa(), found);
     for (std::size_t i = begin; i < end; ++i) {
       const Cube cube = cubes[i];
-      solver.add(cube.size(), [cube, cell, unknowns, whole_space, prefix = slice.prefix](std::size_t k) {
-        const Word row = whole_space ? Word{1} << variable_of(cube[k]) : cell.row(variable_of(cube[k]));
-        const Word constant = prefix == 0 ? row : gf2::evaluate(row, prefix) << 63;
-        return (row & unknowns) | ((constant ^ Word{negation(cube[k])} << 63) & kConstantBit);
-      });
+      const auto equation = [unknowns](Literal literal, Word row, Word constant) {
+        return (row & unknowns) | ((constant ^ Word{negation(literal)} << 63) & kConstantBit);
+      };
+      if (chain_ && slice.prefix == 0) {  // the usual case, with nothing to decide for each literal
+        solver.add(cube.size(), [=, cell = *chain_](std::size_t k) {
+          const Word row = cell.row_word(variable_of(cube[k]), 0);
+          return equation(cube[k], row, row);
+        });
+      } else {
+        solver.add(cube.size(), [&](std::size_t k) {
+          const Word row = row_word(variable_of(cube[k]), 0);
+          return equation(cube[k], row, gf2::evaluate(row, slice.prefix) << 63);
+        });
+      }
     }
     solver.flush();
     const std::lock_guard lock(mutex);

@@ -9,11 +9,11 @@ namespace {
 
 using core::Wide;
 
-/// The cost of one point where a bitmap is full, where it is sparse, where a table counts, and in rows of
-/// several words.
+/// The cost of one point: in rows of several words, where a bitmap takes it at once, and where it is dealt to
+/// a bucket first.
 double point_nanoseconds(std::int64_t level, const Wide& total) {
   if (level > gf2::kWordUnknowns) return 60;
-  return total > Wide(0.1) ? 1 : total > Wide(0x1p-10) ? 4 : 7;
+  return total > Wide(0.1) ? 1.5 : 7;
 }
 
 }  // namespace

@@ -29,7 +29,7 @@ double WidthProfile::solve_nanoseconds(std::int64_t level) const {
   double sum = 0;
   for (const Class& c : classes_) {
     const double rows = std::min(c.width, unknowns + 12);
-    const double narrow = 10 + 1.5 * c.width + 0.04 * rows * std::max(rows, unknowns);
+    const double narrow = 20 + 2 * c.width + 0.09 * rows * std::max(rows, unknowns);
     const double wide = 1000 + c.width * unknowns * (0.1 + 0.05 * std::ceil(unknowns / core::kLanes));
     sum += c.cubes * (level <= gf2::kWordUnknowns ? narrow : wide);
   }
@@ -37,15 +37,17 @@ double WidthProfile::solve_nanoseconds(std::int64_t level) const {
 }
 
 double WidthProfile::bytes(unsigned level, unsigned workers) const {
-  double sum = workers * gf2::WordUnion::kScratchBytes;
+  double sum = 0;
+  double spaces = 0;
   for (const Class& c : classes_) {
     const double dimension = std::max(level - c.width, 0.0);
     const double solvable = std::exp2(std::min(level - c.width, 0.0));
     // A thread holds a list for each halving, and a space stays in both halves once for each generator.
     sum +=
-        c.cubes * solvable * (8 * (dimension + 1) + sizeof(gf2::WordSpace) * (1 + workers * (dimension + 3)));
+        c.cubes * solvable * (8 * (dimension + 1) + sizeof(gf2::WordSpace) * (1 + workers * (dimension + 2)));
+    spaces += c.cubes * solvable;
   }
-  return sum;
+  return sum + workers * gf2::WordUnion::scratch_bytes(spaces);
 }
 
 }  // namespace dnfcount::dnf

@@ -39,29 +39,43 @@ Wide Sampling::guess() const {
 
 double Sampling::predicted_nanoseconds() const { return expected_blocks_ * trials_.nanoseconds(); }
 
+Sampling::Forecast Sampling::forecast() {
+  constexpr std::uint64_t kParts = 8;
+  // Direct trials are taken to succeed as often as if the cubes were independent. Coverage trials are taken
+  // to succeed with probability 1 / (1 + c q) at quantile q of the mass, and the first part gives c.
+  double rate = 0;
+  if (trials_.direct()) {
+    rate = -std::expm1(-task_.masses.total().to_double()) / trials_.scale().to_double();
+  } else {
+    const double c = 2 * kParts * (1 / std::max(trials_.peek(*plan_, kParts), 1e-3) - 1);
+    rate = c > 0 ? std::log1p(c) / c : 1;
+  }
+  return {probability(rate), rule_.expected_trials(rate) / kLanes * trials_.nanoseconds()};
+}
+
 void Sampling::consider_grouping(double nanoseconds) {
-  constexpr double kLiteralNanoseconds = 12;
+  constexpr double kLiteralNanoseconds = 30;
   constexpr double kLeastGain = 2.5;
   const double literals = static_cast<double>(trials_.head()) * task_.formula.cubes().mean_width();
   const double price =
-      kLiteralNanoseconds * literals + 20.0 * static_cast<double>(task_.masses.lineup().size());
+      kLiteralNanoseconds * literals + 40.0 * static_cast<double>(task_.masses.lineup().size());
   const double bytes = 4 * literals + 32.0 * static_cast<double>(task_.masses.lineup().size()) +
                        16.0 * task_.formula.variables();
   if (grouping_tried_ || nanoseconds < kLeastGain * price) return;
   if (bytes + trials_.worker_bytes() > task_.allowance.memory / 2) return;
-  const double plain = trials_.try_out(*plan_);
+  const double plain = trials_.try_out(*plan_, 4);
   if (predicted_nanoseconds() < kLeastGain * price) return;
   grouping_tried_ = true;
   auto grouped =
       std::make_unique<ScanPlan>(task_.formula, task_.masses.lineup(), trials_.head(), task_.context.watch());
-  const double factored = trials_.try_out(*grouped);
+  const double factored = trials_.try_out(*grouped, expected_blocks_ > 2048 ? 32 : 8);
   task_.allowance.say("sampling: ", grouped->segments().size(), " groups of cubes take a block from ",
                       core::rounded(plain / 1e3, 3), " to ", core::rounded(factored / 1e3, 3),
                       " microseconds");
   if (factored < plain) {
     plan_ = std::move(grouped);
   } else {
-    trials_.try_out(*plan_);
+    trials_.try_out(*plan_, 4);
   }
 }
 

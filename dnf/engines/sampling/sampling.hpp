@@ -19,6 +19,13 @@ class Sampling {
   /// sampling.
   void consider_grouping(double nanoseconds);
 
+  /// A rough guess at the probability and at the whole cost, for a small part of the cost of the first step.
+  struct Forecast {
+    core::Wide probability;
+    double nanoseconds;
+  };
+  Forecast forecast();
+
   /// The likely cost of finishing. Before the first step, the cost of that step.
   [[nodiscard]] double predicted_nanoseconds() const;
   /// The formula's probability, as the trials so far suggest.

@@ -31,8 +31,9 @@ class RandomLanes {
   }
 
   DNFCOUNT_INLINE Lanes column(const Word* thresholds, Variable variable) {
-    return less_than(thresholds != nullptr ? thresholds[variable] : kHalf,
-                     [this](unsigned) { return (*this)(); });
+    return less_than(
+        thresholds != nullptr ? thresholds[variable] : kHalf, [this](unsigned) __attribute__((
+                                                                  always_inline)) { return (*this)(); });
   }
 
  private:
@@ -44,6 +45,7 @@ constexpr std::size_t kPollInterval = 1 << 13;
 /// Every variable is drawn in advance, and has the column of its own number.
 class EagerColumns {
  public:
+  static constexpr bool kDirect = true;
   EagerColumns(const SampleBlock& block, core::Random seeds)
       : columns_(block.columns), variables_(block.variables) {
     RandomLanes random(seeds);
@@ -59,60 +61,80 @@ class EagerColumns {
                                         std::size_t first_test) {
     return satisfy(lanes, at, end, first_test, columns_);
   }
-  [[nodiscard]] std::uint32_t finish() const { return variables_; }
+  [[nodiscard]] std::uint32_t used() const { return variables_; }
 
  private:
   Block* columns_;
   std::uint32_t variables_;
 };
 
-/// A variable is drawn when a live lane first needs it, into the next free column. Its bits are fresh
-/// whenever that is, so the assignments have the same distribution.
+/// A variable gets the next free column when it is first needed. That column's bits have not been looked at,
+/// so the assignments have the same distribution as when all are drawn in advance.
+///
+/// Fair columns are all alike. They are drawn a batch ahead, and handed out without a branch, which would be
+/// mispredicted. A biased column costs more than that, and is not drawn unless a lane is left.
+template <bool kFair>
 class LazyColumns {
  public:
-  LazyColumns(const SampleBlock& block, core::Random seeds) : block_(block), random_(seeds) {}
+  static constexpr bool kDirect = false;
+
+  LazyColumns(const SampleBlock& block, core::Random seeds)
+      : random_(seeds),
+        thresholds_(block.thresholds),
+        columns_(block.columns),
+        slots_(block.slots),
+        base_(block.last_slot),
+        last_(base_) {}
 
   Block& column(Variable variable) {
-    const std::uint32_t slot = block_.slots[variable];
-    return block_.columns[slot != 0 ? slot : draw(variable)];
+    draw_ahead();
+    return columns_[slot_of(variable) - base_];
   }
 
-  DNFCOUNT_INLINE const Literal* narrow(Lanes& lanes, const Literal* at, const Literal* end,
-                                        std::size_t first_test) {
-    const std::uint32_t* slots = block_.slots;
-    const Block* columns = block_.columns;
-    for (std::size_t step = first_test;; step = 4) {
+  const Literal* narrow(Lanes& lanes, const Literal* at, const Literal* end, std::size_t first_test) {
+    for (std::size_t step = first_test < kAhead ? first_test : kAhead;; step = 4) {
+      draw_ahead();
       for (const Literal* stop = static_cast<std::size_t>(end - at) < step ? end : at + step; at != stop;
            ++at) {
-        std::uint32_t slot = slots[variable_of(*at)];
-        if (slot == 0) [[unlikely]] {
-          if (lanes.none()) return at;
-          slot = draw(variable_of(*at));
-        }
-        lanes &= holds(*at, columns[slot]);
+        if (!kFair && slots_[variable_of(*at)] <= base_ && lanes.none()) return at;
+        lanes &= holds(*at, columns_[slot_of(variable_of(*at)) - base_]);
       }
       if (at == end || lanes.none()) return at;
     }
   }
 
-  [[nodiscard]] std::uint32_t finish() const {
-    for (std::uint32_t slot = 1; slot <= size_; ++slot) block_.slots[block_.drawn[slot]] = 0;
-    return size_;
-  }
+  [[nodiscard]] std::uint32_t used() const { return last_ - base_; }
 
  private:
-  DNFCOUNT_INLINE std::uint32_t draw(Variable variable) {
-    RandomLanes random = random_;  // a local copy cannot alias the columns, so it stays in registers
-    const Lanes column = random.column(block_.thresholds, variable);
-    random_ = random;
-    column.store(block_.columns[++size_]);
-    block_.drawn[size_] = variable;
-    return block_.slots[variable] = size_;
+  static constexpr std::uint32_t kAhead = 32;
+  static_assert(3 * kAhead < kSpareColumns);
+
+  void draw_ahead() {
+    if (!kFair || used() + kAhead <= drawn_) return;
+    for (std::uint32_t i = 0; i < 2 * kAhead; ++i) random_().store(columns_[++drawn_]);
   }
 
-  SampleBlock block_;
+  std::uint32_t slot_of(Variable variable) {
+    const std::uint32_t slot = slots_[variable];
+    if constexpr (kFair) {
+      const std::uint32_t is_new = slot <= base_ ? 1 : 0;
+      last_ += is_new;
+      return slots_[variable] = slot + ((last_ - slot) & -is_new);
+    }
+    if (slot > base_) [[likely]]
+      return slot;
+    random_.column(thresholds_, variable).store(columns_[++last_ - base_]);
+    return slots_[variable] = last_;
+  }
+
   RandomLanes random_;
-  std::uint32_t size_ = 0;
+  const Word* thresholds_;
+  Block* columns_;
+  std::uint32_t* slots_;
+  // Wider than a slot, so that a store to one cannot be taken to change them.
+  Word base_;
+  Word last_;
+  Word drawn_ = 0;
 };
 
 Lanes lanes_below(std::uint32_t lane) {
@@ -138,7 +160,7 @@ class Trials {
       open ^= arrived;
     }
     survivors.store(out);
-    work_.variables = columns_.finish();
+    work_.variables = columns_.used();
     return work_;
   }
 
@@ -167,8 +189,9 @@ class Trials {
       }
       std::uint32_t stop = end < segment_->end ? end : segment_->end;
       if (stop - position_ > kStretch) stop = position_ + kStretch;
-      open &= ~(segment_->order != nullptr ? scan<true>(stop, guarded_ & open)
-                                           : scan<false>(stop, guarded_ & open));
+      open &= ~scan(stop, guarded_ & open);
+      work_.cubes += stop - position_;
+      position_ = stop;
     }
   }
 
@@ -178,14 +201,59 @@ class Trials {
     const Literal* guard = segment_->guard;
     count_literals(columns_.narrow(guarded_, guard, guard + segment_->guard_size, block_.first_test) - guard);
     ++work_.cubes;
+    if (segment_->guard_size == 0 || guarded_.none()) {
+      first_test_ = block_.first_test;
+      return;
+    }
+    // Fewer lanes die out sooner. A full block counts for 13 halvings here, as it does for about that in
+    // first_test.
+    first_test_ = (block_.first_test * (35 - __builtin_clz(guarded_.count())) + 12) / 13;
   }
 
   /// The lanes among `live` that satisfy a cube from the current position to `stop`.
+  Lanes scan(std::uint32_t stop, const Lanes& live) {
+    if (Columns::kDirect && segment_->width <= block_.first_test + 2) {
+      switch (segment_->width) {
+        case 1:
+          return live & scan_width<1>(stop);
+        case 2:
+          return live & scan_width<2>(stop);
+        case 3:
+          return live & scan_width<3>(stop);
+        case 4:
+          return live & scan_width<4>(stop);
+        case 5:
+          return live & scan_width<5>(stop);
+        case 6:
+          return live & scan_width<6>(stop);
+        default:
+          break;
+      }
+    }
+    return segment_->order != nullptr ? scan_any<true>(stop, live) : scan_any<false>(stop, live);
+  }
+
+  template <std::size_t kWidth>
+  Lanes scan_width(std::uint32_t stop) {
+    const Block* columns = block_.columns;
+    const Literal* at = segment_->literals + segment_->starts[position_];
+    const Literal* end = at + (stop - position_) * kWidth;
+    count_literals(end - at);
+    Lanes covered(0);
+    for (; at != end; at += kWidth) {
+      Lanes lanes = holds(at[0], columns[variable_of(at[0])]);
+#pragma GCC unroll 8
+      for (std::size_t k = 1; k < kWidth; ++k) lanes &= holds(at[k], columns[variable_of(at[k])]);
+      covered |= lanes;
+    }
+    return covered;
+  }
+
   template <bool kOrdered>
-  DNFCOUNT_INLINE Lanes scan(std::uint32_t stop, const Lanes& live) {
+  Lanes scan_any(std::uint32_t stop, const Lanes& live) {
     constexpr std::uint32_t kAhead = 8;
     const Segment segment = *segment_;
-    const std::size_t first_test = block_.first_test;
+    const std::size_t first_test = first_test_;
     Lanes covered(0);
     std::size_t literals = 0;
     for (std::uint32_t position = position_; position < stop; ++position) {
@@ -199,8 +267,6 @@ class Trials {
       literals += columns_.narrow(lanes, cube, segment.literals + start[1], first_test) - cube;
       covered |= lanes;
     }
-    work_.cubes += stop - position_;
-    position_ = stop;
     count_literals(literals);
     return covered;
   }
@@ -216,12 +282,21 @@ class Trials {
   Lanes guarded_{0};
   const Segment* segment_ = nullptr;
   std::uint32_t position_ = 0;
+  std::uint32_t first_test_ = 0;
   SampleWork work_{0, 0, 0};
 };
 
+// Flattened, so that the generators' state stays in registers.
+template <class Columns>
+__attribute__((flatten, noinline)) SampleWork run_trials(const SampleBlock& block, core::Random random,
+                                                         Block& survivors) {
+  return Trials<Columns>(block, random).run(survivors);
+}
+
 SampleWork sample(const SampleBlock& block, core::Random random, Block& survivors) {
-  if (block.slots != nullptr) return Trials<LazyColumns>(block, random).run(survivors);
-  return Trials<EagerColumns>(block, random).run(survivors);
+  if (block.slots == nullptr) return run_trials<EagerColumns>(block, random, survivors);
+  if (block.thresholds == nullptr) return run_trials<LazyColumns<true>>(block, random, survivors);
+  return run_trials<LazyColumns<false>>(block, random, survivors);
 }
 
 }  // namespace

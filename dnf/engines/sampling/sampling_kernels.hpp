@@ -23,6 +23,7 @@ struct Segment {
   const Literal* literals;
   const std::uint64_t* starts;
   const std::uint32_t* order;
+  std::uint32_t width;  ///< of every such rest, if they are in order and have only one; else 0
 };
 
 /// The lanes below `end_lane` that no earlier run has. They are made to satisfy the literals from `begin` to
@@ -34,6 +35,8 @@ struct Run {
   std::uint32_t end_lane;
 };
 
+inline constexpr std::uint32_t kSpareColumns = 128;
+
 /// One block of trials, and the memory to run it in.
 struct SampleBlock {
   const Segment* segments;
@@ -41,11 +44,12 @@ struct SampleBlock {
   const Run* runs;                  ///< by ascending position, the last ending at kLanes
   const std::uint64_t* thresholds;  ///< null if every variable is fair
   std::uint32_t variables;
-  core::Block* columns;  ///< room for one more than the variables
-  /// If not null, a variable is drawn only when it is looked at. `slots` is zero before and after, and
-  /// `drawn` is working space; both have a place for each column.
+  core::Block* columns;  ///< one for each variable, and kSpareColumns more
+  /// If not null, a variable is drawn only when it is looked at, into the next free column. Its slot then
+  /// holds that column's number plus `last_slot`. No slot is above `last_slot` before, and none will pass
+  /// 2^32.
   std::uint32_t* slots;
-  Variable* drawn;
+  std::uint32_t last_slot;
   core::Watch* watch;
 };
 

@@ -3,6 +3,17 @@
 #include "dnf/engines/sampling/grouping.hpp"
 
 namespace dnfcount::dnf {
+namespace {
+
+/// The width of the cubes from `first` on if they all have the same, else 0.
+std::uint32_t common_width(const CubeList& cubes, std::size_t first) {
+  for (std::size_t i = first + 1; i < cubes.size(); ++i) {
+    if (cubes.width(i) != cubes.width(first)) return 0;
+  }
+  return static_cast<std::uint32_t>(cubes.width(first));
+}
+
+}  // namespace
 
 ScanPlan::ScanPlan(const Formula& formula, const Lineup& lineup) : lineup_(&lineup) {
   add_plain_segment(formula.cubes());
@@ -44,7 +55,8 @@ ScanPlan::ScanPlan(const Formula& formula, const Lineup& lineup, std::size_t hea
     }
     for (const Literal literal : guard) in_guard[literal] = false;
     segments_.push_back({guard.data(), static_cast<std::uint32_t>(guard.size()),
-                         static_cast<std::uint32_t>(remainders_.size()), nullptr, nullptr, nullptr});
+                         static_cast<std::uint32_t>(remainders_.size()), nullptr, nullptr, nullptr,
+                         common_width(remainders_, remainders_.size() - (group.end - group.begin))});
   }
   for (Segment& segment : segments_) {
     segment.literals = remainders_.literals.data();
@@ -56,7 +68,8 @@ ScanPlan::ScanPlan(const Formula& formula, const Lineup& lineup, std::size_t hea
 
 void ScanPlan::add_plain_segment(const CubeList& cubes) {
   segments_.push_back({nullptr, 0, static_cast<std::uint32_t>(lineup_->size()), cubes.literals.data(),
-                       cubes.starts.data(), lineup_->order.empty() ? nullptr : lineup_->order.data()});
+                       cubes.starts.data(), lineup_->order.empty() ? nullptr : lineup_->order.data(),
+                       lineup_->order.empty() ? common_width(cubes, 0) : 0});
 }
 
 }  // namespace dnfcount::dnf

@@ -17,6 +17,12 @@ constexpr double kTailShare = 1.0 / 256;
 /// With fewer variables, drawing all of them costs little beside the rest of a block.
 constexpr std::uint32_t kAlwaysEager = 128;
 
+/// Reading a literal costs more as the columns outgrow each cache.
+double literal_nanoseconds(double columns) {
+  const double bytes = columns * sizeof(core::Block);
+  return bytes < 64e3 ? 0.6 : bytes < 2e6 ? 1.2 : bytes < 16e6 ? 2.5 : 9;
+}
+
 }  // namespace
 
 struct Trials::Totals {
@@ -48,41 +54,66 @@ Trials::Trials(const Task& task)
   const double literals =
       static_cast<double>(head_) * std::min<double>(first_test_, task.formula.cubes().mean_width());
   price_ = {literals, std::min<double>(task.formula.variables(), literals / 8)};
+  choose_drawing();
+  price_.nanoseconds *= literal_nanoseconds(price_.variables);
 }
 
 Wide Trials::scale() const {
   return Wide::from_integer(task_.masses.lineup().cumulative.back() - first_unit_) * task_.masses.unit();
 }
 
-double Trials::worker_bytes() const { return (task_.formula.variables() + 1.0) * (sizeof(core::Block) + 8); }
-
-core::Tally Trials::draw(const ScanPlan& plan, std::uint64_t blocks, double progress) {
-  return {static_cast<double>(run_blocks(plan, blocks, 1, progress)), static_cast<double>(blocks) * kLanes};
+double Trials::worker_bytes() const {
+  return (static_cast<double>(task_.formula.variables()) + kSpareColumns) *
+         (sizeof(core::Block) + sizeof(std::uint32_t));
 }
 
-double Trials::try_out(const ScanPlan& plan) {
-  price_.variables = 0;  // lazy drawing finds out how many variables the plan looks at
-  run_blocks(plan, 4, 1024, 0);
+core::Tally Trials::draw(const ScanPlan& plan, std::uint64_t blocks, double progress) {
+  const std::uint64_t hits = run_blocks(plan, {blocks, 0, 1, blocks}, progress);
+  if (!tried_out_) choose_drawing();
+  return {static_cast<double>(hits), static_cast<double>(blocks) * kLanes};
+}
+
+bool Trials::can_be_lazy() const { return task_.formula.variables() > kAlwaysEager; }
+
+void Trials::choose_drawing() {
+  const double share = task_.masses.thresholds() == nullptr ? 1.0 / 8 : 1.0 / 2;
+  lazy_ = can_be_lazy() && price_.variables < share * task_.formula.variables();
+}
+
+double Trials::peek(const ScanPlan& plan, std::uint64_t parts) {
+  const Price before = price_;
+  const bool was_lazy = std::exchange(lazy_, can_be_lazy());
+  const std::uint64_t hits = run_blocks(plan, {1, 0, 1, parts}, 0);
+  price_ = before;
+  lazy_ = was_lazy;
+  return static_cast<double>(hits) / kLanes;
+}
+
+double Trials::try_out(const ScanPlan& plan, std::uint64_t blocks) {
+  lazy_ = can_be_lazy();  // to find out how many variables the plan looks at
+  run_blocks(plan, {blocks, 512, 1024, 1024 * blocks}, 0);
+  choose_drawing();
+  tried_out_ = true;
   return price_.nanoseconds;
 }
 
-std::uint64_t Trials::run_blocks(const ScanPlan& plan, std::uint64_t count, std::uint64_t stride,
-                                 double progress) {
+std::uint64_t Trials::run_blocks(const ScanPlan& plan, const Blocks& chosen, double progress) {
+  const std::uint64_t count = chosen.count;
   const core::Random random = task_.random.fork(batches_++);
-  const double variables = task_.formula.variables();
   const bool fair = task_.masses.thresholds() == nullptr;
-  const bool lazy = variables > kAlwaysEager && price_.variables < variables / (fair ? 8 : 2);
+  const bool lazy = lazy_;
   const auto blocks = static_cast<double>(count);
   const std::uint64_t step =
       std::clamp<std::uint64_t>(static_cast<std::uint64_t>(5e4 / (price_.nanoseconds + 1)), 1, 16);
   std::mutex mutex;
+
   Totals all;
   const unsigned workers = task_.workers(blocks * price_.nanoseconds, worker_bytes());
   task_.context.parallel((count + step - 1) / step, workers, [&](std::size_t task, unsigned worker) {
     Totals own;
     // The last blocks scan furthest, so they start first.
     for (std::uint64_t i = task * step; i < std::min(count, (task + 1) * step); ++i) {
-      run_block(plan, (count - 1 - i) * stride + stride / 2, count * stride, random.fork(i), lazy,
+      run_block(plan, chosen.first + (count - 1 - i) * chosen.stride, chosen.batch, random.fork(i), lazy,
                 workers_[worker], own);
       task_.context.watch().advance(progress);
     }
@@ -93,21 +124,22 @@ std::uint64_t Trials::run_blocks(const ScanPlan& plan, std::uint64_t count, std:
   // Nanoseconds on the machine of docs/performance.md. Only their ratios to the other engines' prices matter.
   const auto mean = [&](std::uint64_t sum) { return static_cast<double>(sum) / blocks; };
   price_.variables = mean(all.work.variables);
-  const double column_bytes = price_.variables * sizeof(core::Block);
-  const double literal = (column_bytes < 48e3 ? 0.45 : column_bytes < 1e6 ? 0.6 : 1.2) * (lazy ? 1.5 : 1);
-  const double variable = (fair ? 1.5 : 20) + (lazy ? 5 : 0);
-  price_.nanoseconds = 500 + 10 * mean(all.runs) + mean(all.work.cubes) + literal * mean(all.work.literals) +
+
+  const double literal = literal_nanoseconds(price_.variables) + (lazy ? 3.5 : 0);
+  const double variable = (fair ? 1 : 20) + literal;
+  price_.nanoseconds = 500 + 30 * mean(all.runs) + mean(all.work.cubes) + literal * mean(all.work.literals) +
                        variable * price_.variables;
+
   return all.hits;
 }
 
 void Trials::run_block(const ScanPlan& plan, std::uint64_t block, std::uint64_t blocks, core::Random random,
                        bool lazy, Worker& worker, Totals& totals) const {
   const std::uint32_t variables = task_.formula.variables();
-  worker.columns.resize(std::size_t{variables} + 1);
-  if (lazy && worker.slots.empty()) {
-    worker.slots.assign(worker.columns.size(), 0);
-    worker.drawn.resize(worker.columns.size());
+  worker.columns.resize(std::size_t{variables} + kSpareColumns);
+  if (lazy && (worker.slots.empty() || worker.last_slot >= ~variables)) {
+    worker.slots.assign(variables, 0);
+    worker.last_slot = 0;
   }
   const unsigned direct_lanes = assign_lanes(plan.lineup(), block, blocks, random.fork(0), worker.runs);
   const SampleBlock sample{plan.segments().data(),
@@ -117,10 +149,11 @@ void Trials::run_block(const ScanPlan& plan, std::uint64_t block, std::uint64_t 
                            variables,
                            worker.columns.data(),
                            lazy ? worker.slots.data() : nullptr,
-                           worker.drawn.data(),
+                           worker.last_slot,
                            &task_.context.watch()};
   core::Block survivors;
   Totals found{0, worker.runs.size(), kernels_.sample(sample, random.fork(1), survivors)};
+  if (lazy) worker.last_slot += found.work.variables;
   for (unsigned w = 0; w < core::kBlockWords; ++w) {
     const unsigned direct_here = std::clamp(direct_lanes, 64 * w, 64 * w + 64) - 64 * w;
     found.hits +=
@@ -150,9 +183,16 @@ unsigned Trials::assign_lanes(const Lineup& lineup, std::uint64_t block, std::ui
     if (last_unit < limit) lane = kLanes - 1;
     while (++lane < kLanes && (unit = unit_of(lane, random())) < limit) {
     }
-    const Cube cube = is_direct ? Cube() : task_.formula.cubes()[lineup.cube(position)];
-    runs.push_back({cube.data(), cube.data() + cube.size(), static_cast<std::uint32_t>(position), lane});
+    runs.push_back({nullptr, nullptr, static_cast<std::uint32_t>(position), lane});
     if (is_direct) direct_lanes = lane;
+  }
+  // In a loop of its own, whose cache misses overlap.
+  for (Run& run : std::span(runs).subspan(direct_lanes > 0 ? 1 : 0)) {
+    const Cube cube = task_.formula.cubes()[lineup.cube(run.position)];
+    run.begin = cube.data();
+    run.end = cube.data() + cube.size();
+    __builtin_prefetch(run.begin);
+    __builtin_prefetch(run.end - 1);
   }
   return direct_lanes;
 }

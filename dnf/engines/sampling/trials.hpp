@@ -37,22 +37,34 @@ class Trials {
   core::Tally draw(const ScanPlan& plan, std::uint64_t blocks, double progress);
   /// The price of a block in the last batch, or a guess before the first.
   [[nodiscard]] double nanoseconds() const { return price_.nanoseconds; }
-  /// Tries a few blocks from all over a large batch, and returns the price of one.
-  double try_out(const ScanPlan& plan);
+  /// Tries `blocks`, a power of two, from all over a large batch, and returns the price of one.
+  double try_out(const ScanPlan& plan, std::uint64_t blocks);
+  /// The success rate of one block in the first of `parts` parts of the mass, a power of two. It scans
+  /// little.
+  double peek(const ScanPlan& plan, std::uint64_t parts);
   /// The most memory that one thread needs.
   [[nodiscard]] double worker_bytes() const;
 
  private:
-  struct Worker {
+  struct alignas(128) Worker {  // on cache lines of its own
     core::Buffer<core::Block> columns;
     core::Buffer<std::uint32_t> slots;
-    core::Buffer<Variable> drawn;
+    std::uint32_t last_slot = 0;
     std::vector<Run> runs;
   };
   struct Totals;
 
-  /// Runs every `stride`-th block of a batch of `count` * `stride`.
-  std::uint64_t run_blocks(const ScanPlan& plan, std::uint64_t count, std::uint64_t stride, double progress);
+  /// `count` blocks of a batch, from `first` on and `stride` apart.
+  struct Blocks {
+    std::uint64_t count;
+    std::uint64_t first;
+    std::uint64_t stride;
+    std::uint64_t batch;
+  };
+
+  [[nodiscard]] bool can_be_lazy() const;
+  void choose_drawing();
+  std::uint64_t run_blocks(const ScanPlan& plan, const Blocks& chosen, double progress);
   void run_block(const ScanPlan& plan, std::uint64_t block, std::uint64_t blocks, core::Random random,
                  bool lazy, Worker& worker, Totals& totals) const;
   unsigned assign_lanes(const Lineup& lineup, std::uint64_t block, std::uint64_t blocks, core::Random random,
@@ -67,6 +79,8 @@ class Trials {
   std::uint64_t direct_units_ = 0;
   std::uint64_t batches_ = 0;
   Price price_;
+  bool lazy_ = false;
+  bool tried_out_ = false;  // small batches overstate what a block looks at, so a try-out has the last word
   std::vector<Worker> workers_;
 };
 

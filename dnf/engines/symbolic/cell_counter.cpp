@@ -84,7 +84,7 @@ std::uint64_t CellCounter::probe(unsigned lane, core::Random random) {
 double CellCounter::weigh(const gf2::Cell& cell, std::uint64_t block, core::Random probes) {
   constexpr std::size_t kWorthProbing =
       1 << 12;                      // below this many cubes, one probe for each lane costs as much as a pass
-  constexpr double kProbeCost = 4;  // in bit-sliced cubes
+  constexpr double kProbeCost = 2;  // in bit-sliced cubes
   const std::size_t cubes = space_.cubes.size();
   const auto sum_over_lanes = [](auto term) {
     double sum = 0;

@@ -12,15 +12,18 @@ void hash_columns(const gf2::Cell& shared_cell, const gf2::SlicedCell& sliced, W
   const Word code = gf2::SlicedCell::block_code(block);
   for (std::size_t variable = begin; variable < end; ++variable) {
     const Word threshold = layout.thresholds != nullptr ? layout.thresholds[variable] : kHalf;
-    less_than(threshold, [&](unsigned k) {
-      const Word row = cell.row(variable * layout.bits + k);
-      return Lanes::load(sliced.low_part(row)) ^ Lanes::load(sliced.high_part(row, code));
-    }).store(columns[variable]);
+    less_than(
+        threshold,
+        [&](unsigned k) __attribute__((always_inline)) {
+          const Word row = cell.row(variable * layout.bits + k);
+          return Lanes::load(sliced.low_part(row)) ^ Lanes::load(sliced.high_part(row, code));
+        })
+        .store(columns[variable]);
   }
 }
 
 /// Adds `a` and `b` to `plane`, and returns the carry.
-Lanes carry_save(Block& plane, const Lanes& a, const Lanes& b) {
+DNFCOUNT_INLINE Lanes carry_save(Block& plane, const Lanes& a, const Lanes& b) {
   const Lanes old = Lanes::load(plane);
   (old ^ a ^ b).store(plane);
   return (old & a) | ((old ^ a) & b);
