@@ -27,6 +27,14 @@ double items(const CubeList& cubes, std::size_t taken) {
 
 std::string milliseconds(double nanoseconds) { return core::rounded(nanoseconds / 1e6, 3) + " ms"; }
 
+/// Half of the anytime delta pays for a pilot, so that elimination seldom needs a larger cell here than on
+/// its own.
+Task with_pilot_allowance(Task task) {
+  task.anytime_delta /= 2;
+  task.delta += task.anytime_delta;
+  return task;
+}
+
 /// Sampling's first stages serve as the pilot of the race between it and elimination.
 ///
 /// Symbolic hashing and klm do not take part. For each cube they pay 1 / epsilon^2 probes or 1 / (512 p
@@ -34,7 +42,11 @@ std::string milliseconds(double nanoseconds) { return core::rounded(nanoseconds 
 /// since its blocks end as soon as every lane is covered.
 class Race {
  public:
-  explicit Race(const Task& task) : task_(task), rival_task_(task), sampling_(task) {}
+  explicit Race(const Task& task)
+      : task_(task),
+        sampling_task_(with_pilot_allowance(task)),
+        rival_task_(task),
+        sampling_(sampling_task_) {}
 
   Estimate run() {
     constexpr double kPilotHits = 16;
@@ -69,7 +81,7 @@ class Race {
 
   /// Elimination gets what the pilot has left of delta. A stopped run keeps the pilot's interval.
   void prepare_elimination() {
-    rival_task_.delta = sampling_.rule().unspent();
+    rival_task_.delta = std::min(task_.delta, sampling_.rule().unspent());
     rival_task_.anytime_delta = 0;
     rival_task_.random = task_.random.fork(~std::uint64_t{0});
     elimination_.emplace(rival_task_);
@@ -113,6 +125,7 @@ class Race {
   }
 
   const Task& task_;
+  Task sampling_task_;
   Task rival_task_;
   Sampling sampling_;
   std::optional<Elimination> elimination_;

@@ -49,7 +49,7 @@ std::uint64_t CellModels::count_slice(Slice slice, unsigned ahead, double progre
   // Within this the generators' 32-bit numbers suffice.
   const double memory = std::min(task_.allowance.memory, 0x1p35);
   if (!union_) {
-    task_.allowance.require_memory(profile_.bytes(0, 1), "elimination");
+    task_.allowance.require_memory(2 * profile_.bytes(0, 1), "elimination");
     workers_ = task_.context.threads();
     while (profile_.bytes(0, workers_) > memory / 2 && workers_ > 1) --workers_;
     union_.emplace(task_.context, workers_);
@@ -60,6 +60,8 @@ std::uint64_t CellModels::count_slice(Slice slice, unsigned ahead, double progre
   // Over the memory limit, the slice is split by fixing bits, and the cubes are reduced against each part.
   const unsigned dimension = std::min(slice.dimension, fitting);
   const Word parts = Word{1} << (slice.dimension - dimension);
+  if (parts > 1) task_.allowance.say("elimination: the memory limit splits a cell into ", parts, " parts");
+  task_.require_time(static_cast<double>(parts) * profile_.solve_nanoseconds(dimension));
   std::uint64_t models = 0;
   for (Word part = 0; part < parts; ++part) {
     const Word prefix = slice.prefix | part << dimension;

@@ -1,0 +1,123 @@
+#include "perf/calibration/families.hpp"
+
+#include <bit>
+#include <cmath>
+#include <map>
+
+namespace dnfcount::perf {
+namespace {
+
+using Cube = std::vector<std::int32_t>;
+
+class Builder {
+ public:
+  explicit Builder(int core) : variables_(core) {}
+
+  int fresh() { return ++variables_; }
+  void weigh(int variable, double probability) { probabilities_[variable] = probability; }
+
+  /// Adds the cube as two, split on a new variable. That keeps the function, but stops a method from trying
+  /// the whole space or seeing through the structure.
+  void add(Cube cube) {
+    cube.push_back(fresh());
+    cubes_.push_back(cube);
+    cube.back() = -cube.back();
+    cubes_.push_back(cube);
+  }
+
+  /// Adds every cube of `least` of the first `core` variables, each with `extra`.
+  void add_threshold(int core, int least, const Cube& extra = {}) {
+    for (unsigned subset = 0; subset >> core == 0; ++subset) {
+      if (std::popcount(subset) != least) continue;
+      Cube cube = extra;
+      for (unsigned rest = subset; rest != 0; rest &= rest - 1) cube.push_back(std::countr_zero(rest) + 1);
+      add(cube);
+    }
+  }
+
+  /// The probability that at least `least` of the first `core` variables are true.
+  [[nodiscard]] double at_least(int core, int least) const {
+    std::vector<double> exactly(core + 1);
+    exactly[0] = 1;
+    for (int v = 1; v <= core; ++v) {
+      const double p = probabilities_.contains(v) ? probabilities_.at(v) : 0.5;
+      for (int k = v; k >= 0; --k) exactly[k] = exactly[k] * (1 - p) + (k > 0 ? exactly[k - 1] * p : 0);
+    }
+    double sum = 0;
+    for (int k = least; k <= core; ++k) sum += exactly[k];
+    return sum;
+  }
+
+  [[nodiscard]] Family finish(const std::string& name, double probability) const {
+    Family family{name, Formula(variables_), probability, !probabilities_.empty()};
+    for (const Cube& cube : cubes_) family.formula.add_cube(cube);
+    for (const auto& [variable, p] : probabilities_) family.formula.set_probability(variable, p);
+    return family;
+  }
+
+ private:
+  int variables_;
+  std::vector<Cube> cubes_;
+  std::map<int, double> probabilities_;
+};
+
+/// One cube has most of the mass, and all the others overlap it and each other.
+Family dominant_cube(int core) {
+  Builder builder(core);
+  const int a = builder.fresh();
+  const int b = builder.fresh();
+  builder.add({a, b});
+  builder.add_threshold(core, core / 2 + 2, {a, builder.fresh()});
+  return builder.finish("dominant cube", 0.25 + 0.125 * builder.at_least(core, core / 2 + 2));
+}
+
+/// A model satisfies from one to hundreds of cubes.
+Family heavy_overlap(int core) {
+  Builder builder(core);
+  builder.add_threshold(core, core / 2 + 1);
+  return builder.finish("heavy overlap", builder.at_least(core, core / 2 + 1));
+}
+
+/// Even parity and six fixed variables. A hash cell meets an affine set in a power of two or not at all,
+/// which is the worst case for hashing. Cubes are repeated unevenly, so that coverage varies.
+Family affine_set(int core) {
+  Builder builder(core + 4);
+  for (unsigned x = 0; x >> (core - 2) == 0; ++x) {
+    Cube cube;
+    for (int v = 1; v <= core + 4; ++v) cube.push_back((x >> (v - 1) & 1) != 0 ? v : -v);
+    for (unsigned copies = std::popcount(x) % 2 == 0 ? 1 + x % 3 : 0; copies > 0; --copies) builder.add(cube);
+  }
+  return builder.finish("affine set", 0x1p-7);
+}
+
+/// Probabilities from 0.95 down to 1e-7.
+Family skewed_weights(int core) {
+  Builder builder(core);
+  for (int v = 1; v <= core; ++v)
+    builder.weigh(v, 0.95 * std::pow(1e-7, std::pow((v - 1.0) / (core - 1), 3)));
+  builder.add_threshold(core, core / 2 + 1);
+  return builder.finish("skewed weights", builder.at_least(core, core / 2 + 1));
+}
+
+/// Either of two events of about 1e-100, together with a likely condition.
+Family rare_events(int core) {
+  Builder builder(core);
+  for (int v = 1; v <= core; ++v) builder.weigh(v, 0.45);
+  for (const double p : {1e-100, 3e-100}) {
+    const int event = builder.fresh();
+    builder.weigh(event, p);
+    builder.add_threshold(core, core / 2 + 2, {event});
+  }
+  return builder.finish("rare events", 4e-100 * builder.at_least(core, core / 2 + 2));
+}
+
+}  // namespace
+
+std::vector<Family> hard_families(int core) {
+  std::vector<Family> families;
+  for (const auto make : {dominant_cube, heavy_overlap, affine_set, skewed_weights, rare_events})
+    families.push_back(make(core));
+  return families;
+}
+
+}  // namespace dnfcount::perf

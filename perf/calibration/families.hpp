@@ -1,0 +1,20 @@
+#pragma once
+
+#include <dnfcount/dnfcount.hpp>
+#include <string>
+#include <vector>
+
+namespace dnfcount::perf {
+
+/// A formula that is hard for an estimator, with its probability in closed form.
+struct Family {
+  std::string name;
+  Formula formula;
+  double probability;
+  bool weighted;
+};
+
+/// Each family with a core of `core` variables, from 6 to 12. The cubes about double with each.
+std::vector<Family> hard_families(int core);
+
+}  // namespace dnfcount::perf

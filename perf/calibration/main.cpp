@@ -1,0 +1,151 @@
+// Measures how often each randomised method misses its tolerance, and how often a stopped run's interval
+// misses the truth. It prints a Markdown table, and fails if a rate is significantly above delta.
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <cmath>
+#include <iostream>
+
+#include "core/binomial.hpp"
+#include "core/cell_rule.hpp"
+#include "core/context.hpp"
+#include "core/text.hpp"
+#include "perf/calibration/families.hpp"
+
+namespace dnfcount::perf {
+namespace {
+
+/// Large, so that misses can be seen in thousands of runs.
+constexpr double kDelta = 0.1;
+/// A correct method fails one row of the table with at most this probability.
+constexpr double kFalseAlarm = 1e-5;
+
+struct Subject {
+  std::string name;
+  Method method;
+  bool paper;
+  double epsilon;
+  int core;  ///< slower methods get smaller formulas
+};
+
+struct Settings {
+  std::size_t seeds = 2000;
+  double bias = 0;
+  std::vector<std::string> only;
+};
+
+struct Observation {
+  bool missed = false;
+  bool exact = false;
+  double error = 0;  ///< in units of epsilon
+  bool stopped = false;
+  bool uncovered = false;
+  double width = 1;  ///< upper over lower
+};
+
+Observation observe(const Subject& subject, const Family& family, std::uint64_t seed, double bias) {
+  Observation seen;
+  const Result result =
+      count(family.formula, {subject.epsilon, kDelta, seed, subject.method, subject.paper}, {1});
+  const double estimate = result.probability.to_double() * (1 + bias * subject.epsilon);
+  seen.error = (std::max(estimate / family.probability, family.probability / estimate) - 1) / subject.epsilon;
+  seen.missed = seen.error > 1;
+  seen.exact = result.exact;
+  if (subject.paper) return seen;  // a stopped run has only the proven bounds
+
+  // The time only decides where the run is cut. The interval has to hold wherever that is.
+  const double timeout = 1e-3 * static_cast<double>(2 + seed % 8);
+  const Result cut = count(family.formula, {1e-5, kDelta, seed, subject.method}, {1, "", timeout});
+  const double truth = result.count.log10() + std::log10(family.probability / result.probability.to_double());
+  seen.stopped = !cut.complete;
+  seen.uncovered = seen.stopped && (truth < cut.lower.log10() || truth > cut.upper.log10());
+  seen.width = std::min(std::pow(10, cut.upper.log10() - cut.lower.log10()), 1e9);
+  return seen;
+}
+
+/// Prints one row, and returns whether it passes.
+bool calibrate(const Subject& subject, const Family& family, const Settings& settings,
+               core::Context& context) {
+  std::vector<Observation> observations(settings.seeds);
+  context.parallel(settings.seeds, context.threads(), [&](std::size_t i, unsigned) {
+    observations[i] = observe(subject, family, i + 1, settings.bias);
+  });
+  core::Tally misses;
+  core::Tally uncovered;
+  double worst = 0;
+  std::vector<core::Wide> widths;
+  for (const Observation& seen : observations) {
+    if (seen.exact)
+      throw std::runtime_error(subject.name + " is exact on " + family.name + ", so nothing is calibrated");
+    misses += {seen.missed ? 1.0 : 0.0, 1};
+    uncovered += {seen.uncovered ? 1.0 : 0.0, seen.stopped ? 1.0 : 0.0};
+    worst = std::max(worst, seen.error);
+    widths.emplace_back(seen.width);
+  }
+  const auto too_many = [](const core::Tally& tally) {
+    return tally.trials > 0 && core::clopper_pearson(tally, kFalseAlarm).lower > kDelta;
+  };
+  const bool passes = !too_many(misses) && !too_many(uncovered);
+  const std::string stops = uncovered.trials == 0
+                                ? "- | -"
+                                : core::text(uncovered.trials - uncovered.hits, " of ", uncovered.trials,
+                                             " | ", core::rounded(core::median(widths).to_double(), 3));
+  std::cout << core::text("| ", subject.name, " | ", subject.epsilon, " | ", family.name, " | ",
+                          family.formula.cubes(), " | ", misses.hits, " | ", core::rounded(misses.rate(), 3),
+                          " | ", core::rounded(core::clopper_pearson(misses, 0.02).upper, 2), " | ",
+                          core::rounded(worst, 2), " | ", stops, passes ? " |" : " | above delta")
+            << std::endl;
+  return passes;
+}
+
+int run(int argc, char** argv) {
+  Settings settings;
+  CLI::App app("Checks the miss rates of the randomised methods against delta.");
+  app.add_option("--seeds", settings.seeds, "Runs for each method and family")->check(CLI::PositiveNumber);
+  app.add_option("--bias", settings.bias,
+                 "Multiply every estimate by 1 + BIAS * epsilon, to see the check fail");
+  app.add_option("--only", settings.only, "The methods to run, as the table names them");
+  CLI11_PARSE(app, argc, argv);
+
+  const std::vector<Subject> subjects = {
+      {"auto", Method::automatic, false, 0.02, 12},
+      {"sampling", Method::sampling, false, 0.02, 10},
+      {"symbolic", Method::symbolic, false, 0.2, 10},
+      {"elimination", Method::elimination, false, 0.2, 10},
+      {"klm", Method::klm, false, 0.2, 9},
+      {"symbolic --paper", Method::symbolic, true, 1, 6},
+      {"elimination --paper", Method::elimination, true, 0.5, 8},
+  };
+  core::Watch watch;
+  core::Context context(core::choose_isa(""), core::available_threads(), watch);
+  std::cout << settings.seeds << " seeds for each row, at delta " << kDelta << ".\n\n"
+            << "| Method | ε | Family | Cubes | Misses | Rate | 99% upper bound | Worst error / ε | Stopped "
+               "runs covered | Their median upper / lower |\n"
+            << "| --- | --- | --- | --- | --- | --- | --- | --- | --- | --- |\n";
+  int passed = 0;
+  int failed = 0;
+  for (const Subject& subject : subjects) {
+    if (!settings.only.empty() &&
+        std::find(settings.only.begin(), settings.only.end(), subject.name) == settings.only.end())
+      continue;
+    for (const Family& family : hard_families(subject.core)) {
+      if (family.weighted && subject.method == Method::elimination) continue;
+      ++(calibrate(subject, family, settings, context) ? passed : failed);
+    }
+  }
+  std::cout << "\n" << passed << " rows are within delta, and " << failed << " are significantly above it.\n";
+  return failed == 0 && passed > 0 ? 0 : 1;
+}
+
+}  // namespace
+}  // namespace dnfcount::perf
+
+int main(int argc, char** argv) {
+  try {
+    return dnfcount::perf::run(argc, argv);
+  } catch (const std::exception& error) {
+    std::cerr << error.what() << "\n";
+    return 2;
+  }
+}

@@ -1,0 +1,43 @@
+find_package(doctest REQUIRED)
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+
+add_library(dnfcount_test_support STATIC support/main.cpp support/specimen.cpp)
+target_link_libraries(dnfcount_test_support PUBLIC doctest::doctest dnfcount_internal Boost::headers)
+target_compile_definitions(dnfcount_test_support INTERFACE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+
+function(dnfcount_add_test name)
+  add_executable(test_${name} ${ARGN})
+  target_link_libraries(test_${name} PRIVATE dnfcount_test_support)
+  # Tests are long and run once, so they take more time to optimise than to run.
+  target_compile_options(test_${name} PRIVATE -O1)
+  set_target_properties(test_${name} PROPERTIES UNITY_BUILD ON)
+  add_test(NAME ${name} COMMAND test_${name})
+endfunction()
+
+# A unittest module, which finds what it tests through the environment.
+function(dnfcount_add_python_test name module)
+  cmake_parse_arguments(PARSE_ARGV 2 arg "" "" "LAUNCHER")
+  add_test(NAME ${name} COMMAND ${arg_LAUNCHER} ${Python3_EXECUTABLE} -B -m unittest ${module}
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT
+                                          "DNFCOUNT_BUILD=${PROJECT_BINARY_DIR};DNFCOUNT_SANITIZE=${DNFCOUNT_SANITIZE}")
+endfunction()
+
+dnfcount_add_test(core core/numbers_test.cpp core/runtime_test.cpp core/statistics_test.cpp)
+dnfcount_add_test(gf2 gf2/echelon_test.cpp gf2/gray_test.cpp gf2/hash_test.cpp gf2/union_test.cpp)
+dnfcount_add_test(io dnf/io/boundaries_test.cpp dnf/io/dialects_test.cpp dnf/io/weight_text_test.cpp)
+dnfcount_add_test(engines dnf/engines/kernels_test.cpp dnf/engines/properties_test.cpp dnf/engines/routes_test.cpp)
+dnfcount_add_test(api dnf/api/library_test.cpp)
+
+if(NOT DNFCOUNT_SANITIZE)
+  get_property(kernels GLOBAL PROPERTY DNFCOUNT_KERNEL_OBJECTS)
+  add_test(NAME kernel_symbols COMMAND ${CMAKE_COMMAND} -DNM=${CMAKE_NM} "-DOBJECTS=${kernels}" -P
+                                       ${CMAKE_CURRENT_SOURCE_DIR}/kernel_symbols.cmake)
+endif()
+
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
+if(TARGET dnfcount_program)
+  dnfcount_add_python_test(dnfcount tests.apps.test_dnfcount)
+endif()

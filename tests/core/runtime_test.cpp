@@ -1,0 +1,68 @@
+#include <numeric>
+
+#include "core/buffer.hpp"
+#include "core/error.hpp"
+#include "tests/support/machine.hpp"
+
+namespace dnfcount::core {
+namespace {
+
+TEST_CASE("a buffer keeps its contents as it grows onto huge pages") {
+  Buffer<std::uint32_t> buffer;
+  for (std::uint32_t i = 0; i < 3000000; ++i) buffer.push_back(i);
+  const Buffer<std::uint32_t> copy = buffer;
+  CHECK(reinterpret_cast<std::uintptr_t>(buffer.data()) % 64 == 0);
+  CHECK(std::adjacent_find(copy.begin(), copy.end(), [](auto a, auto b) { return b != a + 1; }) ==
+        copy.end());
+  CHECK(copy.back() == 2999999);
+}
+
+TEST_CASE("a parallel loop visits each index once, and gives no worker two calls at a time") {
+  test::Machine machine(choose_isa(""), 4);
+  for (const std::size_t count : {0, 1, 3, 5000}) {
+    std::vector<int> visits(count);
+    std::vector<std::size_t> calls(3);
+    machine.context.parallel(count, 3, [&](std::size_t i, unsigned worker) {
+      ++visits[i];
+      ++calls.at(worker);
+    });
+    CHECK(visits == std::vector<int>(count, 1));
+    CHECK(std::accumulate(calls.begin(), calls.end(), std::size_t{0}) == count);
+  }
+}
+
+TEST_CASE("an exception ends the loop, and the pool can be used again") {
+  test::Machine machine(choose_isa(""), 3);
+  const auto failing = [](std::size_t i, unsigned) {
+    if (i == 100) throw InputError("at 100");
+  };
+  CHECK_THROWS_WITH_AS(machine.context.parallel(std::size_t{1} << 50, 3, failing), "at 100", InputError);
+  std::atomic<int> calls = 0;
+  machine.context.parallel(10, 3, [&](std::size_t, unsigned) { ++calls; });
+  CHECK(calls == 10);
+}
+
+TEST_CASE("the observer can stop the workers while the caller only waits") {
+  std::stop_source source;
+  const std::thread::id caller = std::this_thread::get_id();
+  std::atomic<bool> worker_started = false;
+  Watch watch(source.get_token(), std::nullopt, [&](std::string_view, double) {
+    CHECK(std::this_thread::get_id() == caller);
+    if (worker_started) source.request_stop();
+  });
+  Context context(choose_isa(""), 2, watch);
+  const auto body = [&](std::size_t, unsigned worker) {
+    while (worker == 0 && !worker_started) std::this_thread::yield();
+    for (worker_started = true; worker != 0;) watch.poll();
+  };
+  CHECK_THROWS_AS(context.parallel(2, 2, body), Stopped);
+}
+
+TEST_CASE("an instruction set that is not there is refused by name") {
+  CHECK(choose_isa("") == available_isas().back());
+  CHECK(choose_isa(name(available_isas().front())) == available_isas().front());
+  CHECK_THROWS_AS(choose_isa("mmx"), UsageError);
+}
+
+}  // namespace
+}  // namespace dnfcount::core
