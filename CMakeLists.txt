@@ -6,6 +6,7 @@ project(
   LANGUAGES CXX)
 
 option(DNFCOUNT_APPS "Build the programs and database extensions" ${PROJECT_IS_TOP_LEVEL})
+option(DNFCOUNT_OPTIONAL_APPS "Among them, those that need SQLite, PostgreSQL or CryptoMiniSat, where these are found" ON)
 option(DNFCOUNT_TESTS "Build the tests" OFF)
 option(DNFCOUNT_PERF "Build the benchmarks and the calibration run" OFF)
 option(DNFCOUNT_FUZZ "Build the libFuzzer targets; needs clang" OFF)

@@ -32,19 +32,17 @@ std::string text(const Parts&... parts) {
   return joined;
 }
 
+inline std::string hex_digits(char byte) {
+  constexpr std::string_view kHex = "0123456789abcdef";
+  return {kHex[static_cast<unsigned char>(byte) / 16], kHex[static_cast<unsigned char>(byte) % 16]};
+}
+
 /// A user's text as a message shows it: in quotes, cut short, and with unprintable bytes escaped.
 inline std::string quoted(std::string_view raw) {
   constexpr std::size_t kLongest = 40;
-  constexpr std::string_view kHex = "0123456789abcdef";
   std::string shown(1, '\'');
-  for (const char c : raw.substr(0, kLongest)) {
-    const auto byte = static_cast<unsigned char>(c);
-    if (byte >= ' ' && byte <= '~') {
-      shown += c;
-    } else {
-      shown += text("\\x", kHex[byte / 16], kHex[byte % 16]);
-    }
-  }
+  for (const char c : raw.substr(0, kLongest))
+    shown += c >= ' ' && c <= '~' ? text(c) : text("\\x", hex_digits(c));
   return shown + (raw.size() > kLongest ? "...'" : "'");
 }
 

@@ -3,6 +3,7 @@ dnfcount_add_layer(
   SOURCES api/call.cpp
           api/count.cpp
           api/formula.cpp
+          api/lineage.cpp
           api/report.cpp
           api/results.cpp
           engines/bounds.cpp
@@ -32,11 +33,19 @@ dnfcount_add_layer(
           io/cube_sink.cpp
           io/decompress.cpp
           io/file_source.cpp
+          io/json_string.cpp
           io/line_parser.cpp
           io/reader.cpp
           io/transcode.cpp
           io/weight_text.cpp
           io/window.cpp
+          lineage/alternatives.cpp
+          lineage/encoding.cpp
+          lineage/event.cpp
+          lineage/event_table.cpp
+          lineage/key.cpp
+          lineage/lineage_text.cpp
+          lineage/rows.cpp
   KERNELS engines/sampling/sampling_kernels.cpp
           engines/symbolic/symbolic_kernels.cpp
           io/scan_kernels.cpp

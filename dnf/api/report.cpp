@@ -6,6 +6,7 @@
 #include "core/decimal.hpp"
 #include "core/text.hpp"
 #include "dnf/api/results.hpp"
+#include "dnf/io/json_string.hpp"
 
 namespace dnfcount {
 namespace detail {
@@ -63,8 +64,6 @@ std::string log10_text(const Number& number) {
 
 }  // namespace
 
-std::string json_string(std::string_view text) { return dump(Json(text)); }
-
 std::string json_report(const Result& result, const Presentation& presentation) {
   const bool has_count = result.exact || !presentation.bounds_only;
   const auto when = [](bool condition, auto value) { return condition ? Json(value) : Json(); };
@@ -93,7 +92,7 @@ std::string json_report(const Result& result, const Presentation& presentation) 
 
 std::string plain_report(const Result& result, const Presentation& presentation) {
   std::string out;
-  if (presentation.name_file) out += text("c o file ", json_string(presentation.file), "\n");
+  if (presentation.name_file) out += text("c o file ", dnf::json_string(presentation.file), "\n");
   if (presentation.comments) {
     const double seconds = std::ceil((result.read_seconds + result.count_seconds) * 1e3) / 1e3;
     out += text("c o ", result.variables, " variables, ", result.cubes, " ", presentation.noun, "; method ",

@@ -22,7 +22,4 @@ std::string json_report(const Result& result, const Presentation& presentation);
 /// In the format of the Model Counting Competition.
 std::string plain_report(const Result& result, const Presentation& presentation);
 
-/// `text` as a JSON string in ASCII. Bytes that are not UTF-8 become U+FFFD.
-std::string json_string(std::string_view text);
-
 }  // namespace dnfcount::detail

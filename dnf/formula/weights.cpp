@@ -11,6 +11,11 @@ bool same(const core::Wide& a, const core::Wide& b) { return (a - b) + (b - a) <
 
 }  // namespace
 
+void Weights::reserve(std::size_t variables) {
+  if (empty()) index_ = VariableMap(variables);
+  entries_.reserve(variables);
+}
+
 void Weights::add(Literal literal, const Weight& weight, std::uint64_t line) {
   const std::uint32_t index = index_.insert(variable_of(literal));
   const bool is_new = index == entries_.size();

@@ -27,6 +27,8 @@ class Weights {
     std::array<core::Wide, 2> weight;
   };
 
+  /// For the variables below `variables`.
+  void reserve(std::size_t variables);
   /// Throws InputError, naming `line`, if the literal has another weight already.
   void add(Literal literal, const Weight& weight, std::uint64_t line);
   /// Throws InputError unless each variable is below `variables` and has two weights that are not both zero.

@@ -30,7 +30,7 @@ class Error : public std::runtime_error {
     input,   ///< the formula, file or event is wrong
     usage,   ///< an option is wrong
     limit,   ///< the request is past a limit of memory, work or precision
-    stopped  ///< reading was stopped; a count that is stopped returns a Result instead
+    stopped  ///< the call was stopped; `count` returns a Result instead
   };
 
   Error(Kind kind, const std::string& what, std::uint64_t line = 0)
@@ -57,7 +57,7 @@ struct Options {
 };
 
 struct Progress {
-  std::string_view phase;  ///< "reading" or "counting"
+  std::string_view phase;  ///< "reading", "counting", or empty for other work
   double fraction;         ///< of the phase, from 0 to 1; it falls if more work turns out to be needed
 };
 
@@ -163,6 +163,70 @@ struct Result {
 
 /// Counts the models of `formula`. A run that is stopped returns the interval proved so far.
 Result count(const Formula& formula, const Options& options = {}, const Runtime& runtime = {});
+
+/// Identifies a tuple within its relation, or one of a key's alternatives. Keys of different kinds differ,
+/// except that a real number with an integer's value is that integer.
+class Key {
+ public:
+  static Key integer(std::int64_t value);
+  static Key real(double value);
+  static Key text(std::string_view text);
+  static Key blob(std::string_view bytes);
+  static Key uuid(std::span<const std::uint8_t, 16> bytes);
+
+ private:
+  friend class Event;
+  explicit Key(std::string bytes) : bytes_(std::move(bytes)) {}
+  std::string bytes_;
+};
+
+/// A conjunction of named events or their negations. Equal names mean the same event. Others are independent,
+/// except for the alternatives of one key.
+class Event {
+ public:
+  static Event certain();
+  static Event impossible();
+  /// That this tuple exists.
+  static Event tuple(std::string_view relation, const Key& key, double probability);
+  /// That this key takes this alternative. A key's alternatives exclude each other.
+  static Event choice(std::string_view relation, const Key& key, const Key& alternative, double probability);
+  /// From the bytes() of an event of this release or an earlier one. They are also its value in SQL.
+  static Event from_bytes(std::string_view bytes);
+
+  /// Of anything but a conjunction of several events.
+  Event operator!() const;
+  Event& operator&=(const Event& other);
+  [[nodiscard]] std::string_view bytes() const { return bytes_; }
+
+ private:
+  explicit Event(std::string bytes) : bytes_(std::move(bytes)) {}
+  std::string bytes_;
+};
+
+/// The condition under which a query has an answer: in some row, all events hold. It does not depend on the
+/// order in which rows are added or lineages merged. After a move or an exception it may only be assigned to
+/// or destroyed.
+class Lineage {
+ public:
+  Lineage();
+  Lineage(Lineage&& other) noexcept;
+  Lineage& operator=(Lineage&& other) noexcept;
+  ~Lineage();
+
+  void add_row(std::span<const Event> events);
+  void add_row(std::initializer_list<Event> events) { add_row({events.begin(), events.size()}); }
+  /// Adds the rows of `other`.
+  void merge(const Lineage& other);
+
+  /// A formula whose count is the lineage's probability.
+  [[nodiscard]] Formula formula(const Runtime& runtime = {}) const;
+  /// The same as a file, with comments that name its variables.
+  [[nodiscard]] std::string text(const Runtime& runtime = {}) const;
+
+ private:
+  struct Data;
+  std::unique_ptr<Data> data_;
+};
 
 }  // namespace dnfcount
 

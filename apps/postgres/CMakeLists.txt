@@ -1,0 +1,14 @@
+enable_language(C)
+
+# In a folder of its own, since the server expects the bare name dnfcount.so.
+add_library(dnfcount_postgres MODULE bridge.cpp functions.c values.c)
+set_target_properties(dnfcount_postgres PROPERTIES OUTPUT_NAME dnfcount C_STANDARD 11
+                                                   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/postgresql)
+target_include_directories(dnfcount_postgres SYSTEM PRIVATE ${DNFCOUNT_PG_includedir-server})
+# As PostgreSQL itself is compiled.
+set_source_files_properties(functions.c values.c PROPERTIES COMPILE_OPTIONS "-fno-strict-aliasing;-fwrapv;-D_GNU_SOURCE")
+dnfcount_make_extension(dnfcount_postgres)
+
+install(TARGETS dnfcount_postgres LIBRARY DESTINATION ${DNFCOUNT_PG_pkglibdir} COMPONENT postgres EXCLUDE_FROM_ALL)
+install(FILES dnfcount.control dnfcount--1.0.sql DESTINATION ${DNFCOUNT_PG_sharedir}/extension COMPONENT postgres
+        EXCLUDE_FROM_ALL)

@@ -1,0 +1,44 @@
+#include "dnf/lineage/event_table.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+#include "dnf/formula/literal.hpp"
+
+namespace dnfcount::dnf {
+
+void EventTable::grow() {
+  if (events_.size() >= kMaxVariables / 2) throw core::LimitError("a lineage can hold at most 2^30 events");
+  const std::vector<Slot> old =
+      std::exchange(slots_, std::vector<Slot>(std::max<std::size_t>(2 * slots_.size(), 16)));
+  for (const Slot& slot : old) {
+    if (slot.number == 0) continue;
+    std::size_t at = slot.hash;
+    while (slots_[at & (slots_.size() - 1)].number != 0) ++at;
+    slots_[at & (slots_.size() - 1)] = slot;
+  }
+}
+
+std::uint32_t EventTable::intern(EventName name, double probability) {
+  if (2 * events_.size() >= slots_.size()) grow();
+  const auto hash = static_cast<std::uint32_t>(std::hash<std::string_view>()(name.bytes()));
+  for (std::size_t at = hash;; ++at) {
+    Slot& slot = slots_[at & (slots_.size() - 1)];
+    if (slot.number == 0) {
+      names_ += name.bytes();
+      events_.push_back({names_.size(), probability});
+      slot = {hash, size()};
+    }
+    const std::uint32_t id = slot.number - 1;
+    if (slot.hash != hash || this->name(id).bytes() != name.bytes()) continue;
+    const double known = events_[id].probability;
+    if (known == probability) return id;
+    throw core::InputError(core::text("the event ", name.describe(), " has two probabilities, ",
+                                      std::min(known, probability), " and ", std::max(known, probability),
+                                      "; give different tuples different keys"));
+  }
+}
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "dnf/lineage/event.hpp"
+
+namespace dnfcount::dnf {
+
+/// Numbers named events as they are first seen.
+///
+/// The names lie in one string under an open-addressed index. A query may hold a table for each of 100,000
+/// groups, or one of millions of events, and a node for each would cost several times the query itself.
+class EventTable {
+ public:
+  /// Throws InputError if the event is known with another probability.
+  std::uint32_t intern(EventName name, double probability);
+
+  [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(events_.size()); }
+  [[nodiscard]] EventName name(std::uint32_t id) const {
+    const std::size_t begin = id == 0 ? 0 : events_[id - 1].name_end;
+    return EventName({names_.data() + begin, events_[id].name_end - begin});
+  }
+  [[nodiscard]] double probability(std::uint32_t id) const { return events_[id].probability; }
+
+ private:
+  struct Entry {
+    std::size_t name_end;
+    double probability;
+  };
+  struct Slot {
+    std::uint32_t hash = 0;
+    std::uint32_t number = 0;  ///< the id plus 1, or 0 for none
+  };
+
+  void grow();
+
+  std::string names_;
+  std::vector<Entry> events_;
+  std::vector<Slot> slots_;
+};
+
+}  // namespace dnfcount::dnf

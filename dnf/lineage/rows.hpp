@@ -1,0 +1,41 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/watch.hpp"
+#include "dnf/formula/cube_list.hpp"
+#include "dnf/lineage/event_table.hpp"
+
+namespace dnfcount::dnf {
+
+/// The rows of a lineage as they arrive: conjunctions of literals whose variables are the ids of events.
+class Rows {
+ public:
+  /// Adds the conjunction of `events`, which are as in event.hpp. Throws InputError.
+  void add(std::span<const std::string_view> events);
+  /// `other` is another object.
+  void merge(const Rows& other, core::Watch& watch);
+
+  /// For passing a partial lineage to another process of the same release.
+  [[nodiscard]] std::string serialise() const;
+  /// Throws InputError unless `bytes` are from serialise().
+  static Rows deserialise(std::string_view bytes);
+
+  [[nodiscard]] const EventTable& events() const { return events_; }
+  [[nodiscard]] std::size_t size() const { return ends_.size(); }
+  [[nodiscard]] std::size_t literals() const { return literals_.size(); }
+  Cube operator[](std::size_t row) const {
+    const std::size_t begin = row == 0 ? 0 : ends_[row - 1];
+    return {literals_.data() + begin, ends_[row] - begin};
+  }
+
+ private:
+  EventTable events_;
+  // Not a CubeList: most lineages are tiny, and its aligned buffers are dear to make.
+  std::vector<Literal> literals_;
+  std::vector<std::size_t> ends_;
+};
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,86 @@
+#include <doctest/doctest.h>
+
+#include <algorithm>
+#include <array>
+#include <dnfcount/dnfcount.hpp>
+#include <vector>
+
+#include "core/random.hpp"
+
+namespace dnfcount {
+namespace {
+
+double probability_of(const Lineage& lineage) { return count(lineage.formula()).probability.to_double(); }
+
+Event pick(int alternative, double p) {
+  return Event::choice("c", Key::text("k"), Key::integer(alternative), p);
+}
+
+TEST_CASE("any set of a key's alternatives has their sum, and its complement the rest") {
+  for (int size = 1; size <= 7; ++size) {
+    const auto p = [&](int a) { return a == 2 ? 0 : (a + 1) / (size == 7 ? 25.0 : 32.0); };  // seven sum to 1
+    for (unsigned subset = 0; subset >> size == 0; ++subset) {
+      Lineage any;
+      Lineage none;
+      Event all_false = Event::certain();
+      double sum = 0;
+      for (int a = 0; a < size; ++a) {
+        none.add_row({pick(a, p(a)), Event::impossible()});  // known to the lineage, but in no row
+        if ((subset >> a & 1) == 0) continue;
+        any.add_row({pick(a, p(a))});
+        all_false &= !pick(a, p(a));
+        sum += p(a);
+      }
+      none.add_row({all_false});
+      REQUIRE(probability_of(any) == doctest::Approx(sum).epsilon(1e-14));
+      REQUIRE(probability_of(none) == doctest::Approx(1 - sum).epsilon(1e-14));
+      REQUIRE(count(Formula::parse(none.text())).count.to_double() ==
+              doctest::Approx(1 - sum).epsilon(1e-14));
+    }
+  }
+}
+
+TEST_CASE("merging partial lineages in any order gives the same formula") {
+  core::Random random(1);
+  std::vector<std::vector<Event>> rows(200);
+  for (std::vector<Event>& row : rows) {
+    const Event tuple =
+        Event::tuple("r", Key::integer(static_cast<std::int64_t>(random.below(40)) - 20), 0.1);
+    row = {random.below(4) == 0 ? !tuple : tuple, pick(static_cast<int>(random.below(9)), 0.1)};
+  }
+  Lineage whole;
+  for (const std::vector<Event>& row : rows) whole.add_row(row);
+  std::shuffle(rows.begin(), rows.end(), random);
+  std::vector<Lineage> parts(3);
+  for (const std::vector<Event>& row : rows) parts[random.below(3)].add_row(row);
+  parts[2].merge(parts[0]);
+  parts[1].merge(parts[2]);
+  parts[1].merge(parts[1]);
+  CHECK(parts[1].text() == whole.text());
+
+  Lineage conflicting;
+  conflicting.add_row({pick(0, 0.2)});
+  CHECK_THROWS_AS(whole.merge(conflicting), Error);
+}
+
+TEST_CASE("keys of different kinds differ, and events survive as bytes") {
+  const std::array<std::uint8_t, 16> uuid{};
+  const std::string zeros(16, '\0');
+  Lineage lineage;
+  Event all = Event::certain();
+  for (const Key& key : {Key::integer(0), Key::real(-0.0), Key::real(0.5), Key::text(zeros), Key::blob(zeros),
+                         Key::uuid(uuid)}) {
+    all &= Event::from_bytes(Event::tuple("r", key, 0.5).bytes());
+  }
+  lineage.add_row({all});
+  CHECK(probability_of(lineage) == 1.0 / 32);
+  CHECK_THROWS_AS(static_cast<void>(!all), Error);
+  const Event one = pick(1, 0.5);
+  for (std::size_t size = 0; size < one.bytes().size(); ++size) {
+    if (size != Event::certain().bytes().size())
+      CHECK_THROWS_AS(Event::from_bytes(one.bytes().substr(0, size)), Error);
+  }
+}
+
+}  // namespace
+}  // namespace dnfcount
