@@ -12,6 +12,13 @@ if(NOT DNFCOUNT_OPTIONAL_APPS)
   return()
 endif()
 
+find_package(cryptominisat5 5.11 QUIET)
+if(NOT cryptominisat5_FOUND)
+  message(NOTICE "Skipping cnfcount: CryptoMiniSat was not found (Debian: libcryptominisat5-dev)")
+elseif(CLI11_FOUND)
+  add_subdirectory(cnfcount)
+endif()
+
 add_library(dnfcount_sql STATIC EXCLUDE_FROM_ALL sql/aggregate.cpp)
 target_link_libraries(dnfcount_sql PUBLIC dnfcount_internal Boost::headers)
 dnfcount_precompile(dnfcount_sql)

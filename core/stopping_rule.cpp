@@ -15,16 +15,18 @@ constexpr double kSizingAlpha = 0.05;
 }  // namespace
 
 double StoppingRule::trials_needed(double rate, double alpha) const {
-  // Boost's tails take a time that grows with the root of the trials, so larger stages are extrapolated.
-  constexpr double kLargestTried = 1e6;
+  // Boost's tails take a time that grows with the root of the rarer outcome's count, so larger stages are
+  // extrapolated.
+  const double rarer = std::min(rate, 1 - rate);
+  const double most_tried = 1e6 / std::max(rarer, 1e-9);
   double trials = least_trials_;
   for (int round = 0; round < 8; ++round) {
-    const double tried = std::ceil(std::min(trials, kLargestTried / rate));
+    const double tried = std::ceil(std::min(trials, most_tried));
     const Range<double> interval = clopper_pearson({std::floor(rate * tried), tried}, alpha);
     const double excess =
         std::log((offset_ + interval.upper) / (offset_ + interval.lower)) / (2 * std::log1p(epsilon_));
     // An interval narrows as 1 / trials while nearly every trial agrees, and as the root of that afterwards.
-    const double power = std::min(rate, 1 - rate) * tried < 4 ? 1 : 2;
+    const double power = rarer * tried < 4 ? 1 : 2;
     const double next =
         std::max(least_trials_, tried * (std::isfinite(excess) ? std::pow(excess, power) : 16));
     const bool settled = std::abs(next / trials - 1) < 0.03;
@@ -55,7 +57,7 @@ StoppingRule::Stage StoppingRule::next() const {
   const double cautious = trials_needed(std::max(hardest, 0x1p-60), unspent_ * kDecisiveShare);
   // Another pilot would halve the margin for caution. It is run if that saves more than it costs.
   if (cautious > 2 * pilot.trials && (cautious - expected_trials()) / 2 > pilot.trials) return pilot;
-  return {cautious, unspent_ * kDecisiveShare, true};
+  return {std::max(cautious, 2 * fell_short_), unspent_ * kDecisiveShare, true};
 }
 
 std::optional<StoppingRule::Verdict> StoppingRule::judge(const Stage& stage, const Tally& tally) {
@@ -64,7 +66,10 @@ std::optional<StoppingRule::Verdict> StoppingRule::judge(const Stage& stage, con
   const Range<double> interval = clopper_pearson(tally, stage.alpha);
   const double least = (offset_ + interval.upper) / (1 + epsilon_) - offset_;
   const double most = (offset_ + interval.lower) * (1 + epsilon_) - offset_;
-  if (least > most) return std::nullopt;
+  if (least > most) {
+    if (stage.decisive) fell_short_ = tally.trials;
+    return std::nullopt;
+  }
   return Verdict{interval.clamp(std::clamp(tally.rate(), least, most)), interval};
 }
 

@@ -50,6 +50,7 @@ class StoppingRule {
   double offset_;
   double least_trials_;
   Tally pooled_;
+  double fell_short_ = 0;  // the last decisive stage that did not decide; the next is at least twice as large
 };
 
 }  // namespace dnfcount::core

@@ -3,8 +3,10 @@ dnfcount_add_layer(
   SOURCES echelon.cpp
           gray_enumerator.cpp
           point_counter.cpp
+          regular_hash.cpp
           row_echelon_hash.cpp
           sliced_cell.cpp
+          sparse_hash.cpp
           wide_union.cpp
           word_spaces.cpp
           word_union.cpp

@@ -72,8 +72,13 @@ void define_options(CLI::App& app, const Program& program, Request& request) {
       app, "--memory-limit", "MIB", options.memory_limit_mib,
       with_default("Bound the engines' working memory", text(options.memory_limit_mib)));
   app.add_flag("--json", request.json, "Print one JSON object for each file, on one line");
-  if (program.format == dnf::Format::cnf)
+  if (program.format == dnf::Format::cnf) {
     app.add_flag("--complement", request.complement, "Count the non-models of a 'p dnf' file");
+    add_number<unsigned>(app, "--repetitions", "K", request.repetitions,
+                         with_default("For bounds, average each trial over K cells", "10"));
+    app.add_flag("--plain-matrices", request.plain_matrices,
+                 "For bounds, do not adapt the matrices to the models found");
+  }
   app.add_flag("--as-dnf", request.as_dnf, "Read the lines of a 'p cnf' file as cubes");
   app.add_flag("--ignore-header", request.ignore_header,
                "Accept another number of lines than the header declares");

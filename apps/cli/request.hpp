@@ -21,9 +21,13 @@ struct Request {
   bool json = false;
   bool as_dnf = false;
   bool ignore_header = false;
-  bool complement = false;
+
   bool quiet = false;
   bool verbose = false;
+  // Of a CNF program alone.
+  bool complement = false;
+  std::optional<unsigned> repetitions;
+  bool plain_matrices = false;
 };
 
 /// What tells `dnfcount` and `cnfcount` apart.
@@ -32,7 +36,7 @@ struct Program {
   std::string description;
   std::vector<std::string> methods;  ///< the first is the default
   Options defaults;
-  /// The format that it reads unless told otherwise. A CNF program has --complement.
+  /// The format that it reads unless told otherwise.
   dnf::Format format;
   /// Completes a request, and throws UsageError if it is wrong.
   std::function<void(Request&)> check;

@@ -139,6 +139,7 @@ class Coverage {
       found = true;
       for (std::size_t k = kHead; found && k < cube.size(); k += kHead) {
         found = holds(assignment, &cube[std::min(k, cube.size() - kHead)]);
+        pacer_.step();
       }
     }
     probes_ = probes;

@@ -29,6 +29,12 @@ void Assembler::take(const Chunk& chunk) {
   take_weights(chunk);
   if (chunk.error) throw InputError(chunk.error->what(), lines_ + chunk.error->line());
   if (chunk.header) take_header(*chunk.header);
+  if (chunk.declared_type) {
+    declared_type_ = chunk.declared_type;
+    declared_type_->line += lines_;
+  }
+  if (unknown_directive_ == 0 && chunk.unknown_directive != 0)
+    unknown_directive_ = lines_ + chunk.unknown_directive;
   take_projection(chunk);
   take_cubes(chunk);
   lines_ += chunk.lines;
@@ -172,6 +178,22 @@ void Assembler::finish_last_cube() {
   problem_.stated_cubes = line_ends_.size();
 }
 
+void Assembler::take_ignored(std::string_view text) {
+  ignored_text_ = ignored_text_ || text.find_first_not_of("0% \t\r\n\x1a") != std::string_view::npos;
+}
+
+// The header's count guards the cubes, but nothing else would show that weights or a projection went unread.
+void Assembler::warn_of_lost_lines() const {
+  if (unknown_directive_ != 0)
+    warn(unknown_directive_, "read as a comment, since only 'c p weight' and 'c p show' are known");
+  if (declared_type_ && declared_type_->weighted && problem_.weights.empty())
+    warn(declared_type_->line, "the type is weighted, but the file has no weight line");
+  if (declared_type_ && declared_type_->projected && !problem_.shown)
+    warn(declared_type_->line, "the type is projected, but the file has no 'c p show' line");
+  if (ignored_text_)
+    warn(lines_, "'%' ends the file, so the text after it was not read; start comments with 'c'");
+}
+
 Problem Assembler::finish() {
   if (!header_) throw InputError(std::string(kNoHeader), title_lines_.empty() ? 1 : title_lines_.front());
   problem_.weights.check(problem_.variables);
@@ -183,6 +205,7 @@ Problem Assembler::finish() {
   }
   finish_last_cube();
   check_cube_count(true);
+  warn_of_lost_lines();
   return std::move(problem_);
 }
 

@@ -27,6 +27,8 @@ class Assembler {
   /// Copies the cubes of the chunks taken, in parallel. `fraction` of the file has been seen, or 0 if that is
   /// unknown.
   void flush(double fraction);
+  /// Text that follows the line that ended the file.
+  void take_ignored(std::string_view text);
   Problem finish();
 
  private:
@@ -42,6 +44,7 @@ class Assembler {
   void take_cubes(const Chunk& chunk);
   void add_cube(std::span<Literal> literals);
   void finish_last_cube();
+  void warn_of_lost_lines() const;
   void check_cube_count(bool finished) const;
   void warn(std::uint64_t line, std::string_view message) const;
 
@@ -55,6 +58,9 @@ class Assembler {
   bool ended_ = false;
   std::vector<std::uint64_t> title_lines_;
   std::optional<ShownVariable> highest_shown_;
+  std::optional<DeclaredType> declared_type_;
+  std::uint64_t unknown_directive_ = 0;
+  bool ignored_text_ = false;
   core::Buffer<Literal> unfinished_;
   core::Buffer<std::uint64_t> line_ends_;  // in unfinished_, of the lines that hold literals
   std::vector<Copy> copies_;

@@ -27,6 +27,13 @@ struct WeightLine {
   Weight weight;
 };
 
+/// The competition's `c t` line. It decides nothing, but shows when lines have been lost.
+struct DeclaredType {
+  bool weighted;
+  bool projected;
+  std::uint64_t line;
+};
+
 struct ShownVariable {
   Variable variable;
   std::uint64_t line;
@@ -47,6 +54,8 @@ struct Chunk {
   core::Buffer<ShownVariable> shown;
   std::vector<std::uint64_t> title_lines;
   std::optional<Header> header;
+  std::optional<DeclaredType> declared_type;
+  std::uint64_t unknown_directive = 0;  ///< the first line with one, or 0
 
   std::uint64_t lines = 0;
   std::size_t consumed = 0;  ///< bytes; reading pauses after the header
@@ -63,8 +72,9 @@ struct Chunk {
     shown.clear();
     title_lines.clear();
     header.reset();
+    declared_type.reset();
     error.reset();
-    zeros = lines = consumed = 0;
+    zeros = lines = consumed = unknown_directive = 0;
     projects = ends_file = false;
   }
 };

@@ -109,13 +109,28 @@ Inside LineParser::start(Tokens& tokens) {  // NOLINT(misc-no-recursion)
 Inside LineParser::comment(Tokens& tokens) {
   if (!is_word(tokens.next(), "c")) return Inside::comment;
   std::string_view word = tokens.next();
+  if (is_word(word, "t")) type(tokens.next());
   const bool directive = is_word(word, "p");
   if (directive) word = tokens.next();
   if (word.empty()) require_whole_line();
-  if (directive && is_word(word, "weight")) weight(tokens, true);
-  if (!is_word(word, directive ? "show" : "ind")) return Inside::comment;
-  projection(tokens);
-  return Inside::projection;
+  if (is_word(word, directive ? "show" : "ind")) {
+    if (!cut_ && tokens.peek().empty())
+      fail("the projection lists nothing; name its variables, or write 0 for none");
+    projection(tokens);
+    return Inside::projection;
+  }
+  if (directive && is_word(word, "weight")) {
+    weight(tokens, true);
+  } else if (directive && !is_word(word, "dnf") && !is_word(word, "cnf") && chunk_.unknown_directive == 0) {
+    chunk_.unknown_directive = line_number();
+  }
+  return Inside::comment;
+}
+
+void LineParser::type(std::string_view name) {
+  const bool both = is_word(name, "pwmc");
+  const DeclaredType declared{both || is_word(name, "wmc"), both || is_word(name, "pmc"), line_number()};
+  if (declared.weighted || declared.projected) chunk_.declared_type = declared;
 }
 
 Inside LineParser::cubes(Tokens& tokens) {  // NOLINT(misc-no-recursion)

@@ -24,6 +24,7 @@ class LineParser {
   Inside start(Tokens& tokens);
   Inside comment(Tokens& tokens);
   Inside cubes(Tokens& tokens);
+  void type(std::string_view name);
   void projection(Tokens& tokens);
   void header(Tokens& tokens);
   void weight(Tokens& tokens, bool competition);

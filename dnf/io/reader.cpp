@@ -26,10 +26,13 @@ class Reader {
     context_.watch().begin("reading");
     for (std::string_view text = window_.next(); !text.empty(); text = window_.next()) {
       if (!assembler_.state().variables) text.remove_prefix(parse_preamble(text));
-      if (!assembler_.ended() && !text.empty()) parse_pieces(text);
+      if (!assembler_.ended() && !text.empty()) text.remove_prefix(parse_pieces(text));
       context_.watch().set_progress(fraction());
       context_.watch().poll();
-      if (assembler_.ended()) break;
+      if (!assembler_.ended()) continue;
+      assembler_.take_ignored(text);
+      assembler_.take_ignored(window_.next());
+      break;
     }
     if (window_.total() == 0)
       throw core::InputError("the file is empty; it needs a 'p dnf VARIABLES CUBES' header", 1);
@@ -73,7 +76,8 @@ class Reader {
     return pieces;
   }
 
-  void parse_pieces(std::string_view text) {
+  /// Returns how many bytes were parsed: all, unless a line ends the file.
+  std::size_t parse_pieces(std::string_view text) {
     const std::vector<std::string_view> pieces = split(text);
     const auto bytes = static_cast<double>(std::max(source_.size_hint(), window_.total()));
     const unsigned workers = context_.workers_for(0.5 * bytes);
@@ -88,8 +92,13 @@ class Reader {
       state.by_line = true;
       if (any_cube) parsers_[worker].parse(pieces[i], state, chunks_[i]);
     });
-    for (std::size_t i = 0; i < pieces.size() && !assembler_.ended(); ++i) assembler_.take(chunks_[i]);
+    std::size_t parsed = 0;
+    for (std::size_t i = 0; i < pieces.size() && !assembler_.ended(); ++i) {
+      assembler_.take(chunks_[i]);
+      parsed += chunks_[i].consumed;
+    }
     assembler_.flush(fraction());
+    return parsed;
   }
 
   ByteSource& source_;

@@ -37,8 +37,8 @@ class Postgres(SharedCases, Case):
 
     def test_parallel_aggregation_gives_the_same_results(self):
         self.addCleanup(self.rows, "DROP TABLE big")
-        self.rows(f"CREATE TABLE big AS SELECT * FROM {pseudo_random_rows(40000)} AS s; ANALYZE big")
-        query = (f"SELECT i % 3, dnf_prob({TANGLE}), dnf_prob_within(0.1, 0.1, {TANGLE}), md5(dnf_lineage({TANGLE})), "
+        self.rows(f"CREATE TABLE big AS SELECT *, i % 3 AS g FROM {pseudo_random_rows(40000)} AS s; ANALYZE big")
+        query = (f"SELECT g, dnf_prob({TANGLE}), dnf_prob_within(0.1, 0.1, {TANGLE}), md5(dnf_lineage({TANGLE})), "
                  "md5(dnf_all(dnf_choice('c', x, y, 0.001))) FROM big GROUP BY 1 ORDER BY 1")
         plan = str(self.rows(f"{PARALLEL} EXPLAIN ANALYZE {query}"))
         self.assertIn("Partial", plan)

@@ -110,6 +110,20 @@ TEST_CASE("the stopping rule spends at most delta, and ends within the tolerance
   }
 }
 
+TEST_CASE("it ends in a few stages when misses are rare and epsilon is tiny") {
+  for (const double misses : {0.0, 1e-9, 2e-6, 1e-4}) {
+    StoppingRule rule(3e-7, 0.01, 0, 1024);
+    int decisive = 0;
+    for (bool done = false; !done;) {
+      const StoppingRule::Stage stage = rule.next();
+      decisive += stage.decisive ? 1 : 0;
+      REQUIRE(decisive <= 2);
+      const double trials = std::ceil(stage.trials);
+      done = rule.judge(stage, {trials - std::round(misses * trials), trials}).has_value();
+    }
+  }
+}
+
 TEST_CASE("the cell rule meets the bound of its proof") {
   for (const double epsilon : {1.0, 0.1, 0.001}) {
     for (const double delta : {0.5, 0.05, 0.01, 1e-9}) {

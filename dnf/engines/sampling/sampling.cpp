@@ -108,10 +108,12 @@ core::Tally Sampling::draw_stage(const core::StoppingRule::Stage& stage) {
     const auto rate = core::anytime_interval(pooled, task_.anytime_delta);
     task_.evidence.narrow({probability(rate.lower), probability(rate.upper)});
   };
+  // Batches set the strata, so their sizes must not depend on this stage's own draws.
+  const double short_batch = std::max(2e7 / trials_.nanoseconds(), kFirstBlocks);
   try {
     while (blocks > 0) {
       // A stopped run loses the batch that is under way, so that is kept short, or a small part of the whole.
-      const double most = std::max({2e7 / trials_.nanoseconds(), pooled.trials / kLanes / 4, kFirstBlocks});
+      const double most = std::max(short_batch, pooled.trials / kLanes / 4);
       const std::uint64_t batch = std::bit_floor(std::min(blocks, static_cast<std::uint64_t>(most)));
       const core::Tally drawn = trials_.draw(*plan_, batch, 1 / planned);
       tally += drawn;

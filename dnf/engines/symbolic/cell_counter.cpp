@@ -72,11 +72,12 @@ std::uint64_t CellCounter::probe(unsigned lane, core::Random random) {
     const Cube cube = cubes[random.below(cubes.size())];
     const std::size_t last = cube.size() - 1;
     std::uint64_t all = 1;
-    for (std::size_t k = 0; all != 0 && k <= last; k += 4) {  // four literals to a branch
+    std::size_t k = 0;
+    for (; all != 0 && k <= last; k += 4) {  // four literals to a branch
       all &= value(cube[k]) & value(cube[std::min(k + 1, last)]) & value(cube[std::min(k + 2, last)]) &
              value(cube[std::min(k + 3, last)]);
     }
-    pacer_.step();
+    pacer_.step(k);
     if (all != 0) return probes;
   }
 }

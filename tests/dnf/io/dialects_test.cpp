@@ -140,6 +140,9 @@ TEST_CASE("what is read with a warning") {
   CHECK(read(replaced("-5 0", "-5")) == meaning + " warning at 7");
   CHECK(read(replaced(" 0\n", "\n\n")) == meaning + " warning at 2");
   CHECK(read(replaced("12 3", "12 9"), {Format::dnf, true}) == meaning + " warning at 2");
+  CHECK(read(std::string(kClean) + "% weights\nw 3 0.1\n") == meaning + " warning at 8");
+  CHECK(read(std::string(kClean) + "c p weights 3 0.1 0\n") == meaning + " warning at 8");
+  CHECK(read("c t pwmc\n" + std::string(kClean)) == meaning + " warning at 1");
   CHECK(read(replaced("dnf", "cnf"), {Format::either}) == meaning);
 }
 
@@ -196,6 +199,7 @@ TEST_CASE("a bad file is refused with its line and its cause") {
       {head + "w 1 .3\nc p weight 2 .4\n", "3", "mixes"},
       {head + "c p weight 1 -1 0\n", "2", "negative"},
       {head + "c ind -1 0\n", "2", "positive"},
+      {head + "c ind\n", "2", "lists nothing"},
       {head + "w 1 .5 c p show 1 0\n", "2", "follows the weight"},
       {"c p show 9 0\n" + head + "1 0\n", "1", "projection"},
       {head + std::string(3 << 20, '0'), "2", "without a blank"},

@@ -1,0 +1,118 @@
+// ApproxMC with dense rows, and ApproxMC5 (Meel and Akshay, 2020) with sparse ones.
+
+#include <cmath>
+
+#include "apps/cnfcount/chain.hpp"
+#include "core/cell_rule.hpp"
+#include "core/paper_schedule.hpp"
+
+namespace dnfcount::cnf {
+namespace {
+
+using core::Wide;
+using dnf::Estimate;
+
+/// The paper's choice. A larger one would hardly thin the rows, and the threshold grows with it.
+constexpr double kSparseDispersion = 1.1;
+
+struct Schedule {
+  double threshold;
+  unsigned chains;
+  double largest_mean;  ///< of a cell whose variance the proof needs
+  double exact_below;   ///< the paper's iniThresh
+
+  static Schedule of(const Task& task, double dispersion) {
+    if (!task.paper) {
+      const core::CellRule rule =
+          core::CellRule::plan(task.epsilon, task.delta * (1 - dnf::kAnytimeShare), dispersion);
+      return {rule.threshold, rule.chains, 2 * rule.threshold, rule.threshold};
+    }
+    const double threshold = 1 + dispersion * (core::paper_threshold(task.epsilon) - 1);
+    const double pivot = 78.72 * dispersion * (1 + 1 / task.epsilon) * (1 + 1 / task.epsilon);
+    constexpr int kFirstConcentrated = 1;  // qs: the bound holds from the first row
+    return {threshold, core::paper_repetitions(task.delta), pivot,
+            dispersion > 1 ? std::ldexp(threshold, kFirstConcentrated + 3) : threshold};
+  }
+};
+
+class ApproxMc {
+ public:
+  ApproxMc(const Task& task, double dispersion)
+      : task_(task),
+        dense_(dispersion == 1),
+        schedule_(Schedule::of(task, dispersion)),
+        // Each model costs a blocking clause, and a cell may hold twice the threshold.
+        workers_(task.workers(task.cnf.solver_bytes() +
+                              4 * schedule_.exact_below * (128 + 4.0 * task.cnf.counted))),
+        threshold_(static_cast<std::uint64_t>(std::ceil(schedule_.threshold))),
+        family_(task.cnf.counted, schedule_.largest_mean, dispersion) {}
+
+  Estimate count() {
+    task_.allowance.say(schedule_.chains, " chains with the threshold ", threshold_);
+    const auto few = static_cast<std::uint64_t>(std::ceil(schedule_.exact_below));
+    const std::uint64_t found = Chain(task_, task_.cnf, family_, task_.random).count(0, few);
+    if (found < few) return Estimate::exactly(core::Dyadic(found));
+    task_.evidence.at_least(Wide::from_integer(found));
+
+    std::vector<Wide> estimates(schedule_.chains);
+    task_.context.parallel(estimates.size(), workers_, [&](std::size_t i, unsigned) {
+      estimates[i] = run_chain(i);
+      task_.context.watch().advance(1.0 / schedule_.chains);
+    });
+    const Wide value = core::median(std::move(estimates));
+    return {value, core::around(value, task_.epsilon)};
+  }
+
+ private:
+  /// The result depends on the matrix alone, so the search may start from whatever another thread has found.
+  Wide run_chain(std::size_t index) {
+    Chain chain(task_, task_.cnf, family_, task_.random.fork(index));
+    const auto count = [&](std::int64_t rows, std::uint64_t limit) {
+      const std::uint64_t models = chain.count(rows, limit);
+      if (index == 0 && !task_.paper) report(rows, models, models < limit);
+      return models;
+    };
+    const std::int64_t most = task_.cnf.counted;
+    std::int64_t guess = last_found_;
+    if (guess == 0) {  // one model a cell is enough to come close
+      const std::int64_t empty =
+          core::log_sat_search(1, most, 1, [&](std::int64_t rows) { return count(rows, 1) == 0; });
+      guess = empty - std::ilogb(schedule_.threshold) - 1;
+    }
+    const std::int64_t small = core::log_sat_search(
+        1, most, guess, [&](std::int64_t rows) { return count(rows, threshold_) < threshold_; });
+    last_found_ = small;
+    // The paper takes the largest cell below the threshold, and the cell rule the smallest that reaches it.
+    if (task_.paper)
+      return small > most ? Wide(1, most) : Wide::from_integer(count(small, threshold_)).shifted(small);
+    task_.allowance.say("chain ", index, " reaches the threshold with ", small - 1, " rows");
+    return Wide::from_integer(count(small - 1, ~std::uint64_t{0})).shifted(small - 1);
+  }
+
+  /// Half of the anytime delta goes to each end. The scaled counts of a chain are a martingale for any rows,
+  /// so Doob's inequality bounds them all at once. Dense rows also allow Chebyshev's inequality at each
+  /// level.
+  void report(std::int64_t rows, std::uint64_t models, bool all) const {
+    const double alpha = task_.delta * dnf::kAnytimeShare / 2;
+    task_.evidence.at_least(Wide(static_cast<double>(models) * alpha, rows));
+    if (!all || !dense_) return;
+    task_.evidence.at_most(Wide(
+        core::chebyshev_interval(static_cast<double>(models), alpha / (task_.cnf.counted + 1)).upper, rows));
+  }
+
+  const Task& task_;
+  bool dense_;
+  Schedule schedule_;
+  unsigned workers_;
+  std::uint64_t threshold_;
+  RowFamily family_;
+  std::atomic<std::int64_t> last_found_ = 0;
+};
+
+}  // namespace
+
+Estimate count_with_dense_rows(const Task& task) { return ApproxMc(task, 1).count(); }
+
+Estimate count_with_sparse_rows(const Task& task) { return ApproxMc(task, kSparseDispersion).count(); }
+
+}  // namespace dnfcount::cnf

@@ -1,0 +1,59 @@
+#include "apps/cnfcount/cnf.hpp"
+
+#include "dnf/formula/formula.hpp"
+
+namespace dnfcount::cnf {
+namespace {
+
+using dnf::Literal;
+using dnf::Variable;
+
+template <class Rename>
+void append_renamed(dnf::CubeList& to, const dnf::CubeList& from, bool negate, core::Watch& watch,
+                    Rename rename) {
+  core::Pacer pacer(watch);
+  for (std::size_t i = 0; i < from.size(); ++i) {
+    for (const Literal literal : from[i])
+      to.literals.push_back(
+          dnf::make_literal(rename(dnf::variable_of(literal)), dnf::is_negated(literal) != negate));
+    to.end_cube();
+    pacer.step(4 * from.width(i));
+  }
+}
+
+}  // namespace
+
+Cnf Cnf::of_clauses(const dnf::Problem& problem, core::Watch& watch) {
+  Cnf cnf;
+  dnf::VariableMap names(std::min<std::size_t>(problem.variables, 4 * problem.cubes.literals.size()));
+  core::Pacer pacer(watch);
+  for (const Literal literal : problem.cubes.literals) {
+    if (problem.is_shown(dnf::variable_of(literal))) names.insert(dnf::variable_of(literal));
+    pacer.step(4);
+  }
+  cnf.counted = names.size();
+  append_renamed(cnf.clauses, problem.cubes, false, watch,
+                 [&](Variable variable) { return names.insert(variable); });
+  cnf.variables = names.size();
+  return cnf;
+}
+
+Cnf Cnf::of_complement(const dnf::Problem& problem, core::Watch& watch) {
+  const dnf::Formula formula(problem, watch);
+  Cnf cnf{{}, formula.variables(), formula.variables()};
+  append_renamed(cnf.clauses, formula.cubes(), true, watch, [](Variable variable) { return variable; });
+  return cnf;
+}
+
+Cnf Cnf::power(std::uint32_t copies, core::Watch& watch) const {
+  Cnf product{{}, copies * variables, copies * counted};
+  for (std::uint32_t copy = 0; copy < copies; ++copy) {
+    append_renamed(product.clauses, clauses, false, watch, [&](Variable variable) {
+      return variable < counted ? copy * counted + variable
+                                : product.counted + copy * (variables - counted) + (variable - counted);
+    });
+  }
+  return product;
+}
+
+}  // namespace dnfcount::cnf

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "core/watch.hpp"
+#include "dnf/formula/problem.hpp"
+
+namespace dnfcount::cnf {
+
+/// Clauses whose models are to be counted by their values on the first `counted` variables.
+struct Cnf {
+  dnf::CubeList clauses;
+  std::uint32_t variables = 0;
+  std::uint32_t counted = 0;
+
+  /// The problem's lines as clauses. Variables that are in none are left out.
+  static Cnf of_clauses(const dnf::Problem& problem, core::Watch& watch);
+  /// The negation of a DNF problem, after its projection.
+  static Cnf of_complement(const dnf::Problem& problem, core::Watch& watch);
+
+  /// MakeCopies: the conjunction of `copies` copies that share no variable.
+  [[nodiscard]] Cnf power(std::uint32_t copies, core::Watch& watch) const;
+  /// A rough figure for what a solver needs to hold it.
+  [[nodiscard]] double solver_bytes() const {
+    return 400.0 * variables + 40.0 * static_cast<double>(clauses.literals.size());
+  }
+};
+
+}  // namespace dnfcount::cnf

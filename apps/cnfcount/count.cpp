@@ -1,0 +1,80 @@
+#include "apps/cnfcount/count.hpp"
+
+#include "dnf/api/access.hpp"
+#include "dnf/api/results.hpp"
+
+namespace dnfcount::cnf {
+namespace {
+
+using core::Wide;
+
+void count_into(Result& result, const dnf::Problem& problem, const Request& request, const Runtime& runtime,
+                core::Context& context) {
+  const Options& options = request.options;
+  const Cnf cnf = (request.complement ? Cnf::of_complement : Cnf::of_clauses)(problem, context.watch());
+  const dnf::Allowance allowance{static_cast<double>(options.memory_limit_mib) * 0x1p20, runtime.log};
+  Engine* engine = std::find_if(kMethods.begin(), kMethods.end(), [&](const MethodEntry& entry) {
+                     return entry.name == request.method;
+                   })->engine;
+  Supervisor supervisor;
+  Evidence evidence(cnf.counted);
+  // The variables that are in no clause only scale the count.
+  const Wide scale(1, problem.counted_variables());
+  const auto probability = [&](const Wide& models) { return models.shifted(-std::int64_t{cnf.counted}); };
+  const auto probabilities = [&](const core::Interval& models) {
+    return core::Interval{probability(models.lower), probability(models.upper)};
+  };
+
+  dnf::Estimate estimate = dnf::Estimate::exactly(core::Dyadic());
+  try {
+    supervisor.run(context.watch(), [&] {
+      allowance.require_memory(cnf.solver_bytes(), "the SAT solver");
+      result.satisfiable = Oracle(cnf, supervisor, context.watch()).count(0, 0, 1) == 1;
+      if (!*result.satisfiable) return;
+      evidence.at_least(Wide(1));
+      constexpr double kPrinting = 1e-11;  // of epsilon, for rounding the count to 12 digits
+      estimate = cnf.counted == 0
+                     ? dnf::Estimate::exactly(core::Dyadic(1))
+                     : engine({cnf, std::max(options.epsilon - kPrinting, kPrinting), options.delta,
+                               options.paper, request.bounds, core::Random(options.seed), allowance, context,
+                               supervisor, evidence});
+    });
+  } catch (const core::Stopped&) {
+    detail::set_stopped(result, probabilities(evidence.interval()), scale);
+    return;
+  }
+  const core::Interval possible{Wide(*result.satisfiable ? 1 : 0), Wide(1, cnf.counted)};
+  detail::set_estimate(result, probability(possible.clamp(estimate.value)),
+                       probabilities(possible.narrowed(estimate.interval)), scale);
+  result.complete = true;
+  result.exact = estimate.exact;
+  result.epsilon = options.epsilon;
+  if (estimate.fraction)
+    detail::set_digits(result, estimate.fraction->shifted(problem.counted_variables() - cnf.counted));
+}
+
+}  // namespace
+
+Result count(const Formula& formula, const Request& request, const Runtime& runtime) {
+  return detail::translating_errors([&] {
+    const dnf::Problem& problem = detail::Access::problem(formula);
+    if (!problem.weights.empty()) {
+      throw core::InputError(
+          "the formula has weights, and cnfcount only counts models; remove the weight lines",
+          problem.weights.entries().front().line);
+    }
+    detail::Call call(runtime);
+    Result result = detail::blank_result(formula, request.options);
+    result.method = request.method;
+    call.watch().begin("counting");
+    try {
+      count_into(result, problem, request, runtime, call.context());
+    } catch (const core::Stopped&) {
+      // It was still preparing the clauses, so the result stays blank.
+    }
+    result.count_seconds = call.watch().seconds();
+    return result;
+  });
+}
+
+}  // namespace dnfcount::cnf

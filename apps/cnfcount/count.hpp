@@ -1,0 +1,33 @@
+#pragma once
+
+#include <array>
+#include <dnfcount/dnfcount.hpp>
+
+#include "apps/cnfcount/task.hpp"
+
+namespace dnfcount::cnf {
+
+struct MethodEntry {
+  std::string_view name;
+  Engine* engine;
+};
+
+/// The first is the default; docs/cnf.md has the measurement behind that.
+inline constexpr std::array<MethodEntry, 4> kMethods = {{
+    {"sparse", count_with_sparse_rows},
+    {"dense", count_with_dense_rows},
+    {"sparsecount2", count_by_sparsecount2},
+    {"bounds", prove_count_bounds},
+}};
+
+struct Request {
+  std::string_view method;  ///< one of kMethods
+  Options options;          ///< its `method` is not used
+  bool complement = false;  ///< the formula's lines are cubes, and its non-models are wanted
+  BoundsSettings bounds = {};
+};
+
+/// As dnfcount::count, for a formula whose lines are clauses.
+Result count(const Formula& formula, const Request& request, const Runtime& runtime = {});
+
+}  // namespace dnfcount::cnf

@@ -1,0 +1,42 @@
+#include "apps/cli/run.hpp"
+#include "apps/cnfcount/count.hpp"
+#include "dnf/api/access.hpp"
+
+namespace {
+
+using namespace dnfcount;
+
+void check(cli::Request& request) {
+  constexpr unsigned kMostRepetitions = 10000;
+  Options options = request.options;
+  options.paper = false;  // every method here takes it
+  detail::check_options(options);
+  if (request.as_dnf && !request.complement)
+    throw core::UsageError("--as-dnf needs --complement; to count a DNF formula's models, use dnfcount");
+  if (request.method != "bounds" && (request.repetitions || request.plain_matrices)) {
+    throw core::UsageError("--repetitions and --plain-matrices need --method bounds");
+  }
+  if (request.repetitions && (*request.repetitions == 0 || *request.repetitions > kMostRepetitions)) {
+    throw core::UsageError(core::text("--repetitions must be from 1 to ", kMostRepetitions));
+  }
+}
+
+Result count_request(const Formula& formula, const cli::Request& request, const Runtime& runtime) {
+  const cnf::BoundsSettings bounds{request.repetitions.value_or(cnf::BoundsSettings().repetitions),
+                                   !request.plain_matrices};
+  return cnf::count(formula, {request.method, request.options, request.complement, bounds}, runtime);
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  cli::Program program{"cnfcount",
+                       "Counts the models of CNF formulas, or the non-models of DNF formulas.",
+                       {},
+                       {0.8, 0.2},
+                       dnf::Format::cnf,
+                       check,
+                       count_request};
+  for (const cnf::MethodEntry& entry : cnf::kMethods) program.methods.emplace_back(entry.name);
+  return cli::run(program, argc, argv);
+}

@@ -1,0 +1,84 @@
+#include "apps/cnfcount/oracle.hpp"
+
+#include <cryptominisat5/cryptominisat.h>
+
+#include <numeric>
+
+#include "core/error.hpp"
+
+namespace dnfcount::cnf {
+
+Oracle::Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch)
+    : cnf_(cnf),
+      watch_(watch),
+      flag_(supervisor),
+      counted_(cnf.counted),
+      solver_(std::make_unique<CMSat::SATSolver>(nullptr, flag_.get())) {
+  // The solver ends the process when it reaches 2^28 variables, and the rows need some too.
+  if (cnf.variables >= 1U << 26)
+    throw core::LimitError("the formula has more variables than the SAT solver's limit of 2^26");
+  solver_->set_up_for_scalmc();
+  solver_->set_allow_otf_gauss();
+  solver_->new_vars(cnf.variables);
+  std::iota(counted_.begin(), counted_.end(), 0);
+  solver_->set_sampling_vars(&counted_);
+  core::Pacer pacer(watch);
+  std::vector<CMSat::Lit> clause;
+  for (std::size_t i = 0; i < cnf.clauses.size(); ++i) {
+    clause.clear();
+    for (const dnf::Literal literal : cnf.clauses[i])
+      clause.emplace_back(dnf::variable_of(literal), dnf::is_negated(literal));
+    solver_->add_clause(clause);
+    pacer.step(64 * clause.size());
+  }
+}
+
+Oracle::~Oracle() = default;
+
+// Row i has the switch variables + i. It binds while that is assumed false.
+void Oracle::add_row(gf2::Parity row) {
+  watch_.poll();
+  std::vector<unsigned> terms;
+  for (unsigned variable = 0; variable < cnf_.counted; ++variable) {
+    if (row.terms.get(variable)) terms.push_back(variable);
+  }
+  terms.push_back(solver_->nVars());
+  solver_->new_var();
+  solver_->add_xor_clause(terms, row.value);
+  rows_.push_back(std::move(row));
+}
+
+bool Oracle::meets(const gf2::BitVector& model, std::size_t first, std::size_t end) const {
+  return std::all_of(rows_.data() + first, rows_.data() + end,
+                     [&](const gf2::Parity& row) { return row.holds(model); });
+}
+
+void Oracle::keep_model() {
+  gf2::BitVector& model = models_.emplace_back(cnf_.counted);
+  std::vector<CMSat::Lit> blocking;
+  for (const std::uint32_t variable : counted_) {
+    model.set(variable, solver_->get_model()[variable] == CMSat::l_True);
+    blocking.emplace_back(variable, model.get(variable));
+  }
+  solver_->add_clause(blocking);
+}
+
+std::uint64_t Oracle::count(std::size_t first, std::size_t end, std::uint64_t limit) {
+  std::uint64_t found = std::count_if(models_.begin(), models_.end(),
+                                      [&](const gf2::BitVector& model) { return meets(model, first, end); });
+  std::vector<CMSat::Lit> switches;
+  for (std::size_t i = first; i < end; ++i) switches.emplace_back(cnf_.variables + i, true);
+  while (found < limit) {
+    watch_.poll();
+    const CMSat::lbool outcome = solver_->solve(&switches, true);
+    if (outcome == CMSat::l_False) break;
+    if (outcome != CMSat::l_True) continue;  // interrupted
+    keep_model();
+    if (!meets(models_.back(), first, end))
+      throw std::logic_error("the SAT solver returned a model outside the cell");
+    ++found;
+  }
+  return std::min(found, limit);
+}
+
+}  // namespace dnfcount::cnf

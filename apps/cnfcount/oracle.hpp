@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "apps/cnfcount/cnf.hpp"
+#include "apps/cnfcount/supervisor.hpp"
+#include "gf2/sparse_hash.hpp"
+
+namespace CMSat {
+class SATSolver;
+}
+
+namespace dnfcount::cnf {
+
+/// Counts the models in cells, with one incremental CryptoMiniSat.
+///
+/// A row is a native XOR constraint with a switch variable, so a cell is any range of rows. Every model that
+/// is found is blocked for good and remembered, and later cells count it from memory.
+class Oracle {
+ public:
+  /// `cnf` has to outlive the oracle.
+  Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch);
+  Oracle(const Oracle&) = delete;
+  Oracle& operator=(const Oracle&) = delete;
+  ~Oracle();
+
+  /// Over the counted variables.
+  void add_row(gf2::Parity row);
+  [[nodiscard]] std::size_t rows() const { return rows_.size(); }
+
+  /// BoundedCount: the lesser of `limit` and the number of models that meet the rows from `first` to `end`.
+  std::uint64_t count(std::size_t first, std::size_t end, std::uint64_t limit);
+  [[nodiscard]] const std::vector<gf2::BitVector>& models() const { return models_; }
+
+ private:
+  [[nodiscard]] bool meets(const gf2::BitVector& model, std::size_t first, std::size_t end) const;
+  void keep_model();
+
+  const Cnf& cnf_;
+  core::Watch& watch_;
+  Supervisor::Flag flag_;
+  std::vector<std::uint32_t> counted_;  // the solver keeps a pointer to this
+  std::unique_ptr<CMSat::SATSolver> solver_;
+  std::vector<gf2::Parity> rows_;
+  std::vector<gf2::BitVector> models_;
+};
+
+}  // namespace dnfcount::cnf

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <mutex>
+
+#include "apps/cnfcount/oracle.hpp"
+#include "dnf/engines/task.hpp"
+
+namespace dnfcount::cnf {
+
+/// How the method `bounds` hashes.
+struct BoundsSettings {
+  unsigned repetitions = 10;  ///< the paper's K
+  bool adaptive = true;
+};
+
+/// What is known of the count while the work goes on. Any thread may add to it.
+class Evidence {
+ public:
+  explicit Evidence(std::uint32_t counted) : interval_{core::Wide(), core::Wide(1, counted)} {}
+
+  void at_least(const core::Wide& lower) {
+    const std::lock_guard lock(mutex_);
+    interval_.lower = interval_.clamp(lower);
+  }
+  void at_most(const core::Wide& upper) {
+    const std::lock_guard lock(mutex_);
+    interval_.upper = interval_.clamp(upper);
+  }
+  /// Once the work has ended.
+  [[nodiscard]] const core::Interval& interval() const { return interval_; }
+
+ private:
+  std::mutex mutex_;
+  core::Interval interval_;
+};
+
+/// What every method is given. The formula is satisfiable. Unlike the DNF engines, these estimate a count.
+struct Task {
+  const Cnf& cnf;
+  double epsilon;
+  double delta;
+  bool paper;
+  BoundsSettings bounds;
+  core::Random random;
+  const dnf::Allowance& allowance;
+  core::Context& context;
+  Supervisor& supervisor;
+  Evidence& evidence;
+
+  /// How many solvers may run at once if each needs `bytes`. Throws LimitError if not even one fits.
+  [[nodiscard]] unsigned workers(double bytes) const {
+    allowance.require_memory(bytes, "the SAT solver");
+    return static_cast<unsigned>(std::min<double>(context.threads(), allowance.memory / (bytes + 1)));
+  }
+};
+
+using Engine = dnf::Estimate(const Task&);
+
+Engine count_with_dense_rows;
+Engine count_with_sparse_rows;
+Engine count_by_sparsecount2;
+/// Its result is the interval alone.
+Engine prove_count_bounds;
+
+}  // namespace dnfcount::cnf

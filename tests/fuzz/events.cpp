@@ -1,0 +1,47 @@
+// Forged events and partial lineages are refused or give a probability. A lineage survives being passed on,
+// and written out.
+
+#include <cstdlib>
+
+#include "core/error.hpp"
+#include "dnf/api/access.hpp"
+#include "dnf/lineage/encoding.hpp"
+
+namespace {
+
+using namespace dnfcount;
+
+/// Rows end at line feeds.
+dnf::Rows rows_of(std::string_view bytes) {
+  dnf::Rows rows;
+  while (!bytes.empty()) {
+    const std::string_view event = bytes.substr(0, bytes.find('\n'));
+    bytes.remove_prefix(std::min(event.size() + 1, bytes.size()));
+    std::string both = dnf::canonical_event(event);
+    dnf::conjoin_events(both, event);
+    const std::string row = event.size() % 5 == 0 && event.size() < 40 ? dnf::negate_event(event) : both;
+    rows.add(std::array<std::string_view, 1>{row});
+  }
+  return rows;
+}
+
+}  // namespace
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  const std::string_view bytes(reinterpret_cast<const char*>(data), size);
+  core::Watch watch(std::stop_token(), 1.0, nullptr);
+  std::string text;
+  std::string passed_on;
+  try {
+    const dnf::Rows rows = bytes.starts_with('\0') ? dnf::Rows::deserialise(bytes) : rows_of(bytes);
+    text = dnf::lineage_text(rows, watch);
+    passed_on = rows.serialise();
+  } catch (const std::runtime_error&) {
+    return 0;
+  }
+  core::Watch endless;
+  if (dnf::lineage_text(dnf::Rows::deserialise(passed_on), endless) != text) std::abort();
+  const Result result = count(Formula::parse(text), {}, {1, "", 0.02});
+  if (result.complete && !(result.count.to_double() <= 1 + 1e-15)) std::abort();
+  return 0;
+}
