@@ -70,7 +70,6 @@ else()
   add_library(dnfcount INTERFACE)
   target_link_libraries(dnfcount INTERFACE dnfcount_internal)
 endif()
-target_include_directories(dnfcount INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
-                                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(dnfcount INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
 target_compile_features(dnfcount INTERFACE cxx_std_20)
 add_library(dnfcount::dnfcount ALIAS dnfcount)

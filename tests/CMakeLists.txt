@@ -61,6 +61,12 @@ endif()
 if(TARGET dnfcount_sqlite)
   dnfcount_add_python_test(sqlite tests.apps.test_sqlite)
 endif()
+dnfcount_add_python_test(consumers tests.docs.test_consumers)
+dnfcount_add_python_test(layers tests.test_layers)
+if(TARGET dnfcount_postgres AND TARGET dnfcount_sqlite AND TARGET cnfcount)
+  dnfcount_add_python_test(manual tests.docs.test_manual
+                           LAUNCHER ${PROJECT_SOURCE_DIR}/apps/postgres/with-server.sh ${PROJECT_BINARY_DIR})
+endif()
 if(TARGET dnfcount_postgres)
   dnfcount_add_python_test(postgres tests.apps.test_postgres
                            LAUNCHER ${PROJECT_SOURCE_DIR}/apps/postgres/with-server.sh ${PROJECT_BINARY_DIR})

@@ -4,4 +4,3 @@ dnfcount_precompile(dnfcount_cnf)
 
 add_executable(cnfcount main.cpp)
 target_link_libraries(cnfcount PRIVATE dnfcount_cli dnfcount_cnf)
-install(TARGETS cnfcount COMPONENT cnf)

@@ -8,7 +8,3 @@ target_include_directories(dnfcount_postgres SYSTEM PRIVATE ${DNFCOUNT_PG_includ
 # As PostgreSQL itself is compiled.
 set_source_files_properties(functions.c values.c PROPERTIES COMPILE_OPTIONS "-fno-strict-aliasing;-fwrapv;-D_GNU_SOURCE")
 dnfcount_make_extension(dnfcount_postgres)
-
-install(TARGETS dnfcount_postgres LIBRARY DESTINATION ${DNFCOUNT_PG_pkglibdir} COMPONENT postgres EXCLUDE_FROM_ALL)
-install(FILES dnfcount.control dnfcount--1.0.sql DESTINATION ${DNFCOUNT_PG_sharedir}/extension COMPONENT postgres
-        EXCLUDE_FROM_ALL)

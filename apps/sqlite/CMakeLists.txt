@@ -1,4 +1,3 @@
 add_library(dnfcount_sqlite MODULE extension.cpp)
 target_include_directories(dnfcount_sqlite SYSTEM PRIVATE ${SQLite3_INCLUDE_DIRS})
 dnfcount_make_extension(dnfcount_sqlite)
-install(TARGETS dnfcount_sqlite LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR} COMPONENT sqlite)

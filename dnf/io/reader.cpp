@@ -30,8 +30,7 @@ class Reader {
       context_.watch().set_progress(fraction());
       context_.watch().poll();
       if (!assembler_.ended()) continue;
-      assembler_.take_ignored(text);
-      assembler_.take_ignored(window_.next());
+      look_past_end(text);
       break;
     }
     if (window_.total() == 0)
@@ -55,6 +54,17 @@ class Reader {
   void prepare(std::size_t chunks, unsigned workers) {
     if (chunks_.size() < chunks) chunks_.resize(chunks);
     while (parsers_.size() < workers) parsers_.emplace_back(context_.isa(), context_.watch());
+  }
+
+  /// Shows the assembler a fixed amount of what follows the line that ended the file, starting with `text`.
+  void look_past_end(std::string_view text) {
+    for (std::size_t left = 1 << 16;;) {
+      assembler_.take_ignored(text.substr(0, left));
+      if (text.size() >= left) return;
+      left -= text.size();
+      text = window_.next();
+      if (text.empty()) return;
+    }
   }
 
   /// Parses up to the header, and returns how many bytes that took.

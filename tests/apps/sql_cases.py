@@ -40,22 +40,32 @@ class World:
         def values(rows):
             return ", ".join(f"({', '.join(map(str, row))})" for row in rows)
 
-        return (f"WITH r(x, p) AS (VALUES {values(self.r.items())}), "
-                f"s(x, y, p) AS (VALUES {values((*key, p) for key, p in self.s.items())}), "
-                f"c(k, v, p) AS (VALUES {values((k, v, p) for k in self.c for v, p in self.c[k].items())}) ")
+        return (
+            f"WITH r(x, p) AS (VALUES {values(self.r.items())}), "
+            f"s(x, y, p) AS (VALUES {values((*key, p) for key, p in self.s.items())}), "
+            f"c(k, v, p) AS (VALUES {values((k, v, p) for k in self.c for v, p in self.c[k].items())}) "
+        )
 
     def probability(self, holds):
         def worlds(table):
             for present in itertools.product([False, True], repeat=len(table)):
-                yield (set(itertools.compress(table, present)),
-                       math.prod(p if here else 1 - p for p, here in zip(table.values(), present)))
+                yield (
+                    set(itertools.compress(table, present)),
+                    math.prod(p if here else 1 - p for p, here in zip(table.values(), present)),
+                )
 
-        keys = [[((k, v), p) for v, p in options.items()] + [(None, 1 - sum(options.values()))]
-                for k, options in self.c.items()]
-        choices = [({row for row, _ in picks if row}, math.prod(p for _, p in picks))
-                   for picks in itertools.product(*keys)]
-        return sum(a * b * w for (r, a), (s, b), (c, w) in itertools.product(worlds(self.r), worlds(self.s), choices)
-                   if holds(self, r, s, c))
+        keys = [
+            [((k, v), p) for v, p in options.items()] + [(None, 1 - sum(options.values()))]
+            for k, options in self.c.items()
+        ]
+        choices = [
+            ({row for row, _ in picks if row}, math.prod(p for _, p in picks)) for picks in itertools.product(*keys)
+        ]
+        return sum(
+            a * b * w
+            for (r, a), (s, b), (c, w) in itertools.product(worlds(self.r), worlds(self.s), choices)
+            if holds(self, r, s, c)
+        )
 
 
 def r(name="r"):
@@ -72,21 +82,35 @@ def c(name="c"):
 
 # Each query, and whether it has an answer in a world with the rows R, S and C.
 QUERIES = [
-    (f"SELECT dnf_prob({r()}, {s()}, {c()}) FROM r JOIN s ON s.x = r.x JOIN c ON c.v = s.y",
-     lambda db, R, S, C: any(x in R and y == v for x, y in S for _, v in C)),
-    (f"SELECT dnf_prob({s('a')}, {s('b')}) FROM s a JOIN s b ON a.y = b.x",
-     lambda db, R, S, C: any(a[1] == b[0] for a in S for b in S)),
-    (f"SELECT dnf_prob({s()}, dnf_not({r()})) FROM s LEFT JOIN r ON r.x = s.y",
-     lambda db, R, S, C: any(y not in R for _, y in S)),
-    (f"SELECT dnf_prob({r()}, (SELECT dnf_all(dnf_not({s()})) FROM s WHERE s.x = r.x)) FROM r",
-     lambda db, R, S, C: any(all(a != x for a, _ in S) for x in R)),
-    (f"SELECT dnf_prob({c('a')}, {c('b')}) FROM c a JOIN c b ON a.v < b.v",
-     lambda db, R, S, C: any(a[1] < b[1] for a in C for b in C)),
-    (f"SELECT dnf_prob({s()}, (SELECT dnf_all(dnf_not({c()})) FROM c WHERE c.v <= s.y)) FROM s",
-     lambda db, R, S, C: any(all(v > y for _, v in C) for _, y in S)),
-    (f"SELECT dnf_prob({c('a')}, dnf_not({c('b')}), dnf_not(dnf_not({r()}))) FROM c a JOIN c b ON a.v >= b.v "
-     "JOIN r ON r.x = b.v",
-     lambda db, R, S, C: any(a[1] >= v and (k, v) not in C and v in R for a in C for k in db.c for v in db.c[k])),
+    (
+        f"SELECT dnf_prob({r()}, {s()}, {c()}) FROM r JOIN s ON s.x = r.x JOIN c ON c.v = s.y",
+        lambda db, R, S, C: any(x in R and y == v for x, y in S for _, v in C),
+    ),
+    (
+        f"SELECT dnf_prob({s('a')}, {s('b')}) FROM s a JOIN s b ON a.y = b.x",
+        lambda db, R, S, C: any(a[1] == b[0] for a in S for b in S),
+    ),
+    (
+        f"SELECT dnf_prob({s()}, dnf_not({r()})) FROM s LEFT JOIN r ON r.x = s.y",
+        lambda db, R, S, C: any(y not in R for _, y in S),
+    ),
+    (
+        f"SELECT dnf_prob({r()}, (SELECT dnf_all(dnf_not({s()})) FROM s WHERE s.x = r.x)) FROM r",
+        lambda db, R, S, C: any(all(a != x for a, _ in S) for x in R),
+    ),
+    (
+        f"SELECT dnf_prob({c('a')}, {c('b')}) FROM c a JOIN c b ON a.v < b.v",
+        lambda db, R, S, C: any(a[1] < b[1] for a in C for b in C),
+    ),
+    (
+        f"SELECT dnf_prob({s()}, (SELECT dnf_all(dnf_not({c()})) FROM c WHERE c.v <= s.y)) FROM s",
+        lambda db, R, S, C: any(all(v > y for _, v in C) for _, y in S),
+    ),
+    (
+        f"SELECT dnf_prob({c('a')}, dnf_not({c('b')}), dnf_not(dnf_not({r()}))) FROM c a JOIN c b ON a.v >= b.v "
+        "JOIN r ON r.x = b.v",
+        lambda db, R, S, C: any(a[1] >= v and (k, v) not in C and v in R for a in C for k in db.c for v in db.c[k]),
+    ),
 ]
 
 
@@ -109,9 +133,15 @@ class SharedCases:
                 self.assertAlmostEqual(float(value), db.probability(holds), places=12, msg=f"seed {seed}: {sql}")
 
     def test_row_order_changes_nothing(self):
-        results = {tuple(self.rows(f"SELECT dnf_prob({TANGLE}), dnf_lineage({TANGLE}), dnf_all(dnf_event('r', x, 0.5)) "
-                                   f"FROM (SELECT * FROM {pseudo_random_rows(900)} AS s ORDER BY {order} LIMIT 900) AS s")[0])
-                   for order in ("i", "i DESC", "y, x")}
+        results = {
+            tuple(
+                self.rows(
+                    f"SELECT dnf_prob({TANGLE}), dnf_lineage({TANGLE}), dnf_all(dnf_event('r', x, 0.5)) "
+                    f"FROM (SELECT * FROM {pseudo_random_rows(900)} AS s ORDER BY {order} LIMIT 900) AS s"
+                )[0]
+            )
+            for order in ("i", "i DESC", "y, x")
+        }
         self.assertEqual(len(results), 1)
 
     def test_an_estimate_meets_its_tolerance_and_says_that_it_is_one(self):
@@ -126,14 +156,18 @@ class SharedCases:
 
     def test_names_stay_data(self):
         nasty = "'x\nw 1 1\n1 0\r%\n\"''\\ \u2028c p show 0'"
-        events = (f"dnf_event({nasty}, {nasty}, 0.5), dnf_choice('p dnf', {self.blob('000aff')}, {nasty}, 0.25), "
-                  "dnf_event('ab', 'c', 0.5), dnf_event('a', 'bc', 0.5), dnf_event('a', 1, 0.5), dnf_event('a', '1', 0.5), "
-                  f"dnf_event('a', 1.0, 0.5), dnf_event('a', {self.blob('31')}, 0.5), dnf_event('', '', 0.5)")
+        events = (
+            f"dnf_event({nasty}, {nasty}, 0.5), dnf_choice('p dnf', {self.blob('000aff')}, {nasty}, 0.25), "
+            "dnf_event('ab', 'c', 0.5), dnf_event('a', 'bc', 0.5), dnf_event('a', 1, 0.5), dnf_event('a', '1', 0.5), "
+            f"dnf_event('a', 1.0, 0.5), dnf_event('a', {self.blob('31')}, 0.5), dnf_event('', '', 0.5)"
+        )
         probability, lineage = self.rows(f"SELECT dnf_prob({events}), dnf_lineage({events})")[0]
-        self.assertEqual(float(probability), 2 ** -9)
-        self.assertEqual(float(self.result(BUILD / "bin/dnfcount", "-", input=lineage)["count"]), 2 ** -9)
+        self.assertEqual(float(probability), 2**-9)
+        self.assertEqual(float(self.result(BUILD / "bin/dnfcount", "-", input=lineage)["count"]), 2**-9)
         names = [json.loads(line.split(" ", 3)[3]) for line in lineage.split("\n") if line.startswith("c ")]
-        self.assertIn({"relation": "p dnf", "key": {"blob": "000aff"}, "alternative": nasty[1:-1].replace("''", "'")}, names)
+        self.assertIn(
+            {"relation": "p dnf", "key": {"blob": "000aff"}, "alternative": nasty[1:-1].replace("''", "'")}, names
+        )
 
     def test_no_rows_and_null_keys(self):
         row = self.rows("SELECT dnf_prob(dnf_event('r', 1, 0.5)), dnf_lineage(dnf_event('r', 1, 0.5)) WHERE 1 = 0")[0]
@@ -147,23 +181,32 @@ class SharedCases:
 
     def test_errors_name_their_cause(self):
         event = "dnf_event('r', 1, 0.5)"
-        many = f"(SELECT dnf_all(dnf_not(dnf_choice('c', i / 2, i % 2, 0.3))) FROM {pseudo_random_rows(90)} AS s WHERE i % 2 = 0)"
+        many = f"(SELECT dnf_all(dnf_not(dnf_choice('c', i, 0, 0.3))) FROM {pseudo_random_rows(45)} AS s)"
         for sql, phrase in [
-            ("dnf_event('r', 1, NULL)", "probability is NULL"), ("dnf_event('r', 7, 1.5)", '"key":7} is 1.5'),
-            ("dnf_event('r', 1, -0.1)", "from 0 to 1"), ("dnf_event(NULL, 1, 0.5)", "relation's name is NULL"),
+            ("dnf_event('r', 1, NULL)", "probability is NULL"),
+            ("dnf_event('r', 7, 1.5)", '"key":7} is 1.5'),
+            ("dnf_event('r', 1, -0.1)", "from 0 to 1"),
+            ("dnf_event(NULL, 1, 0.5)", "relation's name is NULL"),
             ("dnf_choice('r', 1, NULL, 0.5)", "alternative is NULL"),
             (f"dnf_prob({event}, dnf_event('r', 1, 0.6))", "two probabilities, 0.5 and 0.6"),
             ("dnf_prob(dnf_choice('r', 1, 'a', 0.6), dnf_choice('r', 1, 'b', 0.5))", "sum to 1.1"),
             (f"dnf_prob({event}, dnf_choice('r', 1, 'b', 0.5))", "both an event and a key"),
-            ("dnf_prob(1)", "not an event"), ("dnf_prob('r')", "not an event"), ("dnf_prob(NULL)", "not an event"),
-            ("dnf_not(0.5)", "not an event"), (f"dnf_all({self.blob('')})", "not an event"),
+            ("dnf_prob(1)", "not an event"),
+            ("dnf_prob('r')", "not an event"),
+            ("dnf_prob(NULL)", "not an event"),
+            ("dnf_not(0.5)", "not an event"),
+            (f"dnf_all({self.blob('')})", "not an event"),
             (f"dnf_prob({self.blob('df0101003fe0000000000000ffffffff')})", "not an event"),
             (f"dnf_prob({self.blob('df0101' '00' '4000000000000000' '00000000' '0000000174')})", "not an event"),
             (f"dnf_not((SELECT dnf_all(dnf_event('r', i, 0.5)) FROM {pseudo_random_rows(2)} AS s))", "conjunction"),
-            (f"dnf_prob_within(0, 0.1, {event})", "epsilon must"), (f"dnf_report(0.1, NULL, {event})", "delta is NULL"),
+            (f"dnf_prob_within(0, 0.1, {event})", "epsilon must"),
+            (f"dnf_report(0.1, NULL, {event})", "delta is NULL"),
             (f"dnf_prob_within(i / 10.0, 0.1, {event}) FROM {pseudo_random_rows(2)} AS s", "same in every row"),
             ("dnf_prob(dnf_event('r', 1, 1e-200), dnf_event('r', 2, 1e-200))", "too small for a double"),
-            (f"dnf_prob({many}, dnf_not(dnf_choice('c', i, 1, 0.3))) FROM {pseudo_random_rows(45)} AS t", "too many cubes"),
+            (
+                f"dnf_prob({many}, dnf_not(dnf_choice('c', i, 1, 0.3))) FROM {pseudo_random_rows(45)} AS t",
+                "too many cubes",
+            ),
         ]:
             self.assert_fails("SELECT " + sql, phrase)
 

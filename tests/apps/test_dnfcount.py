@@ -22,8 +22,10 @@ class Output(Case):
         return self.succeed(DNFCOUNT, "-q", *options, "-", input=text).splitlines()
 
     def test_exact_count(self):
-        self.assertEqual(self.lines(SMALL), ["s SATISFIABLE", "c s type mc", "c s log10-estimate 6.76096260277",
-                                             "c s exact arb int 5767168"])
+        self.assertEqual(
+            self.lines(SMALL),
+            ["s SATISFIABLE", "c s type mc", "c s log10-estimate 6.76096260277", "c s exact arb int 5767168"],
+        )
 
     def test_estimate(self):
         lines = self.lines(SMALL, "-m", "symbolic")
@@ -32,20 +34,39 @@ class Output(Case):
         self.assertEqual(lines[4], "c s pac guarantees epsilon: 0.05 delta: 0.01")
 
     def test_zero_and_the_types(self):
-        self.assertEqual(self.lines("p dnf 2 1\n1 -1 0\n"),
-                         ["s UNSATISFIABLE", "c s type mc", "c s log10-estimate -inf", "c s exact arb int 0"])
-        self.assertEqual(self.lines("p dnf 2 1\nw 1 0\nc ind 1 0\n1 2 0\n")[:3],
-                         ["s SATISFIABLE", "c s type pwmc", "c s log10-estimate -inf"])
+        self.assertEqual(
+            self.lines("p dnf 2 1\n1 -1 0\n"),
+            ["s UNSATISFIABLE", "c s type mc", "c s log10-estimate -inf", "c s exact arb int 0"],
+        )
+        self.assertEqual(
+            self.lines("p dnf 2 1\nw 1 0\nc ind 1 0\n1 2 0\n")[:3],
+            ["s SATISFIABLE", "c s type pwmc", "c s log10-estimate -inf"],
+        )
 
     def test_json(self):
         result = self.result(DNFCOUNT, "-", "-s", 7, input="p dnf 2000000000 1\nc p weight 5 1e-600 0\n5 0\n")
         self.assertEqual(list(result.pop("seconds")), ["read", "count"])
         self.assertAlmostEqual(result.pop("log10_count"), 602059391.0269324, places=5)
         count = "1.06397737936809e+602059391"
-        self.assertEqual(result, {
-            "file": "-", "status": "complete", "type": "wmc", "method": "exact", "exact": True, "count": count,
-            "lower": count, "upper": count, "probability": "1e-600", "epsilon": 0.05, "delta": 0.01, "seed": 7,
-            "variables": 2000000000, "cubes": 1})
+        self.assertEqual(
+            result,
+            {
+                "file": "-",
+                "status": "complete",
+                "type": "wmc",
+                "method": "exact",
+                "exact": True,
+                "count": count,
+                "lower": count,
+                "upper": count,
+                "probability": "1e-600",
+                "epsilon": 0.05,
+                "delta": 0.01,
+                "seed": 7,
+                "variables": 2000000000,
+                "cubes": 1,
+            },
+        )
 
     def test_a_file_name_stays_text(self):
         name = 'a"b\\\nc s exact arb int 1\u00e9.dnf'
@@ -75,14 +96,32 @@ class Output(Case):
         large = self.write("large.dnf", GRID.read_text() + "c padding\n" * 50000)
         for path in (packed, large):
             with path.open() as stream:
-                self.assertEqual(self.result(DNFCOUNT, "-", stdin=stream)["count"], self.result(DNFCOUNT, GRID)["count"])
+                self.assertEqual(
+                    self.result(DNFCOUNT, "-", stdin=stream)["count"], self.result(DNFCOUNT, GRID)["count"]
+                )
 
 
 class Refusals(Case):
     def test_bad_usage(self):
-        for options in (["-e", "0"], ["-e", "1.1"], ["-e", "nan"], ["-e", ""], ["-e", "0,1"], ["-d", "1"], ["-s", "-1"],
-                        ["-s", "1e3"], ["-t", "99999"], ["-m", "best"], ["--isa", "mmx"], ["--timeout", "-1"],
-                        ["--memory-limit", "0"], ["--paper"], ["-q", "-v"], ["--complement"], ["--unknown"]):
+        for options in (
+            ["-e", "0"],
+            ["-e", "1.1"],
+            ["-e", "nan"],
+            ["-e", ""],
+            ["-e", "0,1"],
+            ["-d", "1"],
+            ["-s", "-1"],
+            ["-s", "1e3"],
+            ["-t", "99999"],
+            ["-m", "best"],
+            ["--isa", "mmx"],
+            ["--timeout", "-1"],
+            ["--memory-limit", "0"],
+            ["--paper"],
+            ["-q", "-v"],
+            ["--complement"],
+            ["--unknown"],
+        ):
             done = run(DNFCOUNT, *options, GRID)
             self.assertEqual((done.returncode, done.stdout), (2, ""), options)
             self.assertIn("--help", done.stderr)
@@ -122,7 +161,9 @@ class Refusals(Case):
         def cap():
             resource.setrlimit(resource.RLIMIT_AS, (150 << 20, 150 << 20))
 
-        self.refused("only 1", "-", input="p dnf 2147483647 2147483647\nw 2147483647 .5\n2147483647 0\n", preexec_fn=cap)
+        self.refused(
+            "only 1", "-", input="p dnf 2147483647 2147483647\nw 2147483647 .5\n2147483647 0\n", preexec_fn=cap
+        )
         self.refused("out of memory", "-", input="p dnf 1 1\n" + "1 " * (50 << 20), preexec_fn=cap)
 
 

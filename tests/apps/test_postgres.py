@@ -26,10 +26,24 @@ class Postgres(SharedCases, Case):
 
     def test_key_types(self):
         uuid = "'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'"
-        keys = ["7::smallint", "7", "7::bigint", "7.00", "7::real", "7::cardinal_number",
-                "'k'", "'k'::varchar", "'k'::char(4)", f"{uuid}::uuid", f"upper({uuid})::uuid", f"{uuid}::text"]
+        keys = [
+            "7::smallint",
+            "7",
+            "7::bigint",
+            "7.00",
+            "7::real",
+            "7::cardinal_number",
+            "'k'",
+            "'k'::varchar",
+            "'k'::char(4)",
+            f"{uuid}::uuid",
+            f"upper({uuid})::uuid",
+            f"{uuid}::text",
+        ]
         events = ", ".join(f"dnf_event('r', {key}, 0.5)" for key in keys)
-        self.assertEqual(self.value(f"SET search_path = public, information_schema; SELECT dnf_prob({events})"), "0.0625")
+        self.assertEqual(
+            self.value(f"SET search_path = public, information_schema; SELECT dnf_prob({events})"), "0.0625"
+        )
         self.assertIn(f'"uuid":"{uuid[1:-1]}"', self.value(f"SELECT dnf_lineage(dnf_event('r', {uuid}::uuid, 0.5))"))
         self.assert_fails("SELECT dnf_event('r', current_date, 0.5)", "type date")
         self.assert_fails("SELECT dnf_event('r', 1.5, 0.5)", "must be an integer")
@@ -38,8 +52,10 @@ class Postgres(SharedCases, Case):
     def test_parallel_aggregation_gives_the_same_results(self):
         self.addCleanup(self.rows, "DROP TABLE big")
         self.rows(f"CREATE TABLE big AS SELECT *, i % 3 AS g FROM {pseudo_random_rows(40000)} AS s; ANALYZE big")
-        query = (f"SELECT g, dnf_prob({TANGLE}), dnf_prob_within(0.1, 0.1, {TANGLE}), md5(dnf_lineage({TANGLE})), "
-                 "md5(dnf_all(dnf_choice('c', x, y, 0.001))) FROM big GROUP BY 1 ORDER BY 1")
+        query = (
+            f"SELECT g, dnf_prob({TANGLE}), dnf_prob_within(0.1, 0.1, {TANGLE}), md5(dnf_lineage({TANGLE})), "
+            "md5(dnf_all(dnf_choice('c', x, y, 0.001))) FROM big GROUP BY 1 ORDER BY 1"
+        )
         plan = str(self.rows(f"{PARALLEL} EXPLAIN ANALYZE {query}"))
         self.assertIn("Partial", plan)
         self.assertIn("Workers Launched: 2", plan)
@@ -47,7 +63,9 @@ class Postgres(SharedCases, Case):
         self.assertEqual(self.value(f"{PARALLEL} SELECT dnf_prob({TANGLE}) FROM big WHERE x < 0"), "0")
 
     def test_as_a_window_function(self):
-        rows = self.rows("SELECT dnf_prob(dnf_event('r', i, 0.5)) OVER (ORDER BY i ROWS 1 PRECEDING) FROM generate_series(1, 3) i")
+        rows = self.rows(
+            "SELECT dnf_prob(dnf_event('r', i, 0.5)) OVER (ORDER BY i ROWS 1 PRECEDING) FROM generate_series(1, 3) i"
+        )
         self.assertEqual(rows, [["0.5"], ["0.75"], ["0.75"]])
 
     def test_a_timeout_stops_a_long_count(self):
@@ -57,8 +75,12 @@ class Postgres(SharedCases, Case):
         # Each lineage takes over a megabyte, so a leak would add at least 40.
         row = "dnf_event('r', i % 300, 0.01), dnf_event('t', i % 307, 0.01), dnf_event('s', i, {}))"
         failing = f"SELECT dnf_prob({row.format('i / 29999.0')} FROM generate_series(1, 30000) i;"
-        cancelled = (f"SET statement_timeout = 60; SELECT dnf_prob_within(1e-5, 0.1, {row.format(0.5)} "
-                     "FROM generate_series(1, 30000) i; RESET statement_timeout;")
-        rows = self.rows(f"{(failing + cancelled) * 3} {RESIDENT} {(failing + cancelled) * 40} {RESIDENT}", stop_on_error=False)
+        cancelled = (
+            f"SET statement_timeout = 60; SELECT dnf_prob_within(1e-5, 0.1, {row.format(0.5)} "
+            "FROM generate_series(1, 30000) i; RESET statement_timeout;"
+        )
+        rows = self.rows(
+            f"{(failing + cancelled) * 3} {RESIDENT} {(failing + cancelled) * 40} {RESIDENT}", stop_on_error=False
+        )
         before, after = (int(row[0]) for row in rows)
         self.assertLess(after - before, 20000)

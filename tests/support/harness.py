@@ -15,8 +15,12 @@ PATIENCE = 300  # seconds; it only keeps a hang from blocking the run
 
 def run(*command, **options):
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": PATIENCE, **options}
-    return subprocess.run([os.fspath(word) if isinstance(word, Path) else str(word) for word in command],
-                          text=True, errors="surrogateescape", **options)
+    return subprocess.run(
+        [os.fspath(word) if isinstance(word, Path) else str(word) for word in command],
+        text=True,
+        errors="surrogateescape",
+        **options,
+    )
 
 
 class Case(unittest.TestCase):

@@ -73,6 +73,12 @@ TEST_CASE("a file reads the same wherever its pieces and windows end") {
   }
 }
 
+TEST_CASE("text far after the end of a file is noticed whatever the window") {
+  test::Machine machine;
+  const std::string file = "p dnf 9 0\n\x1a" + std::string(500, '\n') + "w 1 0.5\n";
+  CHECK(test::outcome(file, in_pieces(1), machine.context) == "9 variables, 0 cubes: warning at 2");
+}
+
 TEST_CASE("the vector scanner reads large files rightly on any instruction set and any number of threads") {
   core::Random random(2);
   for (int round = 0; round < 12; ++round) {

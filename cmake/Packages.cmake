@@ -1,0 +1,35 @@
+# The Debian packages that `./dev package` makes. dpkg-shlibdeps finds the libraries that each one needs.
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_DEB_COMPONENT_INSTALL ON)
+set(CPACK_COMPONENTS_ALL ${DNFCOUNT_COMPONENTS})
+set(CPACK_PACKAGE_CONTACT "The dnfcount authors")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
+set(CPACK_DEBIAN_LIBRARY_PACKAGE_GENERATE_SHLIBS ON)
+
+function(dnfcount_package component name depends description)
+  if(NOT component IN_LIST DNFCOUNT_COMPONENTS)
+    return()
+  endif()
+  string(TOUPPER ${component} key)
+  set(CPACK_DEBIAN_${key}_PACKAGE_NAME ${name} PARENT_SCOPE)
+  set(CPACK_DEBIAN_${key}_PACKAGE_DEPENDS "${depends}" PARENT_SCOPE)
+  set(CPACK_DEBIAN_${key}_DESCRIPTION "${description}" PARENT_SCOPE)
+  install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/${name} RENAME copyright COMPONENT ${component}
+          EXCLUDE_FROM_ALL)
+endfunction()
+
+string(REGEX MATCH "[0-9]+" server "${DNFCOUNT_PG_version}")
+set(library libdnfcount${PROJECT_VERSION_MAJOR})
+dnfcount_package(program dnfcount "" "The dnfcount command and the manual.")
+dnfcount_package(cnf cnfcount "" "The cnfcount command, for CNF formulas and the complement of a DNF formula.")
+dnfcount_package(library ${library} "" "The shared library.")
+dnfcount_package(development libdnfcount-dev "${library} (= ${PROJECT_VERSION})" "The C++ header and the CMake package.")
+dnfcount_package(sqlite libsqlite3-mod-dnfcount "libsqlite3-0 (>= 3.31)" "Query probabilities in SQLite.")
+dnfcount_package(postgres postgresql-${server}-dnfcount postgresql-${server} "Query probabilities in PostgreSQL.")
+
+include(CPack)

@@ -1,0 +1,1 @@
+"""The throughput benchmarks; see ./dev bench --help."""

@@ -1,0 +1,85 @@
+"""Times commands, and keeps the results."""
+import csv
+import json
+import math
+import subprocess
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+Command = Sequence[str | Path | float]
+Row = dict[str, Any]
+ROUNDS = 15
+
+
+@dataclass
+class Settings:
+    build: Path
+    out: Path
+    generated: bool
+    folders: list[Path]
+    pepin: Path | None
+    cutoff: float
+
+    @property
+    def inputs(self) -> Path:
+        return self.build / "bench/inputs"
+
+    def counter(self, app: str, epsilon: float, delta: float, *options: str | Path | float) -> Command:
+        return [self.build / "bin" / app, "--json", "--epsilon", epsilon, "--delta", delta, *options]
+
+    def save(self, name: str, rows: list[Row]) -> Path:
+        """Writes NAME.csv, and returns the path for its plot."""
+        self.out.mkdir(parents=True, exist_ok=True)
+        with (self.out / f"{name}.csv").open("w", newline="") as file:
+            writer = csv.DictWriter(file, list(dict.fromkeys(key for row in rows for key in row)), lineterminator="\n")
+            writer.writeheader()
+            writer.writerows({key: f"{v:.4g}" if isinstance(v, float) else v for key, v in row.items()} for row in rows)
+        return self.out / f"{name}.svg"
+
+
+@dataclass
+class Timing:
+    seconds: float = math.inf  # infinite if the command failed or was cut off
+    output: str = ""
+
+    @property
+    def result(self) -> Row:
+        return dict(json.loads(self.output)) if self.output else {}
+
+
+def run_once(command: Command, cutoff: float, accept_stopped: bool = False) -> Timing:
+    start = time.perf_counter()
+    try:
+        done = subprocess.run([str(word) for word in command], capture_output=True, text=True, timeout=cutoff)
+    except subprocess.TimeoutExpired:
+        return Timing()
+    answered = done.returncode == 0 or (accept_stopped and done.returncode == 3)
+    return Timing(time.perf_counter() - start, done.stdout) if answered else Timing()
+
+
+def race(commands: Mapping[str, Command], cutoff: float, budget: float = 1.5) -> dict[str, Timing]:
+    """Each command's best whole-process time. They take turns, so that noise hits them alike, for up to `budget`
+    seconds each."""
+    best = {name: Timing() for name in commands}
+    spent = dict.fromkeys(commands, 0.0)
+    for _ in range(ROUNDS):
+        for name, command in commands.items():
+            if spent[name] < budget:
+                timing = run_once(command, cutoff)
+                spent[name] += timing.seconds
+                best[name] = min(best[name], timing, key=lambda t: t.seconds)
+    return best
+
+
+def peak_megabytes(command: Command) -> float:
+    done = subprocess.run(["/usr/bin/time", "-f", "%M", *map(str, command)], capture_output=True, text=True, check=True)
+    return int(done.stderr.split()[-1]) * 1024 / 1e6
+
+
+def report(rows: list[Row], row: Row) -> None:
+    """Shows a row as soon as it is measured."""
+    rows.append(row)
+    print("  ".join(f"{key}={v:.4g}" if isinstance(v, float) else f"{key}={v}" for key, v in row.items()), flush=True)

@@ -1,0 +1,116 @@
+"""Times dnf_prob beside the same query with sum, on SQLite and on PostgreSQL."""
+import json
+import random
+import re
+import subprocess
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from perf.bench import plots
+from perf.bench.families import Join
+from perf.bench.measure import Row, Settings, report
+
+ROUNDS = 5
+SMALL_GROUPS = 100000
+EVENTS = "dnf_event('r', r.x, r.p), dnf_event('s', s.id, s.p), dnf_event('t', t.y, t.p)"
+JOIN = "FROM r JOIN s ON s.x = r.x JOIN t ON t.y = s.y"
+SUM = "sum(r.p * s.p * t.p)"
+SCHEMA = """CREATE TABLE r (x integer PRIMARY KEY, p double precision);
+CREATE TABLE t (y integer PRIMARY KEY, p double precision);
+CREATE TABLE s (id integer, x integer, y integer, p double precision);
+CREATE TABLE u (id integer, g integer, p double precision);
+"""
+# Each query with sum and with dnf_prob. An outer max keeps the printing of many rows out of the time.
+QUERIES = {
+    "one answer": (f"SELECT {SUM} {JOIN}", f"SELECT dnf_prob_within(0.1, 0.05, {EVENTS}) {JOIN}"),
+    "grouped by x": tuple(
+        f"SELECT max(p) FROM (SELECT {p} AS p {JOIN} GROUP BY r.x) AS q" for p in (SUM, f"dnf_prob({EVENTS})")
+    ),
+    "small groups": tuple(
+        f"SELECT max(p) FROM (SELECT {p} AS p FROM u GROUP BY g) AS q"
+        for p in ("sum(p)", "dnf_prob(dnf_event('g', g, 0.5), dnf_event('u', id, p))")
+    ),
+}
+INEXACT = f"""SELECT 'inexact', count(*)
+FROM (SELECT dnf_report(0.05, 0.01, {EVENTS}) AS report {JOIN} GROUP BY r.x) AS q
+WHERE report LIKE '%"exact":false%';"""
+
+
+def write_tables(folder: Path, scale: int) -> dict[str, Path]:
+    rng = random.Random(scale)
+    join = Join.random(200000 * scale, rng)
+    tables: dict[str, Iterable[tuple[float, ...]]] = {
+        "r": enumerate(join.r),
+        "t": enumerate(join.t),
+        "s": ((i, *row) for i, row in enumerate(join.s)),
+        "u": ((i, i // 3, rng.random()) for i in range(3 * SMALL_GROUPS * scale)),
+    }
+    folder.mkdir(parents=True, exist_ok=True)
+    paths = {name: folder / f"{name}.csv" for name in tables}
+    for name, rows in tables.items():
+        with paths[name].open("w") as file:
+            file.writelines(",".join(map(str, row)) + "\n" for row in rows)
+    return paths
+
+
+def sqlite(settings: Settings, tables: dict[str, Path], script: str) -> str:
+    setup = f".load {settings.build}/lib/dnfcount_sqlite\n{SCHEMA}"
+    setup += "".join(f".import --csv {json.dumps(str(path))} {name}\n" for name, path in tables.items())
+    script = script.replace("PEAK", ".shell grep VmHWM /proc/$PPID/status")
+    done = subprocess.run(
+        ["sqlite3", "-bail"],
+        input=f"{setup}ANALYZE;\n.timer on\n{script}",
+        text=True,
+        stdout=subprocess.PIPE,
+        check=True,
+    )
+    return re.sub(r"Run Time: real (\S+)", lambda found: f"Time: {1000 * float(found[1])} ms", done.stdout)
+
+
+def postgres(settings: Settings, tables: dict[str, Path], script: str) -> str:
+    setup = SCHEMA + "".join(f"\\copy {name} FROM '{path}' CSV\n" for name, path in tables.items())
+    peak = "\\timing off\nSELECT substring(pg_read_file('/proc/self/status') FROM 'VmHWM[^k]*');\n\\timing on"
+    server = Path(__file__).parents[2] / "apps/postgres/with-server.sh"
+    return subprocess.run(
+        [server, settings.build, "psql", "-XAtq", "-v", "ON_ERROR_STOP=1"],
+        text=True,
+        check=True,
+        input=f"{setup}VACUUM ANALYZE;\n\\timing on\n{script.replace('PEAK', peak)}",
+        stdout=subprocess.PIPE,
+    ).stdout
+
+
+def run(settings: Settings) -> None:
+    """A join's one answer, its answers by x, and many small groups, at 200,000 rows and at ten times that."""
+    hosts: dict[str, Callable[[Settings, dict[str, Path], str], str]] = {"SQLite": sqlite, "PostgreSQL": postgres}
+    rows: list[Row] = []
+    for scale, rounds in ((1, ROUNDS), (10, 2)):
+        tables = write_tables(settings.inputs / "tables", scale)
+        first_sum, first_prob = QUERIES["one answer"]
+        script = f"{first_sum};\nPEAK\n{first_prob};\nPEAK\n"
+        script += "".join(f"{sql};\n" for pair in QUERIES.values() for sql in pair) * rounds + INEXACT + "\n"
+        for host, execute in hosts.items():
+            output = execute(settings, tables, script)
+            if "inexact|0\n" not in output:
+                raise RuntimeError(f"on {host}, not every answer grouped by x is exact")
+            before, after = (int(kilobytes) for kilobytes in re.findall(r"VmHWM:\s*(\d+)", output))
+            seconds = [float(ms) / 1000 for ms in re.findall(r"Time: (\S+) ms", output)][2:-1]
+            for index, name in enumerate(QUERIES):
+                plain, ours = (min(seconds[2 * index + k :: 2 * len(QUERIES)]) for k in (0, 1))
+                row = {
+                    "query": f"{host}, {name}, {scale}x",
+                    "sum_seconds": plain,
+                    "seconds": ours,
+                    "ratio": ours / plain,
+                }
+                if name == "one answer":
+                    row["extra_peak_mb"] = (after - before) * 1024 / 1e6
+                if name == "small groups":
+                    row["extra_microseconds_per_group"] = (ours - plain) * 1e6 / (SMALL_GROUPS * scale)
+                report(rows, row)
+    marks = [
+        {"query": row["query"], "function": function, "seconds": row[key]}
+        for row in rows
+        for function, key in (("sum", "sum_seconds"), ("dnf_prob", "seconds"))
+    ]
+    plots.dots(settings.save("sql", rows), marks, "query", "function", "seconds", "seconds")
