@@ -105,7 +105,7 @@ std::uint64_t PointCounter::count_by_table(std::span<Word> all) {
     std::size_t lost = 0;
     for (std::size_t begin = 0; begin < size; begin += kStretch) {
       const std::size_t length = std::min(kStretch, size - begin);
-      std::array<std::uint8_t, kStretch> has_lost;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+      std::array<std::uint8_t, kStretch> has_lost;
       for (std::size_t i = 0; i < length; ++i) {
         const std::size_t winner = table[points[begin + i] * multiplier >> shift];
         distinct += winner == begin + i ? 1 : 0;

@@ -37,7 +37,7 @@ class PointCounter {
                                      std::uint64_t points, BucketOf bucket_of);
   void mark(std::span<const Word> points, unsigned dimension);
   std::uint64_t drain(unsigned dimension);
-  std::uint64_t count_by_table(std::span<Word> points);
+  std::uint64_t count_by_table(std::span<Word> all);
 
   const GrayKernels& gray_;
   core::Pacer pacer_;

@@ -12,8 +12,7 @@
 namespace dnfcount::cli {
 namespace {
 
-std::atomic<bool> signalled =
-    false;  // NOLINT(cppcoreguidelines-avoid-non-const-global-variables): a handler has no other way
+std::atomic<bool> signalled = false;
 static_assert(std::atomic<bool>::is_always_lock_free);
 
 extern "C" void note_signal(int /*number*/) { signalled = true; }

@@ -17,7 +17,7 @@ namespace {
 // is at most 0.8 times its mean squared, so by Cantelli's inequality that has a probability of at most 4/9:
 // the paper's weak concentration.
 constexpr double kLargestMean = 4;
-constexpr double kDispersion = 1.6;
+constexpr double kWeakDispersion = 1.6;
 constexpr double kTooLarge = 1.0 / 4;
 constexpr double kTooSmall = 4.0 / 9;
 
@@ -40,7 +40,7 @@ dnf::Estimate count_by_sparsecount2(const Task& task) {
   const double variables = copies * std::max(task.cnf.counted, 1U);
   const unsigned workers = task.workers(copies * task.cnf.solver_bytes() + variables * variables);
   const Cnf product = task.cnf.power(static_cast<std::uint32_t>(copies), task.context.watch());
-  RowFamily family(product.counted, kLargestMean, kDispersion);
+  RowFamily family(product.counted, kLargestMean, kWeakDispersion);
   std::vector<std::int64_t> levels(repetitions(task, product));
   task.allowance.say(copies, " copies and ", levels.size(), " repetitions");
 

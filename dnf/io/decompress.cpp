@@ -16,16 +16,16 @@ namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::size_t kStep = 64 << 10;
+constexpr std::size_t kReadStep = 64 << 10;
 
 /// The loop that the formats share: feed the decoder, bound the expansion, and notice a missing end.
 class Decompressor : public ByteSource {
  public:
   Decompressor(std::string_view format, ByteSource& inner, core::Watch& watch)
-      : format_(format), inner_(inner), watch_(watch), buffer_(kStep) {}
+      : format_(format), inner_(inner), watch_(watch), buffer_(kReadStep) {}
 
   std::size_t read(std::span<char> out) final {
-    out = out.first(std::min(out.size(), kStep));
+    out = out.first(std::min(out.size(), kReadStep));
     for (;;) {
       watch_.poll();
       if (input_.empty() && !exhausted_) {
@@ -47,7 +47,7 @@ class Decompressor : public ByteSource {
   }
 
   void finish() final {
-    core::Buffer<char> ignored(kStep);
+    core::Buffer<char> ignored(kReadStep);
     while (read(ignored) > 0) {
     }
   }

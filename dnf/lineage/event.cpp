@@ -102,9 +102,9 @@ std::string named_event(std::string_view relation, std::string_view key,
   put_field(event, key);
   if (alternative) put_field(event, *alternative);
   if (is_probability(probability)) return event;
-  throw core::InputError(
-      core::text("the probability of ", EventName(std::string_view(event).substr(name)).describe(), " is ",
-                 std::isnan(probability) ? "NaN" : core::text(probability), "; it must be from 0 to 1"));
+  throw core::InputError(core::text(
+      "the probability of ", EventName({event.data() + name, event.size() - name}).describe(), " is ",
+      std::isnan(probability) ? "NaN" : core::text(probability), "; it must be from 0 to 1"));
 }
 
 std::string negate_event(std::string_view event) {

@@ -138,7 +138,6 @@ void scan_text(State& state, Isa isa) {
 }
 
 void register_all() {
-  // NOLINTBEGIN(clang-analyzer-cplusplus.NewDeleteLeaks): the registry owns them
   benchmark::RegisterBenchmark("reduce/m4ri", reduce_with_m4ri)->Arg(64)->Arg(512);
   for (const Isa isa : core::available_isas()) {
     const auto add = [isa](std::string_view kernel, void (*run)(State&, Isa)) {
@@ -151,7 +150,6 @@ void register_all() {
     add("evaluate_cubes", evaluate_cubes);
     add("scan_text", scan_text);
   }
-  // NOLINTEND(clang-analyzer-cplusplus.NewDeleteLeaks)
 }
 
 }  // namespace

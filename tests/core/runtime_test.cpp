@@ -52,8 +52,12 @@ TEST_CASE("the observer can stop the workers while the caller only waits") {
   });
   Context context(choose_isa(""), 2, watch);
   const auto body = [&](std::size_t, unsigned worker) {
-    while (worker == 0 && !worker_started) std::this_thread::yield();
-    for (worker_started = true; worker != 0;) watch.poll();
+    if (worker == 0) {
+      while (!worker_started) std::this_thread::yield();
+      return;
+    }
+    worker_started = true;
+    for (;;) watch.poll();
   };
   CHECK_THROWS_AS(context.parallel(2, 2, body), Stopped);
 }

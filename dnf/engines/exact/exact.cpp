@@ -103,7 +103,7 @@ class Search {
   }
 
   /// Gives `part` its value, or a frame that will.
-  void open(Subformula part, double share) {
+  void open(Subformula&& part, double share) {
     const auto size = static_cast<double>(part.size());
     if (part.cubes() == 0 || part.has_empty_cube())
       return settle(Number(part.has_empty_cube() ? 1 : 0), share);

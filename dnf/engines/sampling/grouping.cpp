@@ -38,8 +38,8 @@ class Grouper {
     return formula_.cubes()[lineup_.cube(result_.members[member])];
   }
 
-  void divide(std::size_t begin, std::size_t end,
-              unsigned level) {  // NOLINT(misc-no-recursion): kLevels deep
+  // NOLINTNEXTLINE(misc-no-recursion): kLevels deep
+  void divide(std::size_t begin, std::size_t end, unsigned level) {
     const auto size = static_cast<std::uint32_t>(end - begin);
     count_literals(begin, end);
     const std::size_t guard = result_.guards.size();
