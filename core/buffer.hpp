@@ -55,7 +55,7 @@ class Buffer {
     if (size * sizeof(T) > memory_.bytes()) memory_.grow(size * sizeof(T), size_ * sizeof(T));
   }
   void resize(std::size_t size) {
-    if (size * sizeof(T) > memory_.bytes()) reserve(std::max(size, size_ + size_ / 2));
+    if (size * sizeof(T) > memory_.bytes()) reserve(std::max(size, size_ + size_ / 2 + kLeastGrowth));
     size_ = size;
   }
   void assign(std::size_t size, const T& value) {
@@ -90,6 +90,8 @@ class Buffer {
   [[nodiscard]] const T& back() const { return data()[size_ - 1]; }
 
  private:
+  static constexpr std::size_t kLeastGrowth = 128 / sizeof(T);
+
   void swap(Buffer& other) noexcept {
     std::swap(memory_, other.memory_);
     std::swap(size_, other.size_);

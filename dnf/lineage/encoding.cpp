@@ -1,7 +1,6 @@
 #include "dnf/lineage/encoding.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "core/error.hpp"
 #include "core/text.hpp"
@@ -12,12 +11,12 @@ namespace {
 
 class Encoder {
  public:
-  Encoder(const Rows& rows, core::Watch& watch) : rows_(rows), table_(rows.events()), pacer_(watch) {}
+  Encoder(const Rows& rows, core::Watch& watch) : rows_(rows.cubes()), table_(rows.events()), pacer_(watch) {}
 
   Encoding run() {
     number_events();
     weigh_events();
-    unsorted_.literals.reserve(rows_.literals());
+    unsorted_.literals.reserve(rows_.literals.size());
     unsorted_.starts.reserve(rows_.size() + 1);
     for (std::size_t row = 0; row < rows_.size(); ++row) add_row(rows_[row]);
     sort_cubes();
@@ -33,19 +32,30 @@ class Encoder {
   [[nodiscard]] EventName name_of(Variable variable) const { return table_.name(result_.events[variable]); }
 
   void number_events() {
-    std::vector<std::uint32_t>& ids = result_.events;
-    ids.resize(table_.size());
-    std::iota(ids.begin(), ids.end(), 0);
-    // Merging suits the long sorted runs that scans produce.
-    std::stable_sort(ids.begin(), ids.end(), [&](std::uint32_t a, std::uint32_t b) {
-      pacer_.step(4);
-      return table_.name(a).bytes() < table_.name(b).bytes();
+    struct Entry {
+      std::uint64_t key;
+      std::uint32_t relation;
+      std::uint32_t id;
+    };
+    core::Buffer<Entry> order(table_.size());
+    for (std::uint32_t id = 0; id < order.size(); ++id) {
+      const auto hint = table_.name(id).sort_hint();
+      order[id] = {hint.second, hint.first, id};
+    }
+    std::sort(order.begin(), order.end(), [&](const Entry& a, const Entry& b) {
+      pacer_.step();
+      if (a.relation != b.relation) return a.relation < b.relation;
+      return a.key != b.key ? a.key < b.key : table_.name(a.id).bytes() < table_.name(b.id).bytes();
     });
-    variables_.resize(ids.size());
-    for (Variable variable = 0; variable < ids.size(); ++variable) variables_[ids[variable]] = variable;
+    result_.events.resize(order.size());
+    variables_.resize(order.size());
+    for (Variable variable = 0; variable < order.size(); ++variable) {
+      result_.events[variable] = order[variable].id;
+      variables_[order[variable].id] = variable;
+    }
   }
 
-  /// The events of one key are neighbours in the order of names, a plain one first.
+  /// The events of one key are neighbours in that order, a plain one first.
   void weigh_events() {
     Weights& weights = result_.problem.weights;
     weights.reserve(table_.size());
@@ -110,7 +120,7 @@ class Encoder {
 
   /// Adds a cube for each way of taking one path from every disjunction.
   void multiply_out() {
-    const std::size_t limit = kFreeExpansionLiterals + kExpansionPerLiteral * rows_.literals();
+    const std::size_t limit = kFreeExpansionLiterals + kExpansionPerLiteral * rows_.literals.size();
     const std::size_t fixed = cube_.size();
     for (std::vector<std::size_t> picks(disjunctions_.size());;) {
       cube_.resize(fixed);
@@ -134,7 +144,7 @@ class Encoder {
       std::uint64_t head;  // the first two literals, which nearly always decide
       std::size_t cube;
     };
-    std::vector<Entry> order(unsorted_.size());
+    core::Buffer<Entry> order(unsorted_.size());
     for (std::size_t i = 0; i < order.size(); ++i) {
       const Cube cube = unsorted_[i];
       order[i] = {(cube.empty() ? 0 : std::uint64_t{cube[0]} << 32) | (cube.size() < 2 ? 0 : cube[1]), i};
@@ -155,12 +165,12 @@ class Encoder {
     }
   }
 
-  const Rows& rows_;
+  const CubeList& rows_;
   const EventTable& table_;
   core::Pacer pacer_;
   Encoding result_;
-  std::vector<Variable> variables_;    // by event id
-  std::vector<std::uint32_t> key_of_;  // by variable: its place in keys_, or kPlain
+  core::Buffer<Variable> variables_;    // by event id
+  core::Buffer<std::uint32_t> key_of_;  // by variable: its place in keys_, or kPlain
   std::vector<Alternatives> keys_;
   CubeList unsorted_;
   // Of the row in hand.

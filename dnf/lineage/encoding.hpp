@@ -1,7 +1,6 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
 #include "dnf/formula/problem.hpp"
 #include "dnf/lineage/rows.hpp"
@@ -13,11 +12,11 @@ namespace dnfcount::dnf {
 inline constexpr std::size_t kFreeExpansionLiterals = std::size_t{1} << 24;
 inline constexpr std::size_t kExpansionPerLiteral = 256;
 
-/// A lineage over independent variables. Variables are in the order of their events' names and cubes are
-/// sorted, so it is the same for any order of the rows.
+/// A lineage over independent variables. Variables are in an order that their events' names fix, and cubes
+/// are sorted, so it is the same for any order of the rows.
 struct Encoding {
   Problem problem;
-  std::vector<std::uint32_t> events;  ///< the id of each variable's event
+  core::Buffer<std::uint32_t> events;  ///< the id of each variable's event
 };
 
 /// Throws InputError if a key's alternatives sum to more than 1, or if it is also a plain event.

@@ -44,6 +44,14 @@ std::string_view EventName::tuple() const {
   return bytes_.substr(0, relation + field_size(bytes_.substr(relation)));
 }
 
+std::pair<std::uint32_t, std::uint64_t> EventName::sort_hint() const {
+  std::array<char, sizeof(std::uint32_t)> start{};
+  bytes_.substr(0, field_size(bytes_)).copy(start.data(), start.size(), sizeof(Length));
+  const std::string_view both = tuple();  // at least two lengths
+  return {get_big_endian<std::uint32_t>({start.data(), start.size()}),
+          get_big_endian<std::uint64_t>(both.substr(both.size() - sizeof(std::uint64_t)))};
+}
+
 std::string EventName::describe() const {
   std::string_view rest = bytes_;
   const auto next = [&] {

@@ -3,9 +3,11 @@
 // Events as bytes. Users may store them, so every later release must read this format; docs/sql.md specifies
 // it.
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace dnfcount::dnf {
 
@@ -22,6 +24,9 @@ class EventName {
   /// The bytes of the relation and the key, which the alternatives of a key share.
   [[nodiscard]] std::string_view tuple() const;
   [[nodiscard]] bool is_choice() const { return tuple().size() < bytes_.size(); }
+  /// Sorts most names without comparing their bytes: by the start of the relation, and then the end of the
+  /// key. The alternatives of a key have the same.
+  [[nodiscard]] std::pair<std::uint32_t, std::uint64_t> sort_hint() const;
   /// As JSON on one line.
   [[nodiscard]] std::string describe() const;
 

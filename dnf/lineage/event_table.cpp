@@ -11,8 +11,8 @@ namespace dnfcount::dnf {
 
 void EventTable::grow() {
   if (events_.size() >= kMaxVariables / 2) throw core::LimitError("a lineage can hold at most 2^30 events");
-  const std::vector<Slot> old =
-      std::exchange(slots_, std::vector<Slot>(std::max<std::size_t>(2 * slots_.size(), 16)));
+  const core::Buffer<Slot> old =
+      std::exchange(slots_, {std::max<std::size_t>(2 * slots_.size(), 16), Slot()});
   for (const Slot& slot : old) {
     if (slot.number == 0) continue;
     std::size_t at = slot.hash;
@@ -21,13 +21,18 @@ void EventTable::grow() {
   }
 }
 
-std::uint32_t EventTable::intern(EventName name, double probability) {
-  if (2 * events_.size() >= slots_.size()) grow();
+std::uint32_t EventTable::prepare(EventName name) const {
   const auto hash = static_cast<std::uint32_t>(std::hash<std::string_view>()(name.bytes()));
+  if (!slots_.empty()) __builtin_prefetch(&slots_[hash & (slots_.size() - 1)]);
+  return hash;
+}
+
+std::uint32_t EventTable::intern(EventName name, double probability, std::uint32_t hash) {
+  if (2 * events_.size() >= slots_.size()) grow();
   for (std::size_t at = hash;; ++at) {
     Slot& slot = slots_[at & (slots_.size() - 1)];
     if (slot.number == 0) {
-      names_ += name.bytes();
+      names_.append(name.bytes());
       events_.push_back({names_.size(), probability});
       slot = {hash, size()};
     }

@@ -1,20 +1,25 @@
 #pragma once
 
 #include <cstdint>
-#include <vector>
 
+#include "core/buffer.hpp"
 #include "dnf/lineage/event.hpp"
 
 namespace dnfcount::dnf {
 
 /// Numbers named events as they are first seen.
 ///
-/// The names lie in one string under an open-addressed index. A query may hold a table for each of 100,000
+/// The names lie in one array under an open-addressed index. A query may hold a table for each of 100,000
 /// groups, or one of millions of events, and a node for each would cost several times the query itself.
 class EventTable {
  public:
+  /// The name's hash. It starts to fetch the name's slot, so that the cache misses of a row's events overlap.
+  [[nodiscard]] std::uint32_t prepare(EventName name) const;
   /// Throws InputError if the event is known with another probability.
-  std::uint32_t intern(EventName name, double probability);
+  std::uint32_t intern(EventName name, double probability, std::uint32_t hash);
+  std::uint32_t intern(EventName name, double probability) {
+    return intern(name, probability, prepare(name));
+  }
 
   [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(events_.size()); }
   [[nodiscard]] EventName name(std::uint32_t id) const {
@@ -35,9 +40,9 @@ class EventTable {
 
   void grow();
 
-  std::string names_;
-  std::vector<Entry> events_;
-  std::vector<Slot> slots_;
+  core::Buffer<char> names_;
+  core::Buffer<Entry> events_;
+  core::Buffer<Slot> slots_;
 };
 
 }  // namespace dnfcount::dnf

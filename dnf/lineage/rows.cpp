@@ -1,25 +1,28 @@
 #include "dnf/lineage/rows.hpp"
 
+#include <boost/container/small_vector.hpp>
+#include <vector>
+
 #include "core/error.hpp"
 #include "dnf/lineage/big_endian.hpp"
 
 namespace dnfcount::dnf {
 
 void Rows::add(std::span<const std::string_view> events) {
-  const std::size_t begin = literals_.size();
+  boost::container::small_vector<std::pair<Atom, std::uint32_t>, 8> atoms;
   bool possible = true;
   for (const std::string_view event : events) {
     EventReader reader(event);
     possible = possible && !reader.impossible();
-    while (const std::optional<Atom> atom = reader.next()) {
-      literals_.push_back(make_literal(events_.intern(atom->name, atom->probability), atom->negated));
-    }
+    while (const std::optional<Atom> atom = reader.next())
+      atoms.emplace_back(*atom, events_.prepare(atom->name));
   }
-  if (possible) {
-    ends_.push_back(literals_.size());
-  } else {
-    literals_.resize(begin);
+  // The events of an impossible row are noted too, so that a conflict is found whichever rows it is between.
+  for (const auto& [atom, hash] : atoms) {
+    const std::uint32_t id = events_.intern(atom.name, atom.probability, hash);
+    if (possible) cubes_.literals.push_back(make_literal(id, atom.negated));
   }
+  if (possible) cubes_.end_cube();
 }
 
 void Rows::merge(const Rows& other, core::Watch& watch) {
@@ -29,11 +32,11 @@ void Rows::merge(const Rows& other, core::Watch& watch) {
     ids[id] = events_.intern(other.events_.name(id), other.events_.probability(id));
     pacer.step(16);
   }
-  for (std::size_t row = 0; row < other.size(); ++row) {
-    for (const Literal literal : other[row])
-      literals_.push_back(make_literal(ids[variable_of(literal)], is_negated(literal)));
-    ends_.push_back(literals_.size());
-    pacer.step(other[row].size());
+  for (std::size_t row = 0; row < other.cubes_.size(); ++row) {
+    for (const Literal literal : other.cubes_[row])
+      cubes_.literals.push_back(make_literal(ids[variable_of(literal)], is_negated(literal)));
+    cubes_.end_cube();
+    pacer.step(other.cubes_.width(row));
   }
 }
 
@@ -41,10 +44,10 @@ void Rows::merge(const Rows& other, core::Watch& watch) {
 // conjunction.
 std::string Rows::serialise() const {
   std::string bytes;
-  put_big_endian<std::uint64_t>(bytes, size() + literals());
-  for (std::size_t row = 0; row < size(); ++row) {
-    put_big_endian(bytes, static_cast<std::uint32_t>((*this)[row].size()));
-    for (const Literal literal : (*this)[row]) put_big_endian(bytes, literal);
+  put_big_endian<std::uint64_t>(bytes, cubes_.size() + cubes_.literals.size());
+  for (std::size_t row = 0; row < cubes_.size(); ++row) {
+    put_big_endian(bytes, static_cast<std::uint32_t>(cubes_.width(row)));
+    for (const Literal literal : cubes_[row]) put_big_endian(bytes, literal);
   }
   bytes += kCertainEvent;
   for (std::uint32_t id = 0; id < events_.size(); ++id)
@@ -70,9 +73,9 @@ Rows Rows::deserialise(std::string_view bytes) {
     require(width <= words - at);
     for (const std::size_t end = at + width; at < end; ++at) {
       require(variable_of(word(at)) < rows.events_.size());
-      rows.literals_.push_back(word(at));
+      rows.cubes_.literals.push_back(word(at));
     }
-    rows.ends_.push_back(rows.literals_.size());
+    rows.cubes_.end_cube();
   }
   return rows;
 }

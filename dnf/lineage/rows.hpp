@@ -2,7 +2,6 @@
 
 #include <span>
 #include <string>
-#include <vector>
 
 #include "core/watch.hpp"
 #include "dnf/formula/cube_list.hpp"
@@ -24,18 +23,11 @@ class Rows {
   static Rows deserialise(std::string_view bytes);
 
   [[nodiscard]] const EventTable& events() const { return events_; }
-  [[nodiscard]] std::size_t size() const { return ends_.size(); }
-  [[nodiscard]] std::size_t literals() const { return literals_.size(); }
-  Cube operator[](std::size_t row) const {
-    const std::size_t begin = row == 0 ? 0 : ends_[row - 1];
-    return {literals_.data() + begin, ends_[row] - begin};
-  }
+  [[nodiscard]] const CubeList& cubes() const { return cubes_; }
 
  private:
   EventTable events_;
-  // Not a CubeList: most lineages are tiny, and its aligned buffers are dear to make.
-  std::vector<Literal> literals_;
-  std::vector<std::size_t> ends_;
+  CubeList cubes_;
 };
 
 }  // namespace dnfcount::dnf

@@ -1,0 +1,1 @@
+"""A regular package, so that no installed module of the same name hides it."""
