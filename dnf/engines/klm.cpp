@@ -1,8 +1,9 @@
 // The self-adjusting coverage algorithm of Karp, Luby and Madras (1989): the scalar baseline.
 
-#include <array>
+#include <bit>
 #include <cmath>
 
+#include "dnf/engines/first_test.hpp"
 #include "dnf/engines/task.hpp"
 
 namespace dnfcount::dnf {
@@ -93,10 +94,12 @@ class Coverage {
         random_(task.random),
         eager_(task),
         lazy_(task),
-        heads_(cubes_.size()),
+        head_(head_for(first_test(task.formula, task.masses.lineup()))),
+        heads_(cubes_.size() * head_),
         pacer_(task.context.watch()) {
     for (std::size_t i = 0; i < cubes_.size(); ++i) {
-      for (std::size_t k = 0; k < kHead; ++k) heads_[i][k] = cubes_[i][std::min(k, cubes_.width(i) - 1)];
+      for (std::size_t k = 0; k < head_; ++k)
+        heads_[i * head_ + k] = cubes_[i][std::min(k, cubes_.width(i) - 1)];
       pacer_.step();
     }
   }
@@ -121,12 +124,21 @@ class Coverage {
   [[nodiscard]] double trials() const { return static_cast<double>(trials_); }
 
  private:
-  /// The first literals of each cube are stored apart and tested without a branch. Few cubes get past them,
-  /// so the one branch is well predicted.
-  static constexpr std::size_t kHead = 4;
+  /// The first literals of each cube are stored apart and tested without a branch. There are enough of them
+  /// that about one cube in sixteen gets past, so the one branch is well predicted.
+  static std::size_t head_for(std::uint32_t literals_to_empty_block) {
+    return std::bit_ceil(std::min<std::size_t>((literals_to_empty_block + 2) / 3, 4));
+  }
 
   /// Returns whether a satisfied cube was found.
   template <class Assignment>
+  bool probe(const Assignment& assignment, std::uint64_t until) {
+    return head_ == 1   ? probe<1>(assignment, until)
+           : head_ == 2 ? probe<2>(assignment, until)
+                        : probe<4>(assignment, until);
+  }
+
+  template <std::size_t kHead, class Assignment>
   bool probe(const Assignment& assignment, std::uint64_t until) {
     Random random = random_;
     const std::size_t count = cubes_.size();
@@ -134,11 +146,11 @@ class Coverage {
     std::uint64_t probes = probes_;
     for (; !found && probes < until; ++probes) {
       const std::size_t i = random.below(count);
-      if (!holds(assignment, heads_[i].data())) continue;
+      if (!holds<kHead>(assignment, &heads_[i * kHead])) continue;
       const Cube cube = cubes_[i];
       found = true;
       for (std::size_t k = kHead; found && k < cube.size(); k += kHead) {
-        found = holds(assignment, &cube[std::min(k, cube.size() - kHead)]);
+        found = holds<kHead>(assignment, &cube[std::min(k, cube.size() - kHead)]);
         pacer_.step();
       }
     }
@@ -147,9 +159,11 @@ class Coverage {
     return found;
   }
 
-  template <class Assignment>
-  static bool holds(const Assignment& a, const Literal* four) {
-    return (a.value(four[0]) & a.value(four[1]) & a.value(four[2]) & a.value(four[3]) & 1) != 0;
+  template <std::size_t kCount, class Assignment>
+  static bool holds(const Assignment& assignment, const Literal* literals) {
+    std::uint64_t all = 1;
+    for (std::size_t k = 0; k < kCount; ++k) all &= assignment.value(literals[k]);
+    return all != 0;
   }
 
   const CubeList& cubes_;
@@ -157,7 +171,8 @@ class Coverage {
   Random random_;
   EagerAssignment eager_;
   LazyAssignment lazy_;
-  core::Buffer<std::array<Literal, kHead>> heads_;
+  std::size_t head_;
+  core::Buffer<Literal> heads_;
   core::Pacer pacer_;
   bool is_eager_ = false;
   bool in_trial_ = false;
