@@ -11,3 +11,5 @@ dnfcount_add_layer(
           thread_pool.cpp
           watch.cpp
           wide.cpp)
+# GCC 12 warns about its own std::string inside Boost.Multiprecision (its bug 105329).
+set_source_files_properties(dyadic.cpp PROPERTIES COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-array-bounds>)

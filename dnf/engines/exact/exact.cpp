@@ -134,7 +134,7 @@ class Search {
     if (!split(Join::all, splitter_.factors(part), 4)) branch(std::move(part), share);
   }
 
-  void branch(Subformula part, double share) {
+  void branch(Subformula&& part, double share) {
     const Variable variable = splitter_.branch_variable(part);
     Splitter::Parts parts;
     for (const bool negated : {true, false})
