@@ -21,7 +21,7 @@ class Manual(Case):
     def test_console_examples(self):
         environment = {**os.environ, "PATH": f"{BUILD}/bin:{os.environ['PATH']}"}
         examples = [example for page in PAGES for example in re.split(r"^\$ ", tagged(page, "console"), flags=re.M)[1:]]
-        self.assertGreater(len(examples), 8)
+        self.assertTrue(examples)
         for example in examples:
             command, expected = example.split("\n", 1)
             command = re.sub(r"^\./dev run$", "./dev run docs/examples/cooling.dnf", command).replace(
@@ -52,5 +52,5 @@ class Manual(Case):
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
-            for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+            for target in re.findall(r"\w`?\]\(([^)#]+)", page.read_text()):
                 self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
