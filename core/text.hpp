@@ -41,8 +41,9 @@ inline std::string hex_digits(char byte) {
 inline std::string quoted(std::string_view raw) {
   constexpr std::size_t kLongest = 40;
   std::string shown(1, '\'');
-  for (const char c : raw.substr(0, kLongest))
+  for (const char c : raw.substr(0, kLongest)) {
     shown += c >= ' ' && c <= '~' ? text(c) : text("\\x", hex_digits(c));
+  }
   return shown + (raw.size() > kLongest ? "...'" : "'");
 }
 

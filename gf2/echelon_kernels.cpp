@@ -67,8 +67,9 @@ class Strip {
     for (std::size_t i = 0; i < length_; i += kBlockWords) Lanes::load(from + i).store(to + i);
   }
   void sum(Word* to, const Word* a, const Word* b) const {
-    for (std::size_t i = 0; i < length_; i += kBlockWords)
+    for (std::size_t i = 0; i < length_; i += kBlockWords) {
       (Lanes::load(a + i) ^ Lanes::load(b + i)).store(to + i);
+    }
   }
   void zero(Word* to) const {
     for (std::size_t i = 0; i < length_; i += kBlockWords) Lanes(0).store(to + i);
@@ -84,8 +85,9 @@ class Strip {
       if (rest == 0) continue;
       const unsigned k = __builtin_ctz(rest);
       copy(pivot_row(k), row(r));
-      for (unsigned s = known; s != 0; s &= s - 1)
+      for (unsigned s = known; s != 0; s &= s - 1) {
         sum(pivot_row(k), pivot_row(k), pivot_row(__builtin_ctz(s)));
+      }
       for (unsigned s = taken_; s != 0; s &= s - 1) {
         Word* other = pivot_row(__builtin_ctz(s));
         if ((bits(other) >> k & 1) != 0) sum(other, other, pivot_row(k));

@@ -98,8 +98,9 @@ std::uint64_t PointCounter::count_by_table(std::span<Word> all) {
   for (core::Random multipliers(0); size > 0; std::swap(points, losers)) {
     const Word multiplier = multipliers() | 1;
     const int shift = std::countl_zero(4 * std::bit_ceil(size) - 1);
-    for (std::size_t i = 0; i < size; ++i)
+    for (std::size_t i = 0; i < size; ++i) {
       table[points[i] * multiplier >> shift] = static_cast<std::uint32_t>(i);
+    }
     // In stretches, so that no load waits for the address of a store that itself waits for a load.
     constexpr std::size_t kStretch = 256;
     std::size_t lost = 0;

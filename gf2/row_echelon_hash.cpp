@@ -28,8 +28,9 @@ void RowEchelonHash::extract(std::size_t constraints, core::Buffer<Word>& rows, 
     rows[i] = row;
     pacer.step(bound + 1);
   }
-  for (std::size_t i = 0; i < constraints; ++i)
+  for (std::size_t i = 0; i < constraints; ++i) {
     rows[i] = (rows[i] & ~kConstantBit) >> bound | (rows[i] & kConstantBit);
+  }
   for (std::size_t i = constraints; i < bits_; ++i) rows[i] = Word{1} << (i - constraints);
 }
 

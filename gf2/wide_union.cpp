@@ -92,8 +92,9 @@ std::uint64_t count_wide_union(std::span<const AffineSpace> spaces, double memor
       for (auto batch = enumerator.next(); !batch.empty(); batch = enumerator.next()) {
         for (std::size_t at = 0; at < batch.size(); at += enumerator.stride()) {
           const Word hash = hash_of(batch.subspan(at, words));
-          if (static_cast<__uint128_t>(hash) * passes >> 64 == pass)
+          if (static_cast<__uint128_t>(hash) * passes >> 64 == pass) {
             set.insert(batch.subspan(at, words), hash);
+          }
         }
         pacer.step(2 * batch.size());
       }

@@ -29,8 +29,9 @@ void WordSpaces::append(const WordSpaces& other) {
   generators.resize(shift);
   generators.append(other.generators);
   spaces.append(other.spaces);
-  for (std::size_t i = old_spaces; i < spaces.size(); ++i)
+  for (std::size_t i = old_spaces; i < spaces.size(); ++i) {
     spaces[i].first += static_cast<std::uint32_t>(shift);
+  }
 }
 
 void WordSpaces::clear() {

@@ -22,8 +22,9 @@ std::string duration_text(double seconds) {
 }  // namespace
 
 bool write_output(std::string_view text, std::string_view program) {
-  if (std::fwrite(text.data(), 1, text.size(), stdout) == text.size() && std::fflush(stdout) == 0)
+  if (std::fwrite(text.data(), 1, text.size(), stdout) == text.size() && std::fflush(stdout) == 0) {
     return true;
+  }
   const std::string cause = std::generic_category().message(errno);
   write_error(core::text(program, ": cannot write to standard output: ", cause, "\n"));
   return false;

@@ -33,8 +33,9 @@ void put_heap_on_huge_pages() {
   const auto end = reinterpret_cast<std::uintptr_t>(sbrk(0));
   static void* volatile filler = std::malloc(kHugePage + (-end % kHugePage));
   char* first = static_cast<char*>(filler) + -reinterpret_cast<std::uintptr_t>(filler) % kHugePage;
-  if (filler != nullptr && first < sbrk(0))
+  if (filler != nullptr && first < sbrk(0)) {
     madvise(first, static_cast<char*>(sbrk(0)) - first, MADV_HUGEPAGE);
+  }
 #endif
 }
 

@@ -83,8 +83,9 @@ class ApproxMc {
         1, most, guess, [&](std::int64_t rows) { return count(rows, threshold_) < threshold_; });
     last_found_ = small;
     // The paper takes the largest cell below the threshold, and the cell rule the smallest that reaches it.
-    if (task_.paper)
+    if (task_.paper) {
       return small > most ? Wide(1, most) : Wide::from_integer(count(small, threshold_)).shifted(small);
+    }
     task_.allowance.say("chain ", index, " reaches the threshold with ", small - 1, " rows");
     return Wide::from_integer(count(small - 1, ~std::uint64_t{0})).shifted(small - 1);
   }

@@ -48,9 +48,13 @@ class Bounds {
   /// matrices. By Hoeffding's inequality T trials then reach T / 2 with probability at most exp(-T / 8).
   std::int64_t raise_lower_bound() {
     const auto trials = static_cast<std::size_t>(std::ceil(-8 * std::log(alpha_)));
-    return core::log_sat_search(1, most_rows_, 2, [&](std::int64_t rows) {
-      const bool filled =
-          cells_are_filled(trials, [&](core::Random random) { return regular_.sample(rows, random); });
+    const auto test = [&](std::int64_t rows, std::size_t count) {
+      return cells_are_filled(count, [&](core::Random random) { return regular_.sample(rows, random); });
+    };
+    // A search with two trials a level proves nothing and so costs no delta, but it saves most of the full tests.
+    const std::int64_t empty = core::log_sat_search(1, most_rows_, 2, [&](std::int64_t rows) { return !test(rows, 2); });
+    return core::log_sat_search(1, most_rows_, empty - 3, [&](std::int64_t rows) {
+      const bool filled = test(rows, trials);
       if (filled) task_.evidence.at_least(Wide(1, rows - 2));
       task_.allowance.say("lower bound: cells of ", rows, " rows are ", filled ? "filled" : "too empty");
       return !filled;
@@ -66,8 +70,9 @@ class Bounds {
     core::log_sat_search(1, most_rows_, guess, [&](std::int64_t rows) {
       const bool filled = cells_are_filled(trials, [&](core::Random random) {
         std::vector<gf2::Parity> matrix;
-        while (matrix.size() < static_cast<std::size_t>(rows))
+        while (matrix.size() < static_cast<std::size_t>(rows)) {
           matrix.push_back(sparse_.row(random, matrix.size(), task_.context.watch()));
+        }
         return matrix;
       });
       if (!filled) task_.evidence.at_most(Wide(1, rows + 1));

@@ -38,8 +38,9 @@ class Chain {
 
   /// The lesser of `limit` and the number of models in the cell.
   std::uint64_t count(std::int64_t rows, std::uint64_t limit) {
-    while (oracle_.rows() < static_cast<std::size_t>(rows))
+    while (oracle_.rows() < static_cast<std::size_t>(rows)) {
       oracle_.add_row(family_.row(random_, oracle_.rows(), watch_));
+    }
     return oracle_.count(0, rows, limit);
   }
 

@@ -13,9 +13,10 @@ void append_renamed(dnf::CubeList& to, const dnf::CubeList& from, bool negate, c
                     Rename rename) {
   core::Pacer pacer(watch);
   for (std::size_t i = 0; i < from.size(); ++i) {
-    for (const Literal literal : from[i])
+    for (const Literal literal : from[i]) {
       to.literals.push_back(
           dnf::make_literal(rename(dnf::variable_of(literal)), dnf::is_negated(literal) != negate));
+    }
     to.end_cube();
     pacer.step(4 * from.width(i));
   }

@@ -49,8 +49,9 @@ void count_into(Result& result, const dnf::Problem& problem, const Request& requ
   result.complete = true;
   result.exact = estimate.exact;
   result.epsilon = options.epsilon;
-  if (estimate.fraction)
+  if (estimate.fraction) {
     detail::set_digits(result, estimate.fraction->shifted(problem.counted_variables() - cnf.counted));
+  }
 }
 
 }  // namespace

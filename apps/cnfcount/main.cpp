@@ -11,8 +11,9 @@ void check(cli::Request& request) {
   Options options = request.options;
   options.paper = false;  // every method here takes it
   detail::check_options(options);
-  if (request.as_dnf && !request.complement)
+  if (request.as_dnf && !request.complement) {
     throw core::UsageError("--as-dnf needs --complement; to count a DNF formula's models, use dnfcount");
+  }
   if (request.method != "bounds" && (request.repetitions || request.plain_matrices)) {
     throw core::UsageError("--repetitions and --plain-matrices need --method bounds");
   }

@@ -15,8 +15,9 @@ Oracle::Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch)
       counted_(cnf.counted),
       solver_(std::make_unique<CMSat::SATSolver>(nullptr, flag_.get())) {
   // The solver ends the process when it reaches 2^28 variables, and the rows need some too.
-  if (cnf.variables >= 1U << 26)
+  if (cnf.variables >= 1U << 26) {
     throw core::LimitError("the formula has more variables than the SAT solver's limit of 2^26");
+  }
   solver_->set_up_for_scalmc();
   solver_->set_allow_otf_gauss();
   solver_->new_vars(cnf.variables);
@@ -26,8 +27,9 @@ Oracle::Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch)
   std::vector<CMSat::Lit> clause;
   for (std::size_t i = 0; i < cnf.clauses.size(); ++i) {
     clause.clear();
-    for (const dnf::Literal literal : cnf.clauses[i])
+    for (const dnf::Literal literal : cnf.clauses[i]) {
       clause.emplace_back(dnf::variable_of(literal), dnf::is_negated(literal));
+    }
     solver_->add_clause(clause);
     pacer.step(64 * clause.size());
   }
@@ -74,8 +76,9 @@ std::uint64_t Oracle::count(std::size_t first, std::size_t end, std::uint64_t li
     if (outcome == CMSat::l_False) break;
     if (outcome != CMSat::l_True) continue;  // interrupted
     keep_model();
-    if (!meets(models_.back(), first, end))
+    if (!meets(models_.back(), first, end)) {
       throw std::logic_error("the SAT solver returned a model outside the cell");
+    }
     ++found;
   }
   return std::min(found, limit);

@@ -95,8 +95,9 @@ struct DnfValue dnf_key_argument(FunctionCallInfo fcinfo, int index) {
 }
 
 struct DnfBytes dnf_event_argument(FunctionCallInfo fcinfo, int index) {
-  if (PG_ARGISNULL(index) || argument_type(fcinfo, index) == BYTEAOID)
+  if (PG_ARGISNULL(index) || argument_type(fcinfo, index) == BYTEAOID) {
     return dnf_bytes_argument(fcinfo, index);
+  }
   return (struct DnfBytes){"", 0};
 }
 

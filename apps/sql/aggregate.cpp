@@ -52,8 +52,9 @@ Aggregate Aggregate::deserialise(std::string_view bytes) {
   aggregate.rows_ =
       dnf::Rows::deserialise(bytes.substr(0, rows));  // refuses bytes too short to hold the rest
   const auto epsilon = dnf::get_big_endian<double>(bytes.substr(rows));
-  if (epsilon != 0)
+  if (epsilon != 0) {
     aggregate.set_tolerance(epsilon, dnf::get_big_endian<double>(bytes.substr(rows + sizeof(double))));
+  }
   return aggregate;
 }
 
@@ -67,8 +68,9 @@ Result Aggregate::result(const Cancellation& cancelled) const {
 
 double Aggregate::probability(const Cancellation& cancelled) const {
   const Number probability = result(cancelled).probability;
-  if (probability.mantissa == 0 || probability.to_double() >= std::numeric_limits<double>::min())
+  if (probability.mantissa == 0 || probability.to_double() >= std::numeric_limits<double>::min()) {
     return probability.to_double();
+  }
   throw core::LimitError(core::text("the probability, about ", probability.to_string(3),
                                     ", is too small for a double; dnf_report gives it as text"));
 }

@@ -31,8 +31,9 @@ class Counter {
     }
     if (formula_.fair()) evidence_.interval.lower = Wide(1, -static_cast<std::int64_t>(formula_.narrowest()));
     if (automatic) {
-      if (const auto estimate = dnf::try_cheap_exact(formula_, allowance_, context_.watch()))
+      if (const auto estimate = dnf::try_cheap_exact(formula_, allowance_, context_.watch())) {
         return exactly(*estimate);
+      }
     }
 
     const bool settles = automatic || options_.method == Method::sampling;
@@ -42,8 +43,9 @@ class Counter {
     evidence_.interval = bounds.proven;
     evidence_.slack = bounds.slack;
     if (bounds.proven.upper.is_zero()) return exactly(Estimate::exactly(Wide()));
-    if (options_.method == Method::exact)
+    if (options_.method == Method::exact) {
       return exactly(dnf::count_exactly(formula_, {}, allowance_, context_.watch()).value());
+    }
 
     require_precision(bounds.slack);
     const double epsilon = (options_.epsilon - bounds.slack) / (1 + bounds.slack);
@@ -98,8 +100,9 @@ void count_into(Result& result, const dnf::Formula& formula, const Options& opti
     result.exact = estimate.exact;
     result.epsilon = options.epsilon;
     detail::set_estimate(result, estimate.value, estimate.interval, formula.scale());
-    if (estimate.fraction && !formula.weighted())
+    if (estimate.fraction && !formula.weighted()) {
       detail::set_digits(result, estimate.fraction->shifted(formula.scale().exponent()));
+    }
   } catch (const core::Stopped&) {
     detail::set_stopped(result, counter.evidence().interval, formula.scale());
   }

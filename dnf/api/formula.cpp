@@ -49,8 +49,9 @@ class OpenFile {
   explicit OpenFile(const std::filesystem::path& path)
       : owned_(path != "-"),
         descriptor_(owned_ ? open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC) : STDIN_FILENO) {
-    if (descriptor_ < 0)
+    if (descriptor_ < 0) {
       throw core::InputError("cannot open the file: " + std::generic_category().message(errno));
+    }
   }
   OpenFile(const OpenFile&) = delete;
   OpenFile& operator=(const OpenFile&) = delete;
@@ -78,8 +79,9 @@ Formula detail::read_file(const std::filesystem::path& path, const dnf::ReadSett
 }
 
 Formula::Formula(std::uint32_t variables) : data_(std::make_unique<Data>()) {
-  if (variables > dnf::kMaxVariables)
+  if (variables > dnf::kMaxVariables) {
     reject("there can be at most ", dnf::kMaxVariables, " variables, not ", variables);
+  }
   data_->problem.variables = variables;
 }
 
@@ -121,8 +123,9 @@ void Formula::set_weights(std::uint32_t variable, double positive, double negati
 }
 
 void Formula::set_probability(std::uint32_t variable, double probability) {
-  if (!(probability >= 0 && probability <= 1))
+  if (!(probability >= 0 && probability <= 1)) {
     reject("a probability must be from 0 to 1; variable ", variable, " was given ", probability);
+  }
   weigh(data_->problem, variable, core::Wide(probability), core::Wide(1) - core::Wide(probability));
 }
 

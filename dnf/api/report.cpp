@@ -49,8 +49,9 @@ std::string summary(const Result& result, const Presentation& presentation) {
     return text("count ", is_short ? result.digits : result.count.to_string(digits), " (exact)", probability);
   }
   const std::string_view state = result.complete ? "" : "stopped early; ";
-  if (presentation.bounds_only || !result.epsilon)
+  if (presentation.bounds_only || !result.epsilon) {
     return text(state, "count in ", interval, " except with probability ", result.delta);
+  }
   return text(state, "count ", result.count.to_string(digits), " in ", interval, probability);
 }
 
@@ -114,8 +115,9 @@ std::string plain_report(const Result& result, const Presentation& presentation)
   if (!result.digits.empty()) return out + text("c s exact arb int ", result.digits, "\n");
   out += text("c s ", result.exact ? "exact" : "approx", " double prec-sci ",
               core::to_scientific(to_wide(result.count), digits_of(result)), "\n");
-  if (!result.exact)
+  if (!result.exact) {
     out += text("c s pac guarantees epsilon: ", result.epsilon.value_or(0), " delta: ", result.delta, "\n");
+  }
   return out;
 }
 

@@ -19,8 +19,9 @@ double independent_units(const Formula& formula, const Masses& masses, core::Pac
   for (std::size_t position = 0; position < tried; ++position) {
     const Cube cube = formula.cubes()[lineup.cube(position)];
     pacer.step(cube.size());
-    if (std::any_of(cube.begin(), cube.end(), [&](Literal literal) { return used[variable_of(literal)]; }))
+    if (std::any_of(cube.begin(), cube.end(), [&](Literal literal) { return used[variable_of(literal)]; })) {
       continue;
+    }
     for (const Literal literal : cube) used[variable_of(literal)] = true;
     units += (1 - units * unit) * static_cast<double>(lineup.units(position));
   }

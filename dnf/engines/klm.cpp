@@ -44,8 +44,9 @@ class EagerAssignment {
       }
       bits_[w] = word;
     }
-    for (const Literal literal : cube)
+    for (const Literal literal : cube) {
       bits_[literal / 128] ^= (~value(literal) & 1) << variable_of(literal) % 64;
+    }
   }
   /// In the lowest bit.
   [[nodiscard]] std::uint64_t value(Literal literal) const {
@@ -98,8 +99,9 @@ class Coverage {
         heads_(cubes_.size() * head_),
         pacer_(task.context.watch()) {
     for (std::size_t i = 0; i < cubes_.size(); ++i) {
-      for (std::size_t k = 0; k < head_; ++k)
+      for (std::size_t k = 0; k < head_; ++k) {
         heads_[i * head_ + k] = cubes_[i][std::min(k, cubes_.width(i) - 1)];
+      }
       pacer_.step();
     }
   }

@@ -83,8 +83,9 @@ Masses::Masses(const Formula& formula, Units units, core::Context& context) {
   Buffer<bool> is_false;  // by literal
   if (units == Units::settle && formula.narrowest() == 1) is_false = settle_units(formula, pacer);
   const auto probability = [&](Literal literal) {
-    if (is_false.empty() || (!is_false[literal] && !is_false[negation(literal)]))
+    if (is_false.empty() || (!is_false[literal] && !is_false[negation(literal)])) {
       return formula.probability(literal);
+    }
     return Wide(is_false[literal] ? 0 : 1);
   };
 

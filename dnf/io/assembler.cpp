@@ -33,8 +33,9 @@ void Assembler::take(const Chunk& chunk) {
     declared_type_ = chunk.declared_type;
     declared_type_->line += lines_;
   }
-  if (unknown_directive_ == 0 && chunk.unknown_directive != 0)
+  if (unknown_directive_ == 0 && chunk.unknown_directive != 0) {
     unknown_directive_ = lines_ + chunk.unknown_directive;
+  }
   take_projection(chunk);
   take_cubes(chunk);
   lines_ += chunk.lines;
@@ -52,8 +53,9 @@ void Assembler::take_header(Header header) {
     throw InputError("this is a DNF file; count it with dnfcount, or pass --complement for its non-models",
                      header.line);
   }
-  for (const std::uint64_t line : title_lines_)
+  for (const std::uint64_t line : title_lines_) {
     warn(line, "skipped this text above the header; start it with 'c' to make it a comment");
+  }
   header_ = header;
   problem_.variables = header.variables;
 }
@@ -74,8 +76,9 @@ void Assembler::take_projection(const Chunk& chunk) {
   if (chunk.projects && !problem_.shown) problem_.shown.emplace();
   for (const ShownVariable& shown : chunk.shown) {
     problem_.shown->insert(shown.variable);
-    if (!highest_shown_ || shown.variable > highest_shown_->variable)
+    if (!highest_shown_ || shown.variable > highest_shown_->variable) {
       highest_shown_ = {shown.variable, lines_ + shown.line};
+    }
   }
 }
 
@@ -137,8 +140,9 @@ void Assembler::flush(double fraction) {
 
 void Assembler::check_cube_count(bool finished) const {
   const std::uint64_t found = problem_.stated_cubes;
-  if (found > kMaxCubes)
+  if (found > kMaxCubes) {
     throw InputError(text("the file has more cubes than the limit of ", kMaxCubes), header_->line);
+  }
   if (found == header_->cubes || (found < header_->cubes && !finished)) return;
   const std::string declared =
       text("the header declares ", header_->cubes, header_->cnf ? " clauses" : " cubes");
@@ -184,14 +188,18 @@ void Assembler::take_ignored(std::string_view text) {
 
 // The header's count guards the cubes, but nothing else would show that weights or a projection went unread.
 void Assembler::warn_of_lost_lines() const {
-  if (unknown_directive_ != 0)
+  if (unknown_directive_ != 0) {
     warn(unknown_directive_, "read as a comment, since only 'c p weight' and 'c p show' are known");
-  if (declared_type_ && declared_type_->weighted && problem_.weights.empty())
+  }
+  if (declared_type_ && declared_type_->weighted && problem_.weights.empty()) {
     warn(declared_type_->line, "the type is weighted, but the file has no weight line");
-  if (declared_type_ && declared_type_->projected && !problem_.shown)
+  }
+  if (declared_type_ && declared_type_->projected && !problem_.shown) {
     warn(declared_type_->line, "the type is projected, but the file has no 'c p show' line");
-  if (ignored_text_)
+  }
+  if (ignored_text_) {
     warn(lines_, "'%' ends the file, so the text after it was not read; start comments with 'c'");
+  }
 }
 
 Problem Assembler::finish() {

@@ -34,8 +34,9 @@ Line first_line(std::string_view text) {
     if (is_ordinary(text[i])) continue;
     if (text[i] == '\n') return {text.substr(0, i), 1, plain};
     for (const std::string_view ending : kLineEnds) {
-      if (text[i] == ending[0] && text.substr(i).starts_with(ending))
+      if (text[i] == ending[0] && text.substr(i).starts_with(ending)) {
         return {text.substr(0, i), ending.size(), plain};
+      }
     }
     plain = plain && static_cast<signed char>(text[i]) > 0;
   }
@@ -47,8 +48,9 @@ std::size_t whole_lines(std::string_view text) {
   for (; !text.empty(); text.remove_suffix(1)) {
     if (is_ordinary(text.back())) continue;
     if (std::any_of(kLineEnds.begin(), kLineEnds.end(),
-                    [&](std::string_view e) { return text.ends_with(e); }))
+                    [&](std::string_view e) { return text.ends_with(e); })) {
       break;
+    }
   }
   return text.size();
 }

@@ -27,8 +27,9 @@ void CubeSink::take(std::span<const Code> codes, Chunk& chunk) {
     const auto number = static_cast<std::uint16_t>(first_number + cube);
     std::uint16_t& slot = last_cube[code / 2 & mask];
     if (slot == number) [[unlikely]] {
-      if (suspects_.empty() || suspects_.back() != cube)
+      if (suspects_.empty() || suspects_.back() != cube) {
         suspects_.push_back(static_cast<std::uint32_t>(cube));
+      }
     }
     slot = number;
     literals[literal_count] = static_cast<Literal>(code - 2);
@@ -53,11 +54,13 @@ void CubeSink::end(Chunk& chunk) {
   std::size_t unread = 1;
   std::uint32_t read = written;
   const auto keep_up_to = [&](std::size_t cube, std::uint32_t literal) {
-    if (written != read)
+    if (written != read) {
       std::memmove(&chunk.literals[written], &chunk.literals[read], (literal - read) * sizeof(Literal));
+    }
     if (written != read || kept != unread) {
-      for (std::size_t i = unread; i < cube; ++i)
+      for (std::size_t i = unread; i < cube; ++i) {
         chunk.ends[kept + i - unread] = chunk.ends[i] - (read - written);
+      }
     }
     kept += cube - unread;
     written += literal - read;

@@ -80,24 +80,24 @@ void LineParser::parse(const Line& line) {
 }
 
 void LineParser::require_whole_line() const {
-  if (cut_)
+  if (cut_) {
     fail("the line is far too long for its kind; only cubes, projections and comments may exceed a megabyte");
+  }
 }
 
 // Recurses once, when a comment follows a cube.
 Inside LineParser::start(Tokens& tokens) {  // NOLINT(misc-no-recursion)
-  const std::string_view first = tokens.peek();
+  Tokens after = tokens;
+ const std::string_view first = after.next();
   constexpr char kDosEndOfFile = 0x1a;
   if (first.empty()) return Inside::nothing;
   if (lower_case(first[0]) == 'c') return comment(tokens);
   if (first[0] == '%' || first[0] == kDosEndOfFile) {
     chunk_.ends_file = true;
   } else if (is_word(first, "w")) {
-    tokens.next();
-    weight(tokens, false);
+    weight(after, false);
   } else if (is_word(first, "p")) {
-    tokens.next();
-    header(tokens);
+    header(after);
   } else if (variables_) {
     return cubes(tokens);
   } else {
@@ -114,8 +114,9 @@ Inside LineParser::comment(Tokens& tokens) {
   if (directive) word = tokens.next();
   if (word.empty()) require_whole_line();
   if (is_word(word, directive ? "show" : "ind")) {
-    if (!cut_ && tokens.peek().empty())
+    if (!cut_ && tokens.peek().empty()) {
       fail("the projection lists nothing; name its variables, or write 0 for none");
+    }
     projection(tokens);
     return Inside::projection;
   }
@@ -174,8 +175,9 @@ void LineParser::weight(Tokens& tokens, bool competition) {
   require_whole_line();
   const std::string_view name = tokens.next();
   const std::string_view value = tokens.next();
-  if (value.empty())
+  if (value.empty()) {
     fail("a weight line needs a literal and a weight, as in '", competition ? "c p weight" : "w", " 3 0.25'");
+  }
   const std::int64_t number = literal(name);
   if (number == 0) fail("0 is not a literal, so it has no weight; variables count from 1");
   if (!competition && is_minus_one(value)) {
@@ -206,8 +208,9 @@ std::int64_t LineParser::literal(std::string_view token) const {
          " is not a literal; write whole numbers with blanks between them, and start comments with 'c'");
   }
   const auto variable = static_cast<std::uint64_t>(std::abs(*number));
-  if (variable > kMaxVariables)
+  if (variable > kMaxVariables) {
     fail("the literal ", quoted(token), " is beyond the limit of ", kMaxVariables, " variables");
+  }
   if (variables_ && variable > *variables_) {
     fail("variable ", variable, " is used, but the header declares ", *variables_,
          " variables; correct one of them");

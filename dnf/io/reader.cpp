@@ -33,8 +33,9 @@ class Reader {
       look_past_end(text);
       break;
     }
-    if (window_.total() == 0)
+    if (window_.total() == 0) {
       throw core::InputError("the file is empty; it needs a 'p dnf VARIABLES CUBES' header", 1);
+    }
     source_.finish();
     return assembler_.finish();
   }

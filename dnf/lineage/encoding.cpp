@@ -76,9 +76,10 @@ class Encoder {
         throw core::InputError(core::text("the alternatives of ", EventName(tuple).describe(), " sum to ",
                                           core::rounded(sum, 9), ", which is more than 1"));
       }
-      if (end - first > 1)
+      if (end - first > 1) {
         throw core::InputError(name.describe() +
                                " is both an event and a key with alternatives; use two relation names");
+      }
       const core::Wide probability(probabilities[0]);
       weights.add(make_literal(first), {probability, core::Wide(1) - probability}, 0);
     }
@@ -87,13 +88,15 @@ class Encoder {
   void add_row(Cube row) {
     pacer_.step(8 * row.size() + 1);
     atoms_.clear();
-    for (const Literal literal : row)
+    for (const Literal literal : row) {
       atoms_.push_back(make_literal(variables_[variable_of(literal)], is_negated(literal)));
+    }
     std::sort(atoms_.begin(), atoms_.end());
     atoms_.erase(std::unique(atoms_.begin(), atoms_.end()), atoms_.end());
     if (std::adjacent_find(atoms_.begin(), atoms_.end(),
-                           [](Literal a, Literal b) { return b == negation(a); }) != atoms_.end())
+                           [](Literal a, Literal b) { return b == negation(a); }) != atoms_.end()) {
       return;
+    }
 
     cube_.clear();
     disjunctions_.clear();
@@ -124,8 +127,9 @@ class Encoder {
     const std::size_t fixed = cube_.size();
     for (std::vector<std::size_t> picks(disjunctions_.size());;) {
       cube_.resize(fixed);
-      for (std::size_t i = 0; i < picks.size(); ++i)
+      for (std::size_t i = 0; i < picks.size(); ++i) {
         cube_.insert(cube_.end(), disjunctions_[i][picks[i]].begin(), disjunctions_[i][picks[i]].end());
+      }
       unsorted_.push_back(cube_);
       pacer_.step(cube_.size());
       if (unsorted_.literals.size() > limit || unsorted_.size() > kMaxCubes) {

@@ -29,8 +29,9 @@ std::size_t field_size(std::string_view fields) { return sizeof(Length) + get_bi
 
 void put_field(std::string& out, std::string_view field) {
   constexpr std::size_t kLongest = std::size_t{1} << 28;
-  if (field.size() > kLongest)
+  if (field.size() > kLongest) {
     throw core::LimitError("a relation's name or a key is over 256 MiB long; use a shorter one");
+  }
   put_big_endian(out, static_cast<Length>(field.size()));
   out += field;
 }
@@ -91,8 +92,9 @@ std::optional<Atom> EventReader::next() {
   const auto probability = get_big_endian<double>(take(sizeof(double)));
   const std::string_view name = rest_;
   take_field();
-  if (flags > (kNegated | kChoice) || !is_probability(probability) || std::signbit(probability))
+  if (flags > (kNegated | kChoice) || !is_probability(probability) || std::signbit(probability)) {
     not_an_event();
+  }
   if (!is_key(take_field()) || ((flags & kChoice) != 0 && !is_key(take_field()))) not_an_event();
   return Atom{EventName(name.substr(0, name.size() - rest_.size())), probability, (flags & kNegated) != 0};
 }

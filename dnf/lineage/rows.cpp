@@ -14,8 +14,9 @@ void Rows::add(std::span<const std::string_view> events) {
   for (const std::string_view event : events) {
     EventReader reader(event);
     possible = possible && !reader.impossible();
-    while (const std::optional<Atom> atom = reader.next())
+    while (const std::optional<Atom> atom = reader.next()) {
       atoms.emplace_back(*atom, events_.prepare(atom->name));
+    }
   }
   // The events of an impossible row are noted too, so that a conflict is found whichever rows it is between.
   for (const auto& [atom, hash] : atoms) {
@@ -33,8 +34,9 @@ void Rows::merge(const Rows& other, core::Watch& watch) {
     pacer.step(16);
   }
   for (std::size_t row = 0; row < other.cubes_.size(); ++row) {
-    for (const Literal literal : other.cubes_[row])
+    for (const Literal literal : other.cubes_[row]) {
       cubes_.literals.push_back(make_literal(ids[variable_of(literal)], is_negated(literal)));
+    }
     cubes_.end_cube();
     pacer.step(other.cubes_.width(row));
   }
@@ -50,8 +52,9 @@ std::string Rows::serialise() const {
     for (const Literal literal : cubes_[row]) put_big_endian(bytes, literal);
   }
   bytes += kCertainEvent;
-  for (std::uint32_t id = 0; id < events_.size(); ++id)
+  for (std::uint32_t id = 0; id < events_.size(); ++id) {
     Atom{events_.name(id), events_.probability(id), false}.append_to(bytes);
+  }
   return bytes;
 }
 

@@ -13,7 +13,8 @@ SUITES = {
     "threads": methods.by_threads,
     "pepin": pepin.run,
     "sql": sql.run,
-    "cnf": cnf.run,
+    "cnf": cnf.time_counts,
+    "bounds": cnf.compare_bounds,
 }
 
 

@@ -43,53 +43,41 @@ def bits(number: str) -> float:
     return float(Decimal(number).log10()) * math.log2(10)
 
 
-def time_counts(settings: Settings, path: Path, rows: list[Row]) -> float:
-    """Returns the count in bits, if any variant found it."""
-    count = math.nan
-    for variant, options in VARIANTS.items():
-        # The default schedule is one chain, whose time varies with the seed. The others average over many.
-        timings = [
-            run_once(settings.counter("cnfcount", EPSILON, DELTA, *options, "--seed", seed, path), settings.cutoff)
-            for seed in (SEEDS if variant in ("dense", "sparse") else SEEDS[:1])
-        ]
-        found = bits(timings[0].result["count"]) if timings[0].output else math.nan
-        count = found if math.isnan(count) else count
-        report(
-            rows,
-            {
-                "file": path.name.split(".")[0],
-                "variant": variant,
-                "log2_count": found,
-                "seconds": statistics.mean(timing.seconds for timing in timings),
-            },
-        )
-    return count
-
-
-def run(settings: Settings) -> None:
-    """Sparse against dense rows, each schedule, SparseCount2, and the bounds with and without their two refinements."""
-    times: list[Row] = []
-    bounds: list[Row] = []
+def time_counts(settings: Settings) -> None:
+    """Sparse against dense rows, each schedule, and SparseCount2."""
+    rows: list[Row] = []
     for path in files(settings):
-        count = time_counts(settings, path, times)
+        for variant, options in VARIANTS.items():
+            # The default schedule is one chain, whose time varies with the seed. The others average over many.
+            timings = [
+                run_once(settings.counter("cnfcount", EPSILON, DELTA, *options, "--seed", seed, path), settings.cutoff)
+                for seed in (SEEDS if variant in ("dense", "sparse") else SEEDS[:1])
+            ]
+            found = bits(timings[0].result["count"]) if timings[0].output else math.nan
+            seconds = statistics.mean(timing.seconds for timing in timings)
+            report(rows, {"file": path.name.split(".")[0], "variant": variant, "log2_count": found, "seconds": seconds})
+    plots.dots(settings.save("cnf", rows), rows, "file", "variant", "seconds", f"seconds at ε = {EPSILON}, δ = {DELTA}")
+
+
+def compare_bounds(settings: Settings) -> None:
+    """The bounds proved within the cutoff, with and without their two refinements."""
+    rows: list[Row] = []
+    for path in files(settings):
         for variant, options in BOUNDS.items():
             command = settings.counter(
-                "cnfcount", EPSILON, DELTA, "--method", "bounds", *options, "--timeout", settings.cutoff / 2, path
+                "cnfcount", EPSILON, DELTA, "--method", "bounds", *options, "--timeout", settings.cutoff, path
             )
-            timing = run_once(command, settings.cutoff, accept_stopped=True)
+            timing = run_once(command, 2 * settings.cutoff, accept_stopped=True)
+            result = timing.result
             report(
-                bounds,
+                rows,
                 {
                     "file": path.name.split(".")[0],
                     "variant": variant,
-                    "status": timing.result["status"],
-                    "log2_count": count,
-                    "log2_lower": bits(timing.result["lower"]),
-                    "log2_upper": bits(timing.result["upper"]),
+                    "status": result["status"],
+                    "log2_lower": bits(result["lower"]),
+                    "log2_upper": bits(result["upper"]),
                     "seconds": timing.seconds,
                 },
             )
-    settings.save("cnf-bounds", bounds)
-    plots.dots(
-        settings.save("cnf", times), times, "file", "variant", "seconds", f"seconds at ε = {EPSILON}, δ = {DELTA}"
-    )
+    plots.dots(settings.save("bounds", rows), rows, "file", "variant", "log2_lower", "bits of the lower bound")

@@ -93,8 +93,9 @@ Family affine_set(int core) {
 /// Probabilities from 0.95 down to 1e-7.
 Family skewed_weights(int core) {
   Builder builder(core);
-  for (int v = 1; v <= core; ++v)
+  for (int v = 1; v <= core; ++v) {
     builder.weigh(v, 0.95 * std::pow(1e-7, std::pow((v - 1.0) / (core - 1), 3)));
+  }
   builder.add_threshold(core, core / 2 + 1);
   return builder.finish("skewed weights", builder.at_least(core, core / 2 + 1));
 }
@@ -115,8 +116,9 @@ Family rare_events(int core) {
 
 std::vector<Family> hard_families(int core) {
   std::vector<Family> families;
-  for (const auto make : {dominant_cube, heavy_overlap, affine_set, skewed_weights, rare_events})
+  for (const auto make : {dominant_cube, heavy_overlap, affine_set, skewed_weights, rare_events}) {
     families.push_back(make(core));
+  }
   return families;
 }
 

@@ -76,8 +76,9 @@ bool calibrate(const Subject& subject, const Family& family, const Settings& set
   double worst = 0;
   std::vector<core::Wide> widths;
   for (const Observation& seen : observations) {
-    if (seen.exact)
+    if (seen.exact) {
       throw std::runtime_error(subject.name + " is exact on " + family.name + ", so nothing is calibrated");
+    }
     misses += {seen.missed ? 1.0 : 0.0, 1};
     uncovered += {seen.uncovered ? 1.0 : 0.0, seen.stopped ? 1.0 : 0.0};
     worst = std::max(worst, seen.error);
@@ -127,8 +128,9 @@ int run(int argc, char** argv) {
   int failed = 0;
   for (const Subject& subject : subjects) {
     if (!settings.only.empty() &&
-        std::find(settings.only.begin(), settings.only.end(), subject.name) == settings.only.end())
+        std::find(settings.only.begin(), settings.only.end(), subject.name) == settings.only.end()) {
       continue;
+    }
     for (const Family& family : hard_families(subject.core)) {
       if (family.weighted && subject.method == Method::elimination) continue;
       ++(calibrate(subject, family, settings, context) ? passed : failed);

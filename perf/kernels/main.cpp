@@ -23,8 +23,9 @@ using gf2::Word;
 
 gf2::BitMatrix random_matrix(std::size_t rows, std::size_t columns, core::Random random) {
   gf2::BitMatrix matrix(rows, columns);
-  for (std::size_t r = 0; r < rows; ++r)
+  for (std::size_t r = 0; r < rows; ++r) {
     std::generate_n(matrix.row(r).begin(), columns / gf2::kWordBits, std::ref(random));
+  }
   return matrix;
 }
 
@@ -67,8 +68,9 @@ void solve_systems(State& state, Isa isa) {
   gf2::WordSolver solver(32, isa, spaces);
   while (state.KeepRunning()) {
     spaces.clear();
-    for (std::int64_t i = 0; i < kSystems; ++i)
+    for (std::int64_t i = 0; i < kSystems; ++i) {
       solver.add(24, [&](std::size_t) { return random() & (0xffffffff | gf2::kConstantBit); });
+    }
   }
   state.SetItemsProcessed(state.iterations() * kSystems);
 }
@@ -124,8 +126,9 @@ void scan_text(State& state, Isa isa) {
   core::Random random(1);
   std::string text(dnf::kScanMargin, ' ');
   for (std::size_t run = 1; run <= kRuns; ++run) {
-    while (text.size() + 8 < dnf::kScanMargin + run * kRun)
+    while (text.size() + 8 < dnf::kScanMargin + run * kRun) {
       text += core::text(random.below(2) == 0 ? "-" : "", 1 + random.below(99999), " ");
+    }
     text.resize(dnf::kScanMargin + run * kRun, ' ');
   }
   text.append(dnf::kScanMargin, ' ');

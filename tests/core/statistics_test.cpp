@@ -39,8 +39,9 @@ TEST_CASE("Clopper-Pearson intervals miss with probability at most alpha, and no
   for (const double alpha : {0.5, 0.05, 1e-9}) {
     double worst = 0;
     for (const double p : {0.001, 0.013, 0.2, 0.37, 0.5, 0.9, 0.9999}) {
-      for (const int trials : {1, 7, 64, 300})
+      for (const int trials : {1, 7, 64, 300}) {
         worst = std::max(worst, miss_probability(binomial(trials, p), p, alpha));
+      }
     }
     CHECK(worst <= alpha);
     CHECK(worst > alpha / 3);
@@ -146,8 +147,9 @@ TEST_CASE("the cell rule meets the bound of its proof") {
 
 TEST_CASE("Chebyshev's interval ends where the inequality is tight") {
   const Range<double> mean = chebyshev_interval(1000, 0.01, 2);
-  for (const double end : {mean.lower, mean.upper})
+  for (const double end : {mean.lower, mean.upper}) {
     CHECK((1000 - end) * (1000 - end) == doctest::Approx(200 * end));
+  }
 }
 
 TEST_CASE("the published schedule") {

@@ -56,8 +56,9 @@ TEST_CASE("solving gives exactly the solutions, or none") {
         if (!space) return;
         REQUIRE(space->dimension() == unknowns - pivots.size());
         REQUIRE(is_zero_product(system, space->offset.words(), true));
-        for (std::size_t k = 0; k < space->dimension(); ++k)
+        for (std::size_t k = 0; k < space->dimension(); ++k) {
           REQUIRE(is_zero_product(system, space->basis.row(k), false));
+        }
         REQUIRE(naive::reduce(space->basis).size() == space->dimension());
       });
     }
@@ -92,14 +93,16 @@ TEST_CASE("eight systems at a time are solved as one at a time is") {
   for (const unsigned unknowns : {0, 1, 9, 31, 32, 33, 62, 63}) {
     std::vector<std::vector<Word>> systems;
     systems.reserve(45);
-    for (int i = 0; i < 45; ++i)
+    for (int i = 0; i < 45; ++i) {
       systems.push_back(
           random_system(random.below(i % 3 == 0 ? 150 : unknowns + 3), unknowns, i % 2 == 0, random));
+    }
     test::on_every_isa([&](core::Isa isa) {
       WordSpaces found;
       WordSolver solver(unknowns, isa, found);
-      for (const std::vector<Word>& system : systems)
+      for (const std::vector<Word>& system : systems) {
         solver.add(system.size(), [&](std::size_t k) { return system[k]; });
+      }
       solver.flush();
       std::size_t next = 0;
       for (const std::vector<Word>& system : systems) {

@@ -36,8 +36,9 @@ TEST_CASE("a space of single words is walked in the stated order") {
       std::vector<Word> points(std::size_t{1} << dimension);
       core::kernels<GrayKernels>(isa).walk_words(space.offset.words()[0], space.basis.data(), dimension,
                                                  points.data());
-      for (std::size_t i = 0; i < points.size(); ++i)
+      for (std::size_t i = 0; i < points.size(); ++i) {
         REQUIRE(points[i] == naive::point(space, word_walk_code(i), 1)[0]);
+      }
     });
   }
 }

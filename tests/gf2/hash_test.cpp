@@ -22,8 +22,9 @@ Word members(const RowEchelonHash& hash, std::size_t bits, std::size_t constrain
   core::Buffer<Word> rows;
   hash.extract(constraints, rows, watch);
   Word set = 0;
-  for (Word y = 0; y >> (bits - constraints) == 0; ++y)
+  for (Word y = 0; y >> (bits - constraints) == 0; ++y) {
     set |= Word{1} << point_of(Cell(rows.data()), bits, y);
+  }
   return set;
 }
 
@@ -32,8 +33,9 @@ Word solutions(const core::Buffer<Word>& base, std::size_t bits, std::size_t lea
   Word set = 0;
   for (Word z = 0; z >> bits == 0; ++z) {
     bool meets = true;
-    for (std::size_t i = 0; i < constraints; ++i)
+    for (std::size_t i = 0; i < constraints; ++i) {
       meets = meets && evaluate(base[i], z >> least) == (i < least ? z >> i & 1 : 0);
+    }
     set |= static_cast<Word>(meets) << z;
   }
   return set;
@@ -48,8 +50,9 @@ std::vector<core::Buffer<Word>> all_bases(std::size_t bits, std::size_t least) {
     for (const core::Buffer<Word>& base : bases) {
       for (Word row = 0; row >> (bits - least) == 0; ++row) {
         if (diagonal != 0 && (row & -row) != diagonal) continue;
-        for (const Word constant : {Word{0}, kConstantBit})
+        for (const Word constant : {Word{0}, kConstantBit}) {
           longer.emplace_back(base).push_back(row | constant);
+        }
       }
     }
     bases = std::move(longer);

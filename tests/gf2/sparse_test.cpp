@@ -36,13 +36,15 @@ double measured_dispersion(const std::vector<Word>& points, std::size_t rows, De
     for (std::size_t r = 0; r < rows; ++r) {
       const Word terms =
           Parity::random(kCoordinates, density(r), core::Random(seed).fork(r)).terms.words()[0];
-      for (std::size_t i = 0; i < points.size(); ++i)
+      for (std::size_t i = 0; i < points.size(); ++i) {
         cell_of[i] = 2 * cell_of[i] + std::popcount(points[i] & terms) % 2;
+      }
     }
     std::vector<double> counts(std::size_t{1} << rows);
     for (const std::size_t cell : cell_of) ++counts[cell];
-    for (const double count : counts)
+    for (const double count : counts) {
       variance += (count - mean) * (count - mean) / static_cast<double>(counts.size() * kMatrices);
+    }
   }
   return variance / mean;
 }
@@ -69,8 +71,9 @@ TEST_CASE("the exact dispersion of subcubes is within the bound at every size, w
     for (int w = 0; w <= 400; ++w) agreement[w] *= 1 + std::pow(1 - 2 * density, w);
     double dispersion = 0;
     double share = std::ldexp(1.0, -rows);
-    for (int w = 0, dimension = rows + 8; w <= dimension; share = share * (dimension - w) / (w + 1), ++w)
+    for (int w = 0, dimension = rows + 8; w <= dimension; share = share * (dimension - w) / (w + 1), ++w) {
       dispersion += share * (agreement[w] - 1);
+    }
     REQUIRE(dispersion <= 1.1);
   }
   CHECK(densities.density(0, watch) > 0.49);

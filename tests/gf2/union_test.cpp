@@ -35,8 +35,9 @@ std::vector<Word> distinct_points(const WordSpaces& spaces) {
     const std::size_t first = points.size();
     points.push_back(space.offset);
     for (std::uint32_t k = 0; k < space.dimension; ++k) {
-      for (std::size_t i = first, end = points.size(); i < end; ++i)
+      for (std::size_t i = first, end = points.size(); i < end; ++i) {
         points.push_back(points[i] ^ spaces.generators[space.first + k]);
+      }
     }
   }
   std::sort(points.begin(), points.end());
@@ -78,15 +79,18 @@ TEST_CASE("a union of wide spaces is counted exactly in any number of passes") {
     for (std::size_t i = 0; i < 60; ++i) {
       AffineSpace& space = spaces.emplace_back(AffineSpace{BitVector(bits), BitMatrix(i % 10, bits)});
       std::copy_n(naive::point(host, random(), words).begin(), words, space.offset.words().begin());
-      for (std::size_t k = 0; k < space.dimension(); ++k)
+      for (std::size_t k = 0; k < space.dimension(); ++k) {
         std::copy_n(host.basis.row((i + k) % 13).begin(), words, space.basis.row(k).begin());
-      for (std::uint64_t choice = 0; choice >> space.dimension() == 0; ++choice)
+      }
+      for (std::uint64_t choice = 0; choice >> space.dimension() == 0; ++choice) {
         points.insert(naive::point(space, choice, words));
+      }
     }
     test::on_every_isa([&](core::Isa isa) {
       test::Machine machine(isa, 2);
-      for (const double memory : {1e9, 5e4})
+      for (const double memory : {1e9, 5e4}) {
         CHECK(count_wide_union(spaces, memory, machine.context) == points.size());
+      }
     });
   }
 }

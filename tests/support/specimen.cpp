@@ -44,8 +44,9 @@ Specimen Specimen::split() const {
   Specimen larger{variables, {}, weights, shown};
   for (const std::vector<int>& cube : cubes) {
     ++larger.variables;
-    for (const int literal : {larger.variables, -larger.variables})
+    for (const int literal : {larger.variables, -larger.variables}) {
       larger.cubes.emplace_back(cube).push_back(literal);
+    }
   }
   return larger;
 }
@@ -78,8 +79,9 @@ std::string Specimen::text(const std::string& format) const {
 
 double Specimen::brute_force(bool clauses) const {
   unsigned counted = shown ? 0 : (1U << variables) - 1;
-  for (const std::uint32_t variable : shown.value_or(std::vector<std::uint32_t>()))
+  for (const std::uint32_t variable : shown.value_or(std::vector<std::uint32_t>())) {
     counted |= 1U << (variable - 1);
+  }
   std::vector<std::pair<unsigned, unsigned>> masks;  // the positive and the negative literals
   for (const std::vector<int>& cube : cubes) {
     auto& mask = masks.emplace_back(0, 0);

@@ -148,8 +148,9 @@ std::uint64_t CellModels::count_wide(std::size_t level) {
                              if (!space || width == cubes.width(i)) break;
                            }
                            if (!space) return;
-                           if (space->dimension() >= kWordUnknowns)
+                           if (space->dimension() >= kWordUnknowns) {
                              throw core::LimitError("a cell would hold over 2^63 points; raise --epsilon");
+                           }
                            const std::lock_guard lock(mutex);
                            stored += row_bytes * static_cast<double>(space->dimension() + 3);
                            task_.allowance.require_memory(4 * stored, "holding the wide cubes' solutions");

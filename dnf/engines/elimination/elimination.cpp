@@ -78,8 +78,9 @@ std::optional<Wide> Elimination::grow_chain(unsigned chain, Wide guess) {
       std::min(level_for(rule_.threshold, task_.proven.upper), level_for(cheap, profile_.total()));
   for (std::int64_t level = first_level;;) {
     const std::int64_t target = std::max(level, level_for(rule_.threshold, guess));
-    if (covers_space(target) && (covers_space(level) || !task_.context.watch().timeout()))
+    if (covers_space(target) && (covers_space(level) || !task_.context.watch().timeout())) {
       return std::nullopt;
+    }
     const double share =
         std::ldexp(1.0, static_cast<int>(std::max<std::int64_t>(level - target, -1000))) / rule_.chains;
     task_.context.watch().set_progress(static_cast<double>(chain) / rule_.chains + share / 2);

@@ -12,8 +12,9 @@ WidthProfile::WidthProfile(const Formula& formula) {
   const CubeList& cubes = formula.cubes();
   std::array<std::uint32_t, 128> common{};
   std::map<std::size_t, std::uint32_t> all;
-  for (std::size_t i = 0; i < cubes.size(); ++i)
+  for (std::size_t i = 0; i < cubes.size(); ++i) {
     ++(cubes.width(i) < common.size() ? common[cubes.width(i)] : all[cubes.width(i)]);
+  }
   for (std::size_t width = 0; width < common.size(); ++width) {
     if (common[width] > 0) all[width] = common[width];
   }

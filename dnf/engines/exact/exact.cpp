@@ -105,8 +105,9 @@ class Search {
   /// Gives `part` its value, or a frame that will.
   void open(Subformula&& part, double share) {
     const auto size = static_cast<double>(part.size());
-    if (part.cubes() == 0 || part.has_empty_cube())
+    if (part.cubes() == 0 || part.has_empty_cube()) {
       return settle(Number(part.has_empty_cube() ? 1 : 0), share);
+    }
     if (part.cubes() == 1) return settle(probability(part.front()), share);
     const auto split = [&](Join join, Splitter::Parts parts, double work) {
       spend(parts.empty() ? work * size : (work + 3) * size);
@@ -137,8 +138,9 @@ class Search {
   void branch(Subformula&& part, double share) {
     const Variable variable = splitter_.branch_variable(part);
     Splitter::Parts parts;
-    for (const bool negated : {true, false})
+    for (const bool negated : {true, false}) {
       parts.push_back(splitter_.given(part, make_literal(variable, negated)));
+    }
     spend(200 + 10 * static_cast<double>(part.size()));
     push(Join::branch, std::move(parts), share);
     stack_bytes_ += bytes_of(part);
@@ -226,8 +228,9 @@ std::optional<Estimate> count_exactly(const Formula& formula, const ExactBudget&
   const double least_bits =
       static_cast<double>(formula.scale().exponent()) - static_cast<double>(formula.narrowest());
   const bool printable = least_bits <= kMaxExactDigits * (std::numbers::ln10 / std::numbers::ln2);
-  if (formula.weighted() || !printable || taken < cubes.size())
+  if (formula.weighted() || !printable || taken < cubes.size()) {
     return search<Wide>(formula, std::move(whole), budget.work, allowance, watch);
+  }
   return search<Dyadic>(formula, std::move(whole), budget.work, allowance, watch);
 }
 

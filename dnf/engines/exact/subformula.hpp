@@ -39,8 +39,9 @@ class Subformula {
   [[nodiscard]] Cube front() const { return {items_.data() + 1, items_[0]}; }
   template <class Visit>
   void for_each(Visit visit) const {
-    for (const Literal *at = items_.data(), *end = at + items_.size(); at != end; at += *at + 1)
+    for (const Literal *at = items_.data(), *end = at + items_.size(); at != end; at += *at + 1) {
       visit(Cube(at + 1, *at));
+    }
   }
 
   /// Sorts the literals and the cubes, and removes repeated cubes.

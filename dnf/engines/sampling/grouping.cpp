@@ -58,8 +58,9 @@ class Grouper {
 
     std::size_t loose = begin;
     if (deeper) {
-      for (const std::size_t next : sort_by_key(begin, end))
+      for (const std::size_t next : sort_by_key(begin, end)) {
         divide(std::exchange(loose, next), next, level + 1);
+      }
     }
     if (loose == end) return;
     double units = 0;
@@ -109,8 +110,9 @@ class Grouper {
   void choose_keys(std::size_t begin, std::size_t end) {
     for (std::size_t member = begin; member < end; ++member) {
       std::uint64_t best = kNoLiteral;
-      for (const Literal literal : cube(member))
+      for (const Literal literal : cube(member)) {
         best = std::max(best, std::uint64_t{counts_[literal]} << 32 | literal);
+      }
       keys_[member] = static_cast<Literal>(best);
       pacer_.step(cube(member).size());
     }

@@ -86,9 +86,10 @@ std::optional<Estimate> Sampling::step() {
   task_.allowance.say("sampling: ", core::rounded(tally.hits, 16), " of ", core::rounded(tally.trials, 16),
                       " trials succeeded");
   const auto verdict = rule_.judge(stage, tally);
-  if (verdict)
+  if (verdict) {
     return Estimate{probability(verdict->rate),
                     {probability(verdict->interval.lower), probability(verdict->interval.upper)}};
+  }
   expected_blocks_ = rule_.expected_trials() / kLanes;
   return std::nullopt;
 }

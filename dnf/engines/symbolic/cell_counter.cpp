@@ -38,8 +38,9 @@ void CellCounter::interpret(const gf2::Cell& cell, std::uint64_t block) {
   gf2::block_words(cell, space_.selector(), block, gray_, selectors_.data());
   for (unsigned lane = 0; lane < kLanes; ++lane) {
     const Cube cube = space_.cubes[space_.select(selectors_[lane])];
-    for (const Literal literal : cube)
+    for (const Literal literal : cube) {
       gf2::set_bit(columns_[variable_of(literal)].words, lane, !is_negated(literal));
+    }
     pacer_.step(cube.size());
   }
 }

@@ -40,8 +40,9 @@ class SymbolicHashing {
         static_cast<double>(estimates.size()) * threshold * static_cast<double>(space_.cubes.size());
     task_.require_time(10 * probes);
     const std::int64_t highest = highest_paper_level(task_, cells_, threshold);
-    if (highest > gf2::kWordUnknowns)
+    if (highest > gf2::kWordUnknowns) {
       throw core::LimitError("the paper's cell would have over 2^63 points; raise --epsilon");
+    }
     task_.allowance.say("symbolic: ", estimates.size(), " repetitions with the threshold ",
                         core::rounded(threshold, 4));
 

@@ -39,8 +39,9 @@ void add_pending(Block* pending, CoverageCounts& counts) {
       carry_save(*plane, Lanes::load(pending[i]), Lanes::load(pending[i + 1])).store(pending[i / 2]);
     }
   }
-  for (Lanes carry = Lanes::load(pending[0]); !carry.none(); ++plane)
+  for (Lanes carry = Lanes::load(pending[0]); !carry.none(); ++plane) {
     carry = carry_save(*plane, carry, Lanes(0));
+  }
 }
 
 void count_coverage(const Literal* literals, const Word* starts, std::size_t count, std::size_t first_test,

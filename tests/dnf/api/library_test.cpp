@@ -121,8 +121,9 @@ TEST_CASE("concurrent counts of one formula agree") {
   {
     std::vector<std::jthread> threads;
     threads.reserve(counts.size());
-    for (std::string& slot : counts)
+    for (std::string& slot : counts) {
       threads.emplace_back([&] { slot = count(formula, {0.01}, {2}).count.to_string(17); });
+    }
   }
   CHECK(counts == std::vector<std::string>(6, count(formula, {0.01}).count.to_string(17)));
 }

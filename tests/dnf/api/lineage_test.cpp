@@ -77,8 +77,9 @@ TEST_CASE("keys of different kinds differ, and events survive as bytes") {
   CHECK_THROWS_AS(static_cast<void>(!all), Error);
   const Event one = pick(1, 0.5);
   for (std::size_t size = 0; size < one.bytes().size(); ++size) {
-    if (size != Event::certain().bytes().size())
+    if (size != Event::certain().bytes().size()) {
       CHECK_THROWS_AS(Event::from_bytes(one.bytes().substr(0, size)), Error);
+    }
   }
 }
 

@@ -56,8 +56,9 @@ TEST_CASE("hashed columns compare each point's bits with the thresholds") {
         const std::uint64_t y = gf2::SlicedCell::block_code(77) | gf2::word_walk_code(lane);
         for (Variable v = 0; v < kVariables; ++v) {
           std::uint64_t number = 0;
-          for (unsigned k = 0; k < layout.bits; ++k)
+          for (unsigned k = 0; k < layout.bits; ++k) {
             number |= gf2::evaluate(cell.row(v * layout.bits + k), y) << (63 - k);
+          }
           wrong += gf2::bit(columns[v].words, lane) ==
                            (number < (layout.bits == 1 ? thresholds[2] : thresholds[v]))
                        ? 0
@@ -83,11 +84,13 @@ TEST_CASE("bit-sliced coverage equals a count lane by lane") {
         int wrong = 0;
         for (unsigned lane = 0; lane < kLanes; ++lane) {
           std::uint64_t difference = 0;
-          for (std::size_t i = 0; i < count; ++i)
+          for (std::size_t i = 0; i < count; ++i) {
             difference +=
                 satisfies(cubes[i], [&](Variable v) { return gf2::bit(columns[v].words, lane); }) ? 1 : 0;
-          for (unsigned k = 0; k < 32; ++k)
+          }
+          for (unsigned k = 0; k < 32; ++k) {
             difference -= static_cast<std::uint64_t>(gf2::bit(counts.planes[k].words, lane)) << k;
+          }
           wrong += difference == 0 ? 0 : 1;
         }
         CHECK(wrong == 0);
@@ -132,9 +135,10 @@ struct SampleFixture {
         return gf2::bit(columns[lazy ? slots[v] - kLastSlot : v].words, lane);
       };
       bool covered = false;
-      for (std::uint32_t p = 0; p < own->position; ++p)
+      for (std::uint32_t p = 0; p < own->position; ++p) {
         covered =
             covered || ((p >= 150 || satisfies({&guard, 1}, value)) && satisfies(cubes[order[p]], value));
+      }
       wrong += satisfies({own->begin, own->end}, value) && gf2::bit(survivors.words, lane) != covered ? 0 : 1;
     }
     CHECK(wrong == 0);

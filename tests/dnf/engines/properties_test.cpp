@@ -28,8 +28,9 @@ void check_count(const Specimen& specimen, const Variant& variant, double truth,
   REQUIRE(near(value(result.count), truth, result.exact ? 1e-13 : variant.epsilon));
   REQUIRE(value(result.lower) <= truth * (1 + 1e-13));
   REQUIRE(truth <= value(result.upper) * (1 + 1e-13));
-  if (result.exact && specimen.weights.empty() && shift == 0)
+  if (result.exact && specimen.weights.empty() && shift == 0) {
     REQUIRE(result.digits == std::to_string(std::llround(truth)));
+  }
 }
 
 TEST_CASE("every method agrees with brute force") {
@@ -42,8 +43,9 @@ TEST_CASE("every method agrees with brute force") {
     for (const Variant& variant : kVariants) {
       if (!specimen.weights.empty() && !variant.takes_weights()) continue;
       check_count(specimen, variant, truth, round);
-      if (!specimen.shown && round % 4 < 2)
+      if (!specimen.shown && round % 4 < 2) {
         check_count(larger, variant, truth, round, larger.variables - specimen.variables);
+      }
     }
   }
 }
@@ -67,8 +69,9 @@ Specimen disguised(const Specimen& specimen, core::Random& random) {
     other.weights[std::abs(name)] = name > 0 ? pair : std::pair(pair.second, pair.first);
   }
   if (specimen.shown) other.shown = specimen.shown;
-  for (std::size_t i = 0; specimen.shown && i < specimen.shown->size(); ++i)
+  for (std::size_t i = 0; specimen.shown && i < specimen.shown->size(); ++i) {
     (*other.shown)[i] = std::abs(names[(*specimen.shown)[i] - 1]);
+  }
   return other;
 }
 

@@ -30,8 +30,9 @@ Traced trace(const Specimen& specimen, Method method, double epsilon, std::uint6
 double at_least(int least, int core, double p) {
   double sum = 0;
   double ways = 1;
-  for (int k = 0; k <= core; ways = ways * (core - k) / (k + 1), ++k)
+  for (int k = 0; k <= core; ways = ways * (core - k) / (k + 1), ++k) {
     sum += k >= least ? ways * std::pow(p, k) * std::pow(1 - p, core - k) : 0;
+  }
   return sum;
 }
 
@@ -42,8 +43,9 @@ Specimen under_stems(const Specimen& part, int copies, int stem) {
     for (const std::vector<int>& cube : part.cubes) {
       std::vector<int>& longer = whole.cubes.emplace_back(stem);
       std::iota(longer.begin(), longer.end(), whole.variables + part.variables + 1);
-      for (const int literal : cube)
+      for (const int literal : cube) {
         longer.push_back(literal + (literal > 0 ? whole.variables : -whole.variables));
+      }
     }
     whole.variables += part.variables + stem;
   }
@@ -76,8 +78,9 @@ TEST_CASE("sampling groups cubes under shared stems, with and without weights") 
 
 TEST_CASE("direct sampling counts a light tail, and unit cubes exactly") {
   Specimen specimen = under_stems(Specimen::threshold(8, 4), 1, 2);
-  for (int i = 0; i < 250; ++i)
+  for (int i = 0; i < 250; ++i) {
     specimen.cubes.push_back({specimen.variables + 1 + i, specimen.variables + 251});
+  }
   specimen.variables += 252;
   specimen.weights[specimen.variables - 1] = {3e-5, 1 - 3e-5};
   specimen.cubes.push_back({specimen.variables});

@@ -21,16 +21,18 @@ std::string read(std::string_view bytes, const ReadSettings& settings = {}) {
 
 std::string replaced(std::string_view from, std::string_view to, std::string text = std::string(kClean)) {
   REQUIRE(text.find(from) != std::string::npos);
-  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size()))
+  for (std::size_t at = text.find(from); at != std::string::npos; at = text.find(from, at + to.size())) {
     text.replace(at, from.size(), to);
+  }
   return text;
 }
 
 std::string widened(const std::u32string& text, std::size_t bytes, bool big_endian) {
   std::string out;
   for (const char32_t c : text) {
-    for (std::size_t i = 0; i < bytes; ++i)
+    for (std::size_t i = 0; i < bytes; ++i) {
       out += static_cast<char>(c >> 8 * (big_endian ? bytes - 1 - i : i));
+    }
   }
   return out;
 }
@@ -118,8 +120,9 @@ TEST_CASE("compressed files are read whole, or refused") {
     CHECK(read(packed) == kMeaning);
     CHECK(read(pack(clean.substr(0, 30)) + pack(clean.substr(30)) + "\0\0\0\0"s) == kMeaning);
     CHECK(read(packed + "trailing garbage").find("data is") != std::string::npos);
-    for (std::size_t size = 6; size < packed.size(); ++size)
+    for (std::size_t size = 6; size < packed.size(); ++size) {
       REQUIRE(read(packed.substr(0, size)).find("cut short") != std::string::npos);
+    }
     std::string damaged = packed;
     damaged[damaged.size() - 6] ^= 1;
     CHECK(read(damaged).find("is damaged") != std::string::npos);
