@@ -51,8 +51,10 @@ class Bounds {
     const auto test = [&](std::int64_t rows, std::size_t count) {
       return cells_are_filled(count, [&](core::Random random) { return regular_.sample(rows, random); });
     };
-    // A search with two trials a level proves nothing and so costs no delta, but it saves most of the full tests.
-    const std::int64_t empty = core::log_sat_search(1, most_rows_, 2, [&](std::int64_t rows) { return !test(rows, 2); });
+    // A search with two trials a level proves nothing and so costs no delta, but it saves most of the full
+    // tests.
+    const std::int64_t empty =
+        core::log_sat_search(1, most_rows_, 2, [&](std::int64_t rows) { return !test(rows, 2); });
     return core::log_sat_search(1, most_rows_, empty - 3, [&](std::int64_t rows) {
       const bool filled = test(rows, trials);
       if (filled) task_.evidence.at_least(Wide(1, rows - 2));
@@ -96,7 +98,7 @@ class Bounds {
       std::vector<Trial> round(std::min(kRound, left));
       const core::Random random = task_.random.fork(rounds_++);
       task_.context.parallel(round.size(), workers_, [&](std::size_t t, unsigned) {
-        Oracle oracle(task_.cnf, task_.supervisor, task_.context.watch());
+        Oracle oracle(task_.cnf, task_.supervisor, task_.context.watch(), Oracle::Tuning::brief);
         for (unsigned k = 0; k < repetitions_ && round[t].models < repetitions_; ++k) {
           const std::size_t first = oracle.rows();
           for (gf2::Parity& row : sample(random.fork(t).fork(k))) oracle.add_row(std::move(row));

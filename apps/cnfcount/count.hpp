@@ -15,7 +15,7 @@ struct MethodEntry {
 /// The first is the default; docs/cnf.md has the measurement behind that.
 inline constexpr std::array<MethodEntry, 4> kMethods = {{
     {"dense", count_with_dense_rows},
- {"sparse", count_with_sparse_rows},
+    {"sparse", count_with_sparse_rows},
     {"sparsecount2", count_by_sparsecount2},
     {"bounds", prove_count_bounds},
 }};

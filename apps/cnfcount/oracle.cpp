@@ -8,7 +8,7 @@
 
 namespace dnfcount::cnf {
 
-Oracle::Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch)
+Oracle::Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch, Tuning tuning)
     : cnf_(cnf),
       watch_(watch),
       flag_(supervisor),
@@ -18,7 +18,7 @@ Oracle::Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch)
   if (cnf.variables >= 1U << 26) {
     throw core::LimitError("the formula has more variables than the SAT solver's limit of 2^26");
   }
-  solver_->set_up_for_scalmc();
+  if (tuning == Tuning::counting) solver_->set_up_for_scalmc();
   solver_->set_allow_otf_gauss();
   solver_->new_vars(cnf.variables);
   std::iota(counted_.begin(), counted_.end(), 0);

@@ -19,8 +19,13 @@ namespace dnfcount::cnf {
 /// is found is blocked for good and remembered, and later cells count it from memory.
 class Oracle {
  public:
+  enum class Tuning {
+    counting,  ///< the solver's settings for long runs of enumeration, which simplify a lot at the start
+    brief      ///< its general settings, for a few calls
+  };
+
   /// `cnf` has to outlive the oracle.
-  Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch);
+  Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch, Tuning tuning = Tuning::counting);
   Oracle(const Oracle&) = delete;
   Oracle& operator=(const Oracle&) = delete;
   ~Oracle();

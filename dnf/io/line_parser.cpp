@@ -88,7 +88,7 @@ void LineParser::require_whole_line() const {
 // Recurses once, when a comment follows a cube.
 Inside LineParser::start(Tokens& tokens) {  // NOLINT(misc-no-recursion)
   Tokens after = tokens;
- const std::string_view first = after.next();
+  const std::string_view first = after.next();
   constexpr char kDosEndOfFile = 0x1a;
   if (first.empty()) return Inside::nothing;
   if (lower_case(first[0]) == 'c') return comment(tokens);

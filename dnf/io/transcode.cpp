@@ -67,7 +67,8 @@ std::unique_ptr<ByteSource> transcode(PeekingSource& source) {
   if (head.starts_with("\xff\xfe\0\0"sv) || (head[0] != 0 && head.substr(1, 3) == "\0\0\0"sv)) {
     return make(4, false);
   }
-  if (head.starts_with("\0\0\xfe\xff"sv) || (head.starts_with("\0\0\0"sv) && !head.starts_with("\0\0\0\0"sv))) {
+  if (head.starts_with("\0\0\xfe\xff"sv) ||
+      (head.starts_with("\0\0\0"sv) && !head.starts_with("\0\0\0\0"sv))) {
     return make(4, true);
   }
   if (head.starts_with("\xff\xfe"sv) || (head[0] != 0 && head[1] == 0)) return make(2, false);

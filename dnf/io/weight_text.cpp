@@ -130,7 +130,8 @@ bool is_zero(const Decimal& number) {
   return zero(number.whole) && zero(number.fraction);
 }
 
-/// A probability such as 0.25 or 1/4 in a few digits, read in one pass. A lineage has one for nearly every cube.
+/// A probability such as 0.25 or 1/4 in a few digits, read in one pass. A lineage has one for nearly every
+/// cube.
 std::optional<Weight> plain_probability(std::string_view token) {
   constexpr std::size_t kLongest = 18;
   if (token.size() > kLongest) return std::nullopt;
@@ -141,7 +142,8 @@ std::optional<Weight> plain_probability(std::string_view token) {
   const bool decimal = token[at] == '.';
   std::uint64_t second = 0;
   std::uint64_t unit = 1;
-  for (++at; at < token.size() && is_digit(token[at]); ++at, unit *= 10) second = 10 * second + (token[at] - '0');
+  for (++at; at < token.size() && is_digit(token[at]); ++at, unit *= 10)
+    second = 10 * second + (token[at] - '0');
   const std::uint64_t below = decimal ? unit : second;
   if (decimal) above = above * unit + second;
   if (at < token.size() || below == 0 || above > below) return std::nullopt;
