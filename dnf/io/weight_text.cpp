@@ -130,30 +130,9 @@ bool is_zero(const Decimal& number) {
   return zero(number.whole) && zero(number.fraction);
 }
 
-/// A probability such as 0.25 or 1/4 in a few digits, read in one pass. A lineage has one for nearly every
-/// cube.
-std::optional<Weight> plain_probability(std::string_view token) {
-  constexpr std::size_t kLongest = 18;
-  if (token.size() > kLongest) return std::nullopt;
-  std::uint64_t above = 0;
-  std::size_t at = 0;
-  for (; at < token.size() && is_digit(token[at]); ++at) above = 10 * above + (token[at] - '0');
-  if (at == 0 || at + 1 >= token.size() || (token[at] != '.' && token[at] != '/')) return std::nullopt;
-  const bool decimal = token[at] == '.';
-  std::uint64_t second = 0;
-  std::uint64_t unit = 1;
-  for (++at; at < token.size() && is_digit(token[at]); ++at, unit *= 10)
-    second = 10 * second + (token[at] - '0');
-  const std::uint64_t below = decimal ? unit : second;
-  if (decimal) above = above * unit + second;
-  if (at < token.size() || below == 0 || above > below) return std::nullopt;
-  return Weight{Wide::ratio(above, below), Wide::ratio(below - above, below)};
-}
-
 }  // namespace
 
 Weight parse_weight(std::string_view token) {
-  if (const std::optional<Weight> plain = plain_probability(token)) return *plain;
   if (token.size() > kMaxWeightLength) {
     fail(token, core::text("is longer than ", kMaxWeightLength, " characters; round it"));
   }
