@@ -65,7 +65,7 @@ class Race {
     const double exact_work = kExactShare * std::min(rival, sampling_.predicted_nanoseconds());
     if (const std::optional<Estimate> estimate = try_exact(exact_work)) return *estimate;
     // Grouping is wasted if elimination wins after all, so it has to be cheaper still beside that.
-    sampling_.consider_grouping(std::min(rival / 5, sampling_.predicted_nanoseconds()));
+    sampling_.consider_grouping(std::min(rival / 10, sampling_.predicted_nanoseconds()));
     if (is_cheaper(rival, sampling_.predicted_nanoseconds())) return eliminate(sampling_.guess());
     for (;;) {
       if (const std::optional<Estimate> estimate = sample()) return *estimate;
