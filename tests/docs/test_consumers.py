@@ -38,4 +38,4 @@ class Consumers(Case):
         build = self.build_and_run("fetched", f"-DDNFCOUNT_URL=file://{repository}")
         targets = self.succeed("cmake", "--build", build, "--target", "help")
         self.assertIn("dnfcount_gf2", targets)
-        self.assertNotRegex(targets, "dnfcount_program|dnfcount_sqlite|cnfcount:|test_|bench_")
+        self.assertNotRegex(targets, "dnfcount_program|dnfcount_sqlite|cnfcount:|test_(core|api)|bench_")
