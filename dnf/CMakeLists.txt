@@ -25,7 +25,7 @@ dnfcount_add_layer(
           engines/symbolic/symbolic.cpp
           engines/task.cpp
           formula/cube_cleaner.cpp
-          formula/formula.cpp
+          formula/flat_formula.cpp
           formula/weights.cpp
           io/assembler.cpp
           io/characters.cpp

@@ -23,12 +23,12 @@ class PointSet {
   static constexpr double kSlotBytes = 32;
 
   PointSet(std::size_t words, std::size_t expected, core::Pacer& pacer)
-      : words_(words), pacer_(pacer), slots_(std::bit_ceil(2 * expected + 2), Slot{}) {
+      : words_(words), pacer_(pacer), slots_(std::bit_ceil(2 * expected + 2), PointSlot{}) {
     points_.reserve(expected * words);
   }
 
   void insert(std::span<const Word> point, Word hash) {
-    Slot& slot = find(point, hash);
+    PointSlot& slot = find(point, hash);
     if (slot.number != 0) return;
     points_.append(point);
     slot = {static_cast<std::uint32_t>(hash), static_cast<std::uint32_t>(++size_)};
@@ -37,18 +37,18 @@ class PointSet {
   [[nodiscard]] std::size_t size() const { return size_; }
 
  private:
-  struct Slot {
+  struct PointSlot {
     std::uint32_t tag = 0;
     std::uint32_t number = 0;  ///< 1 for the first point, 0 for none
   };
 
-  [[nodiscard]] std::span<const Word> point_of(const Slot& slot) const {
+  [[nodiscard]] std::span<const Word> point_of(const PointSlot& slot) const {
     return {&points_[(slot.number - 1) * words_], words_};
   }
 
-  Slot& find(std::span<const Word> point, Word hash) {
+  PointSlot& find(std::span<const Word> point, Word hash) {
     for (std::size_t at = static_cast<std::uint32_t>(hash);; ++at) {
-      Slot& slot = slots_[at & (slots_.size() - 1)];
+      PointSlot& slot = slots_[at & (slots_.size() - 1)];
       if (slot.number == 0) return slot;
       const bool same_tag = slot.tag == static_cast<std::uint32_t>(hash);
       if (same_tag && std::equal(point.begin(), point.end(), point_of(slot).begin())) return slot;
@@ -56,8 +56,9 @@ class PointSet {
   }
 
   void grow() {
-    const core::Buffer<Slot> old = std::exchange(slots_, core::Buffer<Slot>(2 * slots_.size(), Slot{}));
-    for (const Slot& slot : old) {
+    const core::Buffer<PointSlot> old =
+        std::exchange(slots_, core::Buffer<PointSlot>(2 * slots_.size(), PointSlot{}));
+    for (const PointSlot& slot : old) {
       if (slot.number != 0) find(point_of(slot), slot.tag) = slot;
       pacer_.step(8);
     }
@@ -66,7 +67,7 @@ class PointSet {
   std::size_t words_;
   core::Pacer& pacer_;
   std::size_t size_ = 0;
-  core::Buffer<Slot> slots_;
+  core::Buffer<PointSlot> slots_;
   core::Buffer<Word> points_;
 };
 

@@ -1,9 +1,12 @@
 """The layers of docs/architecture.md depend one way only."""
 import re
 import unittest
+from collections import Counter
 
 from tests.support.harness import ROOT
 
+SUFFIXES = (".cpp", ".hpp", ".c", ".h")
+PRODUCT = ["core", "gf2", "dnf", "apps"]
 BASE = ["core", "dnf/formula"]
 MAY_INCLUDE = {
     "core": [],
@@ -18,10 +21,20 @@ MAY_INCLUDE = {
 }
 
 
+def sources(*folders):
+    return [path for folder in folders for path in (ROOT / folder).rglob("*") if path.suffix in SUFFIXES]
+
+
 class Layers(unittest.TestCase):
+    def test_no_two_classes_share_a_name(self):
+        definition = re.compile(r"^ *(?:class|struct) (?:alignas\(\d+\) )?(\w+)(?: final)?(?: : .*)? \{", re.M)
+        names = Counter(name for path in sources(*PRODUCT) for name in definition.findall(path.read_text()))
+        self.assertIn("Formula", names)
+        self.assertEqual([name for name, count in names.items() if count > 1], [])
+
     def test_includes(self):
         for layer, allowed in MAY_INCLUDE.items():
-            files = [path for path in (ROOT / layer).rglob("*") if path.suffix in (".cpp", ".hpp", ".c", ".h")]
+            files = sources(layer)
             self.assertTrue(files, layer)
             for path in files:
                 text = path.read_text()

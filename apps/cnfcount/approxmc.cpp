@@ -21,7 +21,7 @@ struct Schedule {
   double largest_mean;  ///< of a cell whose variance the proof needs
   double exact_below;   ///< the paper's iniThresh
 
-  static Schedule of(const Task& task, double dispersion) {
+  static Schedule of(const CnfTask& task, double dispersion) {
     if (!task.paper) {
       const core::CellRule rule =
           core::CellRule::plan(task.epsilon, task.delta * (1 - dnf::kAnytimeShare), dispersion);
@@ -37,7 +37,7 @@ struct Schedule {
 
 class ApproxMc {
  public:
-  ApproxMc(const Task& task, double dispersion)
+  ApproxMc(const CnfTask& task, double dispersion)
       : task_(task),
         dense_(dispersion == 1),
         schedule_(Schedule::of(task, dispersion)),
@@ -101,7 +101,7 @@ class ApproxMc {
         core::chebyshev_interval(static_cast<double>(models), alpha / (task_.cnf.counted + 1)).upper, rows));
   }
 
-  const Task& task_;
+  const CnfTask& task_;
   bool dense_;
   Schedule schedule_;
   unsigned workers_;
@@ -112,8 +112,8 @@ class ApproxMc {
 
 }  // namespace
 
-Estimate count_with_dense_rows(const Task& task) { return ApproxMc(task, 1).count(); }
+Estimate count_with_dense_rows(const CnfTask& task) { return ApproxMc(task, 1).count(); }
 
-Estimate count_with_sparse_rows(const Task& task) { return ApproxMc(task, kSparseDispersion).count(); }
+Estimate count_with_sparse_rows(const CnfTask& task) { return ApproxMc(task, kSparseDispersion).count(); }
 
 }  // namespace dnfcount::cnf

@@ -17,9 +17,9 @@ using core::Wide;
 /// Of the rows that prove the upper bound, for a cell whose mean is 2.
 constexpr double kDispersion = 1.1;
 
-class Bounds {
+class BoundsProver {
  public:
-  explicit Bounds(const Task& task)
+  explicit BoundsProver(const CnfTask& task)
       : task_(task),
         repetitions_(task.bounds.repetitions),
         most_rows_(task.cnf.counted),
@@ -115,7 +115,7 @@ class Bounds {
     return sum >= needed;
   }
 
-  const Task& task_;
+  const CnfTask& task_;
   unsigned repetitions_;
   std::int64_t most_rows_;
   double alpha_;
@@ -127,8 +127,8 @@ class Bounds {
 
 }  // namespace
 
-dnf::Estimate prove_count_bounds(const Task& task) {
-  Bounds(task).prove();
+dnf::Estimate prove_count_bounds(const CnfTask& task) {
+  BoundsProver(task).prove();
   return {task.evidence.interval().lower, task.evidence.interval()};
 }
 

@@ -30,7 +30,7 @@ class RowFamily {
 /// The nested cells of one random matrix: the cell of m rows holds the models that meet its first m.
 class Chain {
  public:
-  Chain(const Task& task, const Cnf& cnf, RowFamily& family, core::Random random)
+  Chain(const CnfTask& task, const Cnf& cnf, RowFamily& family, core::Random random)
       : oracle_(cnf, task.supervisor, task.context.watch()),
         family_(family),
         random_(random),

@@ -1,6 +1,6 @@
 #include "apps/cnfcount/cnf.hpp"
 
-#include "dnf/formula/formula.hpp"
+#include "dnf/formula/flat_formula.hpp"
 
 namespace dnfcount::cnf {
 namespace {
@@ -40,7 +40,7 @@ Cnf Cnf::of_clauses(const dnf::Problem& problem, core::Watch& watch) {
 }
 
 Cnf Cnf::of_complement(const dnf::Problem& problem, core::Watch& watch) {
-  const dnf::Formula formula(problem, watch);
+  const dnf::FlatFormula formula(problem, watch);
   Cnf cnf{{}, formula.variables(), formula.variables()};
   append_renamed(cnf.clauses, formula.cubes(), true, watch, [](Variable variable) { return variable; });
   return cnf;

@@ -8,16 +8,16 @@ namespace {
 
 using core::Wide;
 
-void count_into(Result& result, const dnf::Problem& problem, const Request& request, const Runtime& runtime,
-                core::Context& context) {
+void count_into(Result& result, const dnf::Problem& problem, const CnfRequest& request,
+                const Runtime& runtime, core::Context& context) {
   const Options& options = request.options;
   const Cnf cnf = (request.complement ? Cnf::of_complement : Cnf::of_clauses)(problem, context.watch());
   const dnf::Allowance allowance{static_cast<double>(options.memory_limit_mib) * 0x1p20, runtime.log};
-  Engine* engine = std::find_if(kMethods.begin(), kMethods.end(), [&](const MethodEntry& entry) {
+  Engine* engine = std::find_if(kMethods.begin(), kMethods.end(), [&](const CnfMethod& entry) {
                      return entry.name == request.method;
                    })->engine;
   Supervisor supervisor;
-  Evidence evidence(cnf.counted);
+  CountEvidence evidence(cnf.counted);
   // The variables that are in no clause only scale the count.
   const Wide scale(1, problem.counted_variables());
   const auto probability = [&](const Wide& models) { return models.shifted(-std::int64_t{cnf.counted}); };
@@ -56,7 +56,7 @@ void count_into(Result& result, const dnf::Problem& problem, const Request& requ
 
 }  // namespace
 
-Result count(const Formula& formula, const Request& request, const Runtime& runtime) {
+Result count(const Formula& formula, const CnfRequest& request, const Runtime& runtime) {
   return detail::translating_errors([&] {
     const dnf::Problem& problem = detail::Access::problem(formula);
     if (!problem.weights.empty()) {

@@ -7,20 +7,20 @@
 
 namespace dnfcount::cnf {
 
-struct MethodEntry {
+struct CnfMethod {
   std::string_view name;
   Engine* engine;
 };
 
 /// The first is the default; docs/cnf.md has the measurement behind that.
-inline constexpr std::array<MethodEntry, 4> kMethods = {{
+inline constexpr std::array<CnfMethod, 4> kMethods = {{
     {"dense", count_with_dense_rows},
     {"sparse", count_with_sparse_rows},
     {"sparsecount2", count_by_sparsecount2},
     {"bounds", prove_count_bounds},
 }};
 
-struct Request {
+struct CnfRequest {
   std::string_view method;  ///< one of kMethods
   Options options;          ///< its `method` is not used
   bool complement = false;  ///< the formula's lines are cubes, and its non-models are wanted
@@ -28,6 +28,6 @@ struct Request {
 };
 
 /// As dnfcount::count, for a formula whose lines are clauses.
-Result count(const Formula& formula, const Request& request, const Runtime& runtime = {});
+Result count(const Formula& formula, const CnfRequest& request, const Runtime& runtime = {});
 
 }  // namespace dnfcount::cnf

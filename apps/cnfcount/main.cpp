@@ -38,6 +38,6 @@ int main(int argc, char** argv) {
                        dnf::Format::cnf,
                        check,
                        count_request};
-  for (const cnf::MethodEntry& entry : cnf::kMethods) program.methods.emplace_back(entry.name);
+  for (const cnf::CnfMethod& entry : cnf::kMethods) program.methods.emplace_back(entry.name);
   return cli::run(program, argc, argv);
 }

@@ -21,7 +21,7 @@ constexpr double kWeakDispersion = 1.6;
 constexpr double kTooLarge = 1.0 / 4;
 constexpr double kTooSmall = 4.0 / 9;
 
-std::size_t repetitions(const Task& task, const Cnf& product) {
+std::size_t repetitions(const CnfTask& task, const Cnf& product) {
   if (task.paper) {
     constexpr double kPaperMargin = 0.0042;
     return static_cast<std::size_t>(std::ceil(std::log((product.counted + 1.0) / task.delta) / kPaperMargin));
@@ -35,7 +35,7 @@ std::size_t repetitions(const Task& task, const Cnf& product) {
 
 }  // namespace
 
-dnf::Estimate count_by_sparsecount2(const Task& task) {
+dnf::Estimate count_by_sparsecount2(const CnfTask& task) {
   const double copies = std::ceil(std::log(4) / std::log1p(task.epsilon));
   const double variables = copies * std::max(task.cnf.counted, 1U);
   const unsigned workers = task.workers(copies * task.cnf.solver_bytes() + variables * variables);

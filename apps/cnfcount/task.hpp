@@ -14,9 +14,9 @@ struct BoundsSettings {
 };
 
 /// What is known of the count while the work goes on. Any thread may add to it.
-class Evidence {
+class CountEvidence {
  public:
-  explicit Evidence(std::uint32_t counted) : interval_{core::Wide(), core::Wide(1, counted)} {}
+  explicit CountEvidence(std::uint32_t counted) : interval_{core::Wide(), core::Wide(1, counted)} {}
 
   void at_least(const core::Wide& lower) {
     const std::lock_guard lock(mutex_);
@@ -35,7 +35,7 @@ class Evidence {
 };
 
 /// What every method is given. The formula is satisfiable. Unlike the DNF engines, these estimate a count.
-struct Task {
+struct CnfTask {
   const Cnf& cnf;
   double epsilon;
   double delta;
@@ -45,7 +45,7 @@ struct Task {
   const dnf::Allowance& allowance;
   core::Context& context;
   Supervisor& supervisor;
-  Evidence& evidence;
+  CountEvidence& evidence;
 
   /// How many solvers may run at once if each needs `bytes`. Throws LimitError if not even one fits.
   [[nodiscard]] unsigned workers(double bytes) const {
@@ -54,7 +54,7 @@ struct Task {
   }
 };
 
-using Engine = dnf::Estimate(const Task&);
+using Engine = dnf::Estimate(const CnfTask&);
 
 Engine count_with_dense_rows;
 Engine count_with_sparse_rows;

@@ -9,7 +9,7 @@
 
 PG_MODULE_MAGIC;
 
-struct Call {
+struct HostCall {
   struct DnfCall shared; /* first, so that a callback can find the rest */
   struct varlena* result;
   ErrorData* interrupt;
@@ -17,7 +17,7 @@ struct Call {
 
 /* Serves interrupts. The error that one raises is kept until the C++ frames have unwound. */
 static bool cancelled(struct DnfCall* shared) {
-  struct Call* call = (struct Call*)shared;
+  struct HostCall* call = (struct HostCall*)shared;
   if (call->interrupt != NULL || !INTERRUPTS_PENDING_CONDITION()) return call->interrupt != NULL;
   MemoryContext context = CurrentMemoryContext;
   PG_TRY();
@@ -33,14 +33,14 @@ static bool cancelled(struct DnfCall* shared) {
 }
 
 static char* allocate(struct DnfCall* shared, size_t size) {
-  struct Call* call = (struct Call*)shared;
+  struct HostCall* call = (struct HostCall*)shared;
   call->result = size <= MaxAllocSize - VARHDRSZ ? palloc_extended(size + VARHDRSZ, MCXT_ALLOC_NO_OOM) : NULL;
   if (call->result == NULL) return NULL;
   SET_VARSIZE(call->result, size + VARHDRSZ);
   return VARDATA(call->result);
 }
 
-static struct DnfCall* begin(struct Call* call) {
+static struct DnfCall* begin(struct HostCall* call) {
   call->shared.cancelled = cancelled;
   call->shared.allocate = allocate;
   call->result = NULL;
@@ -49,7 +49,7 @@ static struct DnfCall* begin(struct Call* call) {
 }
 
 /* Raises the call's error if it has one, and returns its text or bytes. */
-static Datum end(const struct Call* call) {
+static Datum end(const struct HostCall* call) {
   if (call->interrupt != NULL) ReThrowError(call->interrupt);
   const enum DnfStatus status = call->shared.status;
   if (status == DNF_OK) return PointerGetDatum(call->result);
@@ -62,7 +62,7 @@ static Datum end(const struct Call* call) {
 /* A state that lives as long as `context`, however the query ends. */
 static struct DnfState* new_state(MemoryContext context) {
   MemoryContextCallback* cleanup = MemoryContextAlloc(context, sizeof(MemoryContextCallback));
-  struct Call call;
+  struct HostCall call;
   struct DnfState* state = dnf_bridge_new(begin(&call));
   end(&call);
   cleanup->func = dnf_bridge_free;
@@ -85,14 +85,14 @@ static struct DnfState* group_state(FunctionCallInfo fcinfo) {
 static Datum add_row(FunctionCallInfo fcinfo, struct DnfState* state, int first) {
   struct DnfBytes events[FUNC_MAX_ARGS];
   for (int i = first; i < PG_NARGS(); ++i) events[i - first] = dnf_event_argument(fcinfo, i);
-  struct Call call;
+  struct HostCall call;
   dnf_bridge_add_row(begin(&call), state, events, PG_NARGS() - first);
   end(&call);
   PG_RETURN_POINTER(state);
 }
 
 static Datum give(FunctionCallInfo fcinfo, void (*bridge)(struct DnfCall*, const struct DnfState*)) {
-  struct Call call;
+  struct HostCall call;
   bridge(begin(&call), state_argument(fcinfo, 0));
   return end(&call);
 }
@@ -108,14 +108,14 @@ FUNCTION(dnf_event) {
   const struct DnfValue key = dnf_key_argument(fcinfo, 1);
   const struct DnfValue alternative = is_choice ? dnf_key_argument(fcinfo, 2) : key;
   const struct DnfValue probability = dnf_number_argument(fcinfo, PG_NARGS() - 1);
-  struct Call call;
+  struct HostCall call;
   dnf_bridge_event(begin(&call), relation, &key, is_choice ? &alternative : NULL, &probability);
   return end(&call);
 }
 
 FUNCTION(dnf_not) {
   const struct DnfBytes event = dnf_event_argument(fcinfo, 0);
-  struct Call call;
+  struct HostCall call;
   dnf_bridge_not(begin(&call), event);
   return end(&call);
 }
@@ -123,7 +123,7 @@ FUNCTION(dnf_not) {
 FUNCTION(dnf_conjoin) {
   struct DnfState* state = group_state(fcinfo);
   const struct DnfBytes event = dnf_event_argument(fcinfo, 1);
-  struct Call call;
+  struct HostCall call;
   dnf_bridge_conjoin(begin(&call), state, event);
   end(&call);
   PG_RETURN_POINTER(state);
@@ -135,7 +135,7 @@ FUNCTION(dnf_add_row_within) {
   struct DnfState* state = group_state(fcinfo);
   const struct DnfValue epsilon = dnf_number_argument(fcinfo, 1);
   const struct DnfValue delta = dnf_number_argument(fcinfo, 2);
-  struct Call call;
+  struct HostCall call;
   dnf_bridge_tolerance(begin(&call), state, &epsilon, &delta);
   end(&call);
   return add_row(fcinfo, state, 3);
@@ -144,7 +144,7 @@ FUNCTION(dnf_add_row_within) {
 FUNCTION(dnf_combine) {
   struct DnfState* state = group_state(fcinfo);
   if (!PG_ARGISNULL(1)) {
-    struct Call call;
+    struct HostCall call;
     dnf_bridge_merge(begin(&call), state, state_argument(fcinfo, 1));
     end(&call);
   }
@@ -154,7 +154,7 @@ FUNCTION(dnf_combine) {
 FUNCTION(dnf_deserialise) {
   const struct DnfBytes bytes = dnf_bytes_argument(fcinfo, 0);
   struct DnfState* state = new_state(CurrentMemoryContext);
-  struct Call call;
+  struct HostCall call;
   dnf_bridge_deserialise(begin(&call), state, bytes);
   end(&call);
   PG_RETURN_POINTER(state);
@@ -166,7 +166,7 @@ FUNCTION(dnf_give_report) { return give(fcinfo, dnf_bridge_report); }
 FUNCTION(dnf_give_lineage) { return give(fcinfo, dnf_bridge_lineage); }
 
 FUNCTION(dnf_give_probability) {
-  struct Call call;
+  struct HostCall call;
   const double probability = dnf_bridge_probability(begin(&call), state_argument(fcinfo, 0));
   end(&call);
   PG_RETURN_FLOAT8(probability);

@@ -15,7 +15,8 @@ using dnf::Estimate;
 /// for stopping.
 class Counter {
  public:
-  Counter(const dnf::Formula& formula, const Options& options, const Runtime& runtime, core::Context& context)
+  Counter(const dnf::FlatFormula& formula, const Options& options, const Runtime& runtime,
+          core::Context& context)
       : formula_(formula),
         options_(options),
         context_(context),
@@ -84,15 +85,15 @@ class Counter {
                                       "; raise --epsilon, or use --method exact"));
   }
 
-  const dnf::Formula& formula_;
+  const dnf::FlatFormula& formula_;
   const Options& options_;
   core::Context& context_;
   dnf::Allowance allowance_;
   dnf::Evidence evidence_{"bounds"};
 };
 
-void count_into(Result& result, const dnf::Formula& formula, const Options& options, const Runtime& runtime,
-                core::Context& context) {
+void count_into(Result& result, const dnf::FlatFormula& formula, const Options& options,
+                const Runtime& runtime, core::Context& context) {
   Counter counter(formula, options, runtime, context);
   try {
     const Estimate estimate = counter.run();
@@ -124,7 +125,7 @@ Result count(const Formula& formula, const Options& options, const Runtime& runt
     result.satisfiable = problem.cubes.size() > 0;
     call.watch().begin("counting");
     try {
-      count_into(result, dnf::Formula(problem, call.watch()), options, runtime, call.context());
+      count_into(result, dnf::FlatFormula(problem, call.watch()), options, runtime, call.context());
     } catch (const core::Stopped&) {
       // Not even the weight of all assignments is known yet, so the result stays blank.
     }

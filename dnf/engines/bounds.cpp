@@ -9,7 +9,7 @@ using core::Wide;
 
 /// The probability, in units, of a greedy choice of heavy cubes that share no variable and so are
 /// independent.
-double independent_units(const Formula& formula, const Masses& masses, core::Pacer& pacer) {
+double independent_units(const FlatFormula& formula, const Masses& masses, core::Pacer& pacer) {
   // Further cubes seldom change the plan, and the bound must stay a small part of the cost of reading.
   const Lineup& lineup = masses.lineup();
   const std::size_t tried = std::min(lineup.size(), 256 + lineup.size() / 32);
@@ -30,7 +30,7 @@ double independent_units(const Formula& formula, const Masses& masses, core::Pac
 
 }  // namespace
 
-Bounds prove_bounds(const Formula& formula, const Masses& masses, core::Watch& watch) {
+Bounds prove_bounds(const FlatFormula& formula, const Masses& masses, core::Watch& watch) {
   core::Pacer pacer(watch);
   const auto cubes = static_cast<double>(formula.cubes().size());
   const double size = cubes + formula.variables();

@@ -13,6 +13,6 @@ struct Bounds {
   double slack = 0;
 };
 
-Bounds prove_bounds(const Formula& formula, const Masses& masses, core::Watch& watch);
+Bounds prove_bounds(const FlatFormula& formula, const Masses& masses, core::Watch& watch);
 
 }  // namespace dnfcount::dnf

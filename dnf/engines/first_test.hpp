@@ -9,7 +9,7 @@ namespace dnfcount::dnf {
 
 /// After how many of a typical cube's literals no lane of a block is left, nine times in ten. It affects
 /// speed only.
-inline std::uint32_t first_test(const Formula& formula, const Lineup& lineup) {
+inline std::uint32_t first_test(const FlatFormula& formula, const Lineup& lineup) {
   constexpr double kHalvings = core::kLaneBits + 3.3;
   double halvings = 0;
   double literals = 0;

@@ -22,7 +22,7 @@ std::uint64_t threshold_of(double positive, double negative) {
   return -std::max<std::uint64_t>(static_cast<std::uint64_t>(negative * 0x1p64), 1);
 }
 
-Scaled fair_masses(const Formula& formula, core::Context& context) {
+Scaled fair_masses(const FlatFormula& formula, core::Context& context) {
   const CubeList& cubes = formula.cubes();
   Scaled masses{Buffer<double>(cubes.size()), Wide(1, -static_cast<std::int64_t>(formula.narrowest()))};
   context.parallel_ranges(cubes.size(), 1, [&](std::size_t begin, std::size_t end) {
@@ -77,7 +77,7 @@ Scaled wide_masses(const CubeList& cubes, Probability probability, core::Context
 
 }  // namespace
 
-Masses::Masses(const Formula& formula, Units units, core::Context& context) {
+Masses::Masses(const FlatFormula& formula, Units units, core::Context& context) {
   const CubeList& cubes = formula.cubes();
   core::Pacer pacer(context.watch());
   Buffer<bool> is_false;  // by literal
@@ -109,7 +109,7 @@ Masses::Masses(const Formula& formula, Units units, core::Context& context) {
   line_up(masses->values, pacer);
 }
 
-Buffer<bool> Masses::settle_units(const Formula& formula, core::Pacer& pacer) {
+Buffer<bool> Masses::settle_units(const FlatFormula& formula, core::Pacer& pacer) {
   const CubeList& cubes = formula.cubes();
   Buffer<bool> is_false(2 * std::size_t{formula.variables()}, false);
   for (std::size_t i = 0; i < cubes.size(); ++i) {

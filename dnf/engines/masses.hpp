@@ -2,7 +2,7 @@
 
 #include "core/context.hpp"
 #include "core/interval.hpp"
-#include "dnf/formula/formula.hpp"
+#include "dnf/formula/flat_formula.hpp"
 
 namespace dnfcount::dnf {
 
@@ -34,7 +34,7 @@ class Masses {
   };
 
   /// `formula` has cubes, and none is empty.
-  Masses(const Formula& formula, Units units, core::Context& context);
+  Masses(const FlatFormula& formula, Units units, core::Context& context);
 
   [[nodiscard]] const core::Wide& settled() const { return settled_; }
   [[nodiscard]] const core::Wide& rest() const { return rest_; }
@@ -55,7 +55,7 @@ class Masses {
   [[nodiscard]] core::Wide overall(const core::Wide& mu) const { return settled_ + rest_ * mu; }
 
  private:
-  core::Buffer<bool> settle_units(const Formula& formula, core::Pacer& pacer);
+  core::Buffer<bool> settle_units(const FlatFormula& formula, core::Pacer& pacer);
   void line_up(std::span<const double> masses, core::Pacer& pacer);
 
   core::Wide settled_;

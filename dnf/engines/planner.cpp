@@ -133,7 +133,7 @@ class Race {
 
 }  // namespace
 
-std::optional<Estimate> try_cheap_exact(const Formula& formula, const Allowance& allowance,
+std::optional<Estimate> try_cheap_exact(const FlatFormula& formula, const Allowance& allowance,
                                         core::Watch& watch) {
   const CubeList& cubes = formula.cubes();
   if (cubes.literals.size() <= kSmallLiterals) {

@@ -8,7 +8,7 @@ namespace dnfcount::dnf {
 
 /// The exact result, if the formula is small or falls apart in a few passes. A failed attempt on a large
 /// formula costs a small part of reading it.
-std::optional<Estimate> try_cheap_exact(const Formula& formula, const Allowance& allowance,
+std::optional<Estimate> try_cheap_exact(const FlatFormula& formula, const Allowance& allowance,
                                         core::Watch& watch);
 
 }  // namespace dnfcount::dnf

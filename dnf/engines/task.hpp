@@ -61,7 +61,7 @@ struct Allowance {
 /// What every randomised engine is given. Its estimate must be within a factor 1 + `epsilon` except with
 /// probability `delta`, and all that it tells `evidence` must hold except with probability `anytime_delta`.
 struct Task {
-  const Formula& formula;
+  const FlatFormula& formula;
   const Masses& masses;   ///< with at least one cube in the lineup
   core::Interval proven;  ///< holds the probability for certain
   double epsilon;

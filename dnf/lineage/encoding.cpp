@@ -32,17 +32,17 @@ class Encoder {
   [[nodiscard]] EventName name_of(Variable variable) const { return table_.name(result_.events[variable]); }
 
   void number_events() {
-    struct Entry {
+    struct KeyedEvent {
       std::uint64_t key;
       std::uint32_t relation;
       std::uint32_t id;
     };
-    core::Buffer<Entry> order(table_.size());
+    core::Buffer<KeyedEvent> order(table_.size());
     for (std::uint32_t id = 0; id < order.size(); ++id) {
       const auto hint = table_.name(id).sort_hint();
       order[id] = {hint.second, hint.first, id};
     }
-    std::sort(order.begin(), order.end(), [&](const Entry& a, const Entry& b) {
+    std::sort(order.begin(), order.end(), [&](const KeyedEvent& a, const KeyedEvent& b) {
       pacer_.step();
       if (a.relation != b.relation) return a.relation < b.relation;
       return a.key != b.key ? a.key < b.key : table_.name(a.id).bytes() < table_.name(b.id).bytes();
@@ -144,16 +144,16 @@ class Encoder {
   }
 
   void sort_cubes() {
-    struct Entry {
+    struct KeyedCube {
       std::uint64_t head;  // the first two literals, which nearly always decide
       std::size_t cube;
     };
-    core::Buffer<Entry> order(unsorted_.size());
+    core::Buffer<KeyedCube> order(unsorted_.size());
     for (std::size_t i = 0; i < order.size(); ++i) {
       const Cube cube = unsorted_[i];
       order[i] = {(cube.empty() ? 0 : std::uint64_t{cube[0]} << 32) | (cube.size() < 2 ? 0 : cube[1]), i};
     }
-    const auto before = [&](const Entry& a, const Entry& b) {
+    const auto before = [&](const KeyedCube& a, const KeyedCube& b) {
       pacer_.step();
       if (a.head != b.head) return a.head < b.head;
       const Cube x = unsorted_[a.cube];

@@ -29,7 +29,7 @@ class EventTable {
   [[nodiscard]] double probability(std::uint32_t id) const { return events_[id].probability; }
 
  private:
-  struct Entry {
+  struct StoredEvent {
     std::size_t name_end;
     double probability;
   };
@@ -41,7 +41,7 @@ class EventTable {
   void grow();
 
   core::Buffer<char> names_;
-  core::Buffer<Entry> events_;
+  core::Buffer<StoredEvent> events_;
   core::Buffer<Slot> slots_;
 };
 

@@ -21,12 +21,12 @@ TEST_CASE("every CNF method agrees with brute force") {
     const Specimen specimen = clauses(round, random);
     const double truth = specimen.brute_force(true);
     const auto seed = static_cast<std::uint64_t>(round);
-    std::vector<cnf::Request> requests = {{"dense", {0.5, 0.01, seed}}, {"sparse", {0.5, 0.01, seed}}};
+    std::vector<cnf::CnfRequest> requests = {{"dense", {0.5, 0.01, seed}}, {"sparse", {0.5, 0.01, seed}}};
     for (const char* method : {"dense", "sparse"}) {
       if (round % 6 == 1) requests.push_back({method, {1, 0.9, seed, Method::automatic, true}});
     }
     if (round % 3 == 0) requests.push_back({"sparsecount2", {1, 0.3, seed}});
-    for (const cnf::Request& request : requests) {
+    for (const cnf::CnfRequest& request : requests) {
       INFO(std::string(request.method), " on ", specimen.text("cnf"));
       const Result result = cnf::count(specimen.formula(), request);
       REQUIRE(near(result.count.to_double(), truth, result.exact ? 0 : request.options.epsilon));
@@ -72,8 +72,8 @@ TEST_CASE("a DNF formula's models and non-models add up to all assignments") {
 TEST_CASE("a CNF result does not depend on the threads") {
   core::Random random(4);
   const Formula formula = Specimen::random({24, 30, 3, 4}, random).formula();
-  for (const cnf::MethodEntry& method : cnf::kMethods) {
-    const cnf::Request request{method.name, {1, method.name.ends_with('e') ? 0.001 : 0.4}};
+  for (const cnf::CnfMethod& method : cnf::kMethods) {
+    const cnf::CnfRequest request{method.name, {1, method.name.ends_with('e') ? 0.001 : 0.4}};
     CHECK(cnf::count(formula, request, {1}).lower.to_string(17) ==
           cnf::count(formula, request, {3}).lower.to_string(17));
   }

@@ -8,7 +8,7 @@
 
 namespace dnfcount::dnf {
 
-WidthProfile::WidthProfile(const Formula& formula) {
+WidthProfile::WidthProfile(const FlatFormula& formula) {
   const CubeList& cubes = formula.cubes();
   std::array<std::uint32_t, 128> common{};
   std::map<std::size_t, std::uint32_t> all;

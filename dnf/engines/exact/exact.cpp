@@ -24,7 +24,7 @@ double words_of(const Dyadic& number) { return 8 + static_cast<double>(number.wo
 template <class Number>
 class Search {
  public:
-  Search(const Formula& formula, double budget, const Allowance& allowance, core::Watch& watch)
+  Search(const FlatFormula& formula, double budget, const Allowance& allowance, core::Watch& watch)
       : formula_(formula),
         budget_(budget),
         allowance_(allowance),
@@ -190,7 +190,7 @@ class Search {
     }
   }
 
-  const Formula& formula_;
+  const FlatFormula& formula_;
   double budget_;
   const Allowance& allowance_;
   core::Watch& watch_;
@@ -205,7 +205,7 @@ class Search {
 };
 
 template <class Number>
-std::optional<Estimate> search(const Formula& formula, Subformula whole, double work,
+std::optional<Estimate> search(const FlatFormula& formula, Subformula whole, double work,
                                const Allowance& allowance, core::Watch& watch) {
   const std::optional<Number> value = Search<Number>(formula, work, allowance, watch).solve(std::move(whole));
   return value ? std::optional(Estimate::exactly(*value)) : std::nullopt;
@@ -213,7 +213,7 @@ std::optional<Estimate> search(const Formula& formula, Subformula whole, double 
 
 }  // namespace
 
-std::optional<Estimate> count_exactly(const Formula& formula, const ExactBudget& budget,
+std::optional<Estimate> count_exactly(const FlatFormula& formula, const ExactBudget& budget,
                                       const Allowance& allowance, core::Watch& watch) {
   const CubeList& cubes = formula.cubes();
   const std::size_t taken = std::min(cubes.size(), budget.cubes);

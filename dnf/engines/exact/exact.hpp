@@ -18,7 +18,7 @@ struct ExactBudget {
 
 /// The probability by decomposition and branching, with a cache. Gives nothing if a finite budget or the
 /// memory does not suffice; with an unlimited budget, the latter is a LimitError.
-std::optional<Estimate> count_exactly(const Formula& formula, const ExactBudget& budget,
+std::optional<Estimate> count_exactly(const FlatFormula& formula, const ExactBudget& budget,
                                       const Allowance& allowance, core::Watch& watch);
 
 }  // namespace dnfcount::dnf

@@ -14,7 +14,7 @@ constexpr Literal kNoLiteral = ~Literal{0};
 
 class Grouper {
  public:
-  Grouper(const Formula& formula, const Lineup& lineup, std::size_t head, core::Watch& watch)
+  Grouper(const FlatFormula& formula, const Lineup& lineup, std::size_t head, core::Watch& watch)
       : formula_(formula),
         lineup_(lineup),
         pacer_(watch),
@@ -143,7 +143,7 @@ class Grouper {
     return ends;
   }
 
-  const Formula& formula_;
+  const FlatFormula& formula_;
   const Lineup& lineup_;
   core::Pacer pacer_;
   core::Buffer<std::uint32_t> counts_;  // by literal; zero except for those in seen_
@@ -155,7 +155,7 @@ class Grouper {
 
 }  // namespace
 
-Grouping group_cubes(const Formula& formula, const Lineup& lineup, std::size_t head, core::Watch& watch) {
+Grouping group_cubes(const FlatFormula& formula, const Lineup& lineup, std::size_t head, core::Watch& watch) {
   return Grouper(formula, lineup, head, watch).run();
 }
 

@@ -145,9 +145,9 @@ Lanes lanes_below(std::uint32_t lane) {
 }
 
 template <class Columns>
-class Trials {
+class BlockScan {
  public:
-  Trials(const SampleBlock& block, core::Random random) : block_(block), columns_(block, random) {}
+  BlockScan(const SampleBlock& block, core::Random random) : block_(block), columns_(block, random) {}
 
   SampleWork run(Block& out) {
     force();
@@ -290,7 +290,7 @@ class Trials {
 template <class Columns>
 __attribute__((flatten, noinline)) SampleWork run_trials(const SampleBlock& block, core::Random random,
                                                          Block& survivors) {
-  return Trials<Columns>(block, random).run(survivors);
+  return BlockScan<Columns>(block, random).run(survivors);
 }
 
 SampleWork sample(const SampleBlock& block, core::Random random, Block& survivors) {

@@ -15,11 +15,11 @@ std::uint32_t common_width(const CubeList& cubes, std::size_t first) {
 
 }  // namespace
 
-ScanPlan::ScanPlan(const Formula& formula, const Lineup& lineup) : lineup_(&lineup) {
+ScanPlan::ScanPlan(const FlatFormula& formula, const Lineup& lineup) : lineup_(&lineup) {
   add_plain_segment(formula.cubes());
 }
 
-ScanPlan::ScanPlan(const Formula& formula, const Lineup& lineup, std::size_t head, core::Watch& watch)
+ScanPlan::ScanPlan(const FlatFormula& formula, const Lineup& lineup, std::size_t head, core::Watch& watch)
     : lineup_(&regrouped_) {
   Grouping grouping = group_cubes(formula, lineup, head, watch);
   guards_ = std::move(grouping.guards);

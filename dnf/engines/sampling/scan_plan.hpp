@@ -12,9 +12,9 @@ namespace dnfcount::dnf {
 class ScanPlan {
  public:
   /// The lineup as it is. The formula and the lineup must outlive the plan.
-  ScanPlan(const Formula& formula, const Lineup& lineup);
+  ScanPlan(const FlatFormula& formula, const Lineup& lineup);
   /// With the first `head` cubes of the lineup grouped under the literals that they share.
-  ScanPlan(const Formula& formula, const Lineup& lineup, std::size_t head, core::Watch& watch);
+  ScanPlan(const FlatFormula& formula, const Lineup& lineup, std::size_t head, core::Watch& watch);
   ScanPlan(const ScanPlan&) = delete;
   ScanPlan& operator=(const ScanPlan&) = delete;
   ~ScanPlan() = default;

@@ -1,8 +1,8 @@
-#include "dnf/formula/formula.hpp"
+#include "dnf/formula/flat_formula.hpp"
 
 namespace dnfcount::dnf {
 
-Formula::Formula(const Problem& problem, core::Watch& watch)
+FlatFormula::FlatFormula(const Problem& problem, core::Watch& watch)
     : problem_(problem), variables_(problem.variables) {
   constexpr std::size_t kSmall = 4096;
   core::Pacer pacer(watch);
@@ -23,7 +23,7 @@ Formula::Formula(const Problem& problem, core::Watch& watch)
 
 // A cube is free of contradictions, so its hidden variables can always be chosen to satisfy it: projecting a
 // DNF formula only deletes literals.
-void Formula::renumber(VariableMap& names, core::Pacer& pacer) {
+void FlatFormula::renumber(VariableMap& names, core::Pacer& pacer) {
   CubeList& cubes = rewritten_.emplace();
   cubes.literals.reserve(problem_.cubes.literals.size());
   cubes.starts.reserve(problem_.cubes.starts.size());
@@ -39,7 +39,7 @@ void Formula::renumber(VariableMap& names, core::Pacer& pacer) {
   variables_ = names.size();
 }
 
-void Formula::apply_weights(const VariableMap* names, core::Pacer& pacer) {
+void FlatFormula::apply_weights(const VariableMap* names, core::Pacer& pacer) {
   const core::Wide one(1);
   std::int64_t unweighted = problem_.counted_variables();
   for (const Weights::Entry& entry : problem_.weights.entries()) {
@@ -61,7 +61,7 @@ void Formula::apply_weights(const VariableMap* names, core::Pacer& pacer) {
   if (!problem_.halves_by_default) scale_ = scale_.shifted(unweighted);
 }
 
-core::Wide Formula::probability(Cube cube) const {
+core::Wide FlatFormula::probability(Cube cube) const {
   if (fair()) return core::Wide(1, -static_cast<std::int64_t>(cube.size()));
   core::Wide product(1);
   for (const Literal literal : cube) product = product * probability(literal);

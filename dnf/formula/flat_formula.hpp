@@ -12,12 +12,12 @@ namespace dnfcount::dnf {
 ///
 /// The projection has been applied, and there are no more variables than literals. The problem must outlive
 /// the formula, which shares its cubes where they need no change.
-class Formula {
+class FlatFormula {
  public:
-  Formula(const Problem& problem, core::Watch& watch);
-  Formula(const Formula&) = delete;
-  Formula& operator=(const Formula&) = delete;
-  ~Formula() = default;
+  FlatFormula(const Problem& problem, core::Watch& watch);
+  FlatFormula(const FlatFormula&) = delete;
+  FlatFormula& operator=(const FlatFormula&) = delete;
+  ~FlatFormula() = default;
 
   [[nodiscard]] const CubeList& cubes() const { return rewritten_ ? *rewritten_ : problem_.cubes; }
   [[nodiscard]] std::uint32_t variables() const { return variables_; }
