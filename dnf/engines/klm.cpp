@@ -96,8 +96,11 @@ class Coverage {
         eager_(task),
         lazy_(task),
         head_(head_for(first_test(task.formula, task.masses.lineup()))),
-        heads_(cubes_.size() * head_),
         pacer_(task.context.watch()) {
+    const std::size_t literals = cubes_.size() * head_;
+    task.allowance.require_memory(
+        static_cast<double>(literals * sizeof(Literal)) + 2.0 * task.formula.variables(), "klm");
+    heads_.resize(literals);
     for (std::size_t i = 0; i < cubes_.size(); ++i) {
       for (std::size_t k = 0; k < head_; ++k) {
         heads_[i * head_ + k] = cubes_[i][std::min(k, cubes_.width(i) - 1)];
@@ -190,7 +193,6 @@ Estimate count_by_klm(const Task& task) {
   const auto cubes = static_cast<double>(task.formula.cubes().size());
   const double budget = probes_for(task.epsilon / (1 + task.epsilon), cubes, task.delta);
   task.require_time(kProbeNanoseconds * budget);
-  task.allowance.require_memory(16 * cubes + 2.0 * task.formula.variables(), "klm");
   task.allowance.say("klm: ", core::rounded(budget, 3), " probes");
 
   Coverage coverage(task);
