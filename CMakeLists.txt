@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(
   dnfcount
-  VERSION 1.0.0
+  VERSION 1.1.0
   DESCRIPTION "Fast model counting for DNF formulas, with a guarantee"
   LANGUAGES CXX)
 

@@ -18,6 +18,9 @@ MAY_INCLUDE = {
     "dnf/api": [*BASE, "dnf"],
     "dnf/include": [],
     "apps": ["core", "gf2", "dnf"],
+    # The dnfcount command is a client of the public header. core/text.hpp only joins strings.
+    "apps/cli": ["core/text.hpp"],
+    "apps/dnfcount": ["apps/cli"],
 }
 
 
@@ -39,9 +42,8 @@ class Layers(unittest.TestCase):
             for path in files:
                 text = path.read_text()
                 for included in re.findall(r'#include "(.*)"', text):
-                    self.assertTrue(
-                        included.startswith(tuple(f"{folder}/" for folder in [layer, *allowed])), f"{path}: {included}"
-                    )
+                    folders = tuple(f"{folder}/" for folder in [layer, *allowed])
+                    self.assertTrue(included in allowed or included.startswith(folders), f"{path}: {included}")
                     if included.endswith(("simd.hpp", "sliced.hpp")):
                         self.assertRegex(path.name, r"_kernels\.cpp$|^sliced\.hpp$")
                 if "cryptominisat" in text:

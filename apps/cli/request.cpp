@@ -7,7 +7,6 @@
 
 #include "apps/cli/console.hpp"
 #include "core/text.hpp"
-#include "dnf/api/access.hpp"
 
 namespace dnfcount::cli {
 namespace {
@@ -21,7 +20,7 @@ Value number(const std::string& word, std::string_view option) {
   if (fault == std::errc() && stop == end) return value;
   const std::string_view kind =
       std::is_integral_v<Value> ? "a whole number, 0 or more and not huge" : "a number such as 0.05";
-  throw core::UsageError(core::text(option, " needs ", kind, ", not ", core::quoted(word)));
+  refuse_usage(core::text(option, " needs ", kind, ", not ", core::quoted(word)));
 }
 
 template <class Value, class Target>
@@ -72,7 +71,7 @@ void define_options(CLI::App& app, const Program& program, Request& request) {
       app, "--memory-limit", "MIB", options.memory_limit_mib,
       with_default("Bound the engines' working memory", text(options.memory_limit_mib)));
   app.add_flag("--json", request.json, "Print one JSON object for each file, on one line");
-  if (program.format == dnf::Format::cnf) {
+  if (program.reads_clauses) {
     app.add_flag("--complement", request.complement, "Count the non-models of a 'p dnf' file");
     add_number<unsigned>(app, "--repetitions", "K", request.repetitions,
                          with_default("For bounds, average each trial over K cells", "10"));
@@ -105,20 +104,18 @@ std::variant<Request, Exit> parse_request(const Program& program, int argc, cons
   std::string fault;
   try {
     app.parse(argc, argv);
-    detail::check_runtime(request.runtime);
+    request.runtime = request.runtime.resolved();
     if (show_version) {
-      return print(
-          core::text(program.name, " ", version(), " (", name(core::choose_isa(request.runtime.isa)), ")\n"),
-          program.name);
+      return print(core::text(program.name, " ", version(), " (", request.runtime.isa, ")\n"), program.name);
     }
-    if (request.files.empty()) throw core::UsageError("name a file to count, or - for standard input");
+    if (request.files.empty()) refuse_usage("name a file to count, or - for standard input");
     program.check(request);
     return request;
   } catch (const CLI::CallForHelp&) {
     return print(app.help(), program.name);
   } catch (const CLI::ParseError& error) {
     fault = error.what();
-  } catch (const core::UsageError& error) {
+  } catch (const Error& error) {
     fault = error.what();
   }
   write_error(core::text(program.name, ": ", fault, "\nRun '", program.name, " --help' for the options.\n"));

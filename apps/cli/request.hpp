@@ -6,8 +6,6 @@
 #include <variant>
 #include <vector>
 
-#include "dnf/io/read_settings.hpp"
-
 namespace dnfcount::cli {
 
 enum class Exit { done = 0, bad_input = 1, bad_usage = 2, stopped = 3 };
@@ -36,12 +34,15 @@ struct Program {
   std::string description;
   std::vector<std::string> methods;  ///< the first is the default
   Options defaults;
-  /// The format that it reads unless told otherwise.
-  dnf::Format format;
-  /// Completes a request, and throws UsageError if it is wrong.
+  /// Whether it reads CNF files unless told otherwise, and has the options for them.
+  bool reads_clauses;
+  /// Completes a request, and throws a usage Error if it is wrong.
   std::function<void(Request&)> check;
+  std::function<Formula(const std::string& file, const Request&, const ReadOptions&, const Runtime&)> read;
   std::function<Result(const Formula&, const Request&, const Runtime&)> count;
 };
+
+[[noreturn]] inline void refuse_usage(const std::string& what) { throw Error(Error::Kind::usage, what); }
 
 /// The request, or the exit status after help, the version or a usage error has been printed.
 std::variant<Request, Exit> parse_request(const Program& program, int argc, const char* const* argv);

@@ -1,13 +1,11 @@
 #include "apps/cli/run.hpp"
 
+#include <chrono>
 #include <new>
 
 #include "apps/cli/console.hpp"
 #include "apps/cli/process.hpp"
 #include "core/text.hpp"
-#include "dnf/api/access.hpp"
-#include "dnf/api/report.hpp"
-#include "dnf/api/results.hpp"
 
 namespace dnfcount::cli {
 namespace {
@@ -29,15 +27,17 @@ class FileJob {
 
   /// Nothing if the file is bad, which has then been explained.
   std::optional<Result> count() {
-    const core::Watch clock;
+    const auto seconds = [start = std::chrono::steady_clock::now()] {
+      return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    };
     try {
-      const Formula formula = detail::read_file(file_, settings(), runtime_);
-      if (runtime_.timeout) runtime_.timeout = std::max(*runtime_.timeout - clock.seconds(), 0.0);
+      const Formula formula = program_.read(file_, request_, read_options(), runtime_);
+      if (runtime_.timeout) runtime_.timeout = std::max(*runtime_.timeout - seconds(), 0.0);
       return program_.count(formula, request_, runtime_);
     } catch (const Error& error) {
       if (error.kind() == Error::Kind::stopped) {
-        Result result = detail::blank_result(Formula(), request_.options);
-        result.read_seconds = clock.seconds();
+        Result result = Result::unknown(request_.options);
+        result.read_seconds = seconds();
         return result;
       }
       complain(error.line(), error.what());
@@ -49,27 +49,21 @@ class FileJob {
 
   std::string report(const Result& result) {
     bar_.erase();
-    const unsigned threads = runtime_.threads > 0 ? runtime_.threads : core::available_threads();
     const std::string machine =
-        text(name(core::choose_isa(runtime_.isa)), ", ", threads, threads == 1 ? " thread" : " threads");
-    const detail::Presentation presentation{file_,
-                                            request_.method == "bounds",
-                                            !request_.quiet,
-                                            request_.files.size() > 1,
-                                            format() == dnf::Format::cnf ? "clauses" : "cubes",
-                                            machine};
-    return request_.json ? detail::json_report(result, presentation) + "\n"
-                         : detail::plain_report(result, presentation);
+        text(runtime_.isa, ", ", runtime_.threads, runtime_.threads == 1 ? " thread" : " threads");
+    const Presentation presentation{
+        .file = file_,
+        .bounds_only = request_.method == "bounds",
+        .comments = !request_.quiet,
+        .name_file = request_.files.size() > 1,
+        .noun = program_.reads_clauses && !request_.complement ? "clauses" : "cubes",
+        .machine = machine};
+    return request_.json ? presentation.json(result) + "\n" : presentation.plain(result);
   }
 
  private:
-  [[nodiscard]] dnf::Format format() const {
-    if (request_.as_dnf) return dnf::Format::either;
-    return request_.complement ? dnf::Format::dnf : program_.format;
-  }
-
-  dnf::ReadSettings settings() {
-    return {format(), request_.ignore_header, [this](std::uint64_t line, std::string_view message) {
+  ReadOptions read_options() {
+    return {request_.as_dnf, request_.ignore_header, [this](std::uint64_t line, std::string_view message) {
               if (!request_.quiet) complain(line, text("warning: ", message));
             }};
   }

@@ -47,10 +47,11 @@ class ApproxMc {
         threshold_(static_cast<std::uint64_t>(std::ceil(schedule_.threshold))),
         family_(task.cnf.counted, schedule_.largest_mean, dispersion) {}
 
-  Estimate count() {
+  Estimate count(std::unique_ptr<Oracle> oracle) {
     task_.allowance.say(schedule_.chains, " chains with the threshold ", threshold_);
     const auto few = static_cast<std::uint64_t>(std::ceil(schedule_.exact_below));
-    const std::uint64_t found = Chain(task_, task_.cnf, family_, task_.random).count(0, few);
+    const std::uint64_t found = oracle->count(0, 0, few);
+    oracle.reset();
     if (found < few) return Estimate::exactly(core::Dyadic(found));
     task_.evidence.at_least(Wide::from_integer(found));
 
@@ -112,8 +113,12 @@ class ApproxMc {
 
 }  // namespace
 
-Estimate count_with_dense_rows(const CnfTask& task) { return ApproxMc(task, 1).count(); }
+Estimate count_with_dense_rows(const CnfTask& task, std::unique_ptr<Oracle> oracle) {
+  return ApproxMc(task, 1).count(std::move(oracle));
+}
 
-Estimate count_with_sparse_rows(const CnfTask& task) { return ApproxMc(task, kSparseDispersion).count(); }
+Estimate count_with_sparse_rows(const CnfTask& task, std::unique_ptr<Oracle> oracle) {
+  return ApproxMc(task, kSparseDispersion).count(std::move(oracle));
+}
 
 }  // namespace dnfcount::cnf

@@ -127,7 +127,8 @@ class BoundsProver {
 
 }  // namespace
 
-dnf::Estimate prove_count_bounds(const CnfTask& task) {
+dnf::Estimate prove_count_bounds(const CnfTask& task, std::unique_ptr<Oracle> oracle) {
+  oracle.reset();
   BoundsProver(task).prove();
   return {task.evidence.interval().lower, task.evidence.interval()};
 }

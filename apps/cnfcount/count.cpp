@@ -29,15 +29,17 @@ void count_into(Result& result, const dnf::Problem& problem, const CnfRequest& r
   try {
     supervisor.run(context.watch(), [&] {
       allowance.require_memory(cnf.solver_bytes(), "the SAT solver");
-      result.satisfiable = Oracle(cnf, supervisor, context.watch()).count(0, 0, 1) == 1;
+      auto oracle = std::make_unique<Oracle>(cnf, supervisor, context.watch());
+      result.satisfiable = oracle->count(0, 0, 1) == 1;
       if (!*result.satisfiable) return;
       evidence.at_least(Wide(1));
       constexpr double kPrinting = 1e-11;  // of epsilon, for rounding the count to 12 digits
-      estimate = cnf.counted == 0
-                     ? dnf::Estimate::exactly(core::Dyadic(1))
-                     : engine({cnf, std::max(options.epsilon - kPrinting, kPrinting), options.delta,
-                               options.paper, request.bounds, core::Random(options.seed), allowance, context,
-                               supervisor, evidence});
+      estimate =
+          cnf.counted == 0
+              ? dnf::Estimate::exactly(core::Dyadic(1))
+              : engine({cnf, std::max(options.epsilon - kPrinting, kPrinting), options.delta, options.paper,
+                        request.bounds, core::Random(options.seed), allowance, context, supervisor, evidence},
+                       std::move(oracle));
     });
   } catch (const core::Stopped&) {
     detail::set_stopped(result, probabilities(evidence.interval()), scale);
@@ -57,24 +59,15 @@ void count_into(Result& result, const dnf::Problem& problem, const CnfRequest& r
 }  // namespace
 
 Result count(const Formula& formula, const CnfRequest& request, const Runtime& runtime) {
-  return detail::translating_errors([&] {
+  return detail::frame_count(formula, request.options, runtime, [&](Result& result, core::Context& context) {
     const dnf::Problem& problem = detail::Access::problem(formula);
     if (!problem.weights.empty()) {
       throw core::InputError(
           "the formula has weights, and cnfcount only counts models; remove the weight lines",
           problem.weights.entries().front().line);
     }
-    detail::Call call(runtime);
-    Result result = detail::blank_result(formula, request.options);
     result.method = request.method;
-    call.watch().begin("counting");
-    try {
-      count_into(result, problem, request, runtime, call.context());
-    } catch (const core::Stopped&) {
-      // It was still preparing the clauses, so the result stays blank.
-    }
-    result.count_seconds = call.watch().seconds();
-    return result;
+    count_into(result, problem, request, runtime, context);
   });
 }
 

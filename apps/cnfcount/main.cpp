@@ -10,16 +10,22 @@ void check(cli::Request& request) {
   constexpr unsigned kMostRepetitions = 10000;
   Options options = request.options;
   options.paper = false;  // every method here takes it
-  detail::check_options(options);
+  options.check();
   if (request.as_dnf && !request.complement) {
-    throw core::UsageError("--as-dnf needs --complement; to count a DNF formula's models, use dnfcount");
+    cli::refuse_usage("--as-dnf needs --complement; to count a DNF formula's models, use dnfcount");
   }
   if (request.method != "bounds" && (request.repetitions || request.plain_matrices)) {
-    throw core::UsageError("--repetitions and --plain-matrices need --method bounds");
+    cli::refuse_usage("--repetitions and --plain-matrices need --method bounds");
   }
   if (request.repetitions && (*request.repetitions == 0 || *request.repetitions > kMostRepetitions)) {
-    throw core::UsageError(core::text("--repetitions must be from 1 to ", kMostRepetitions));
+    cli::refuse_usage(core::text("--repetitions must be from 1 to ", kMostRepetitions));
   }
+}
+
+Formula read_request(const std::string& file, const cli::Request& request, const ReadOptions& options,
+                     const Runtime& runtime) {
+  if (request.complement) return Formula::read(file, options, runtime);
+  return detail::read_file(file, {dnf::Format::cnf, options.ignore_header, options.warning}, runtime);
 }
 
 Result count_request(const Formula& formula, const cli::Request& request, const Runtime& runtime) {
@@ -31,13 +37,10 @@ Result count_request(const Formula& formula, const cli::Request& request, const 
 }  // namespace
 
 int main(int argc, char** argv) {
-  cli::Program program{"cnfcount",
-                       "Counts the models of CNF formulas, or the non-models of DNF formulas.",
-                       {},
-                       {0.8, 0.2},
-                       dnf::Format::cnf,
-                       check,
-                       count_request};
+  cli::Program program{"cnfcount",   "Counts the models of CNF formulas, or the non-models of DNF formulas.",
+                       {},           {0.8, 0.2},
+                       true,         check,
+                       read_request, count_request};
   for (const cnf::CnfMethod& entry : cnf::kMethods) program.methods.emplace_back(entry.name);
   return cli::run(program, argc, argv);
 }

@@ -35,7 +35,8 @@ std::size_t repetitions(const CnfTask& task, const Cnf& product) {
 
 }  // namespace
 
-dnf::Estimate count_by_sparsecount2(const CnfTask& task) {
+dnf::Estimate count_by_sparsecount2(const CnfTask& task, std::unique_ptr<Oracle> oracle) {
+  oracle.reset();
   const double copies = std::ceil(std::log(4) / std::log1p(task.epsilon));
   const double variables = copies * std::max(task.cnf.counted, 1U);
   const unsigned workers = task.workers(copies * task.cnf.solver_bytes() + variables * variables);

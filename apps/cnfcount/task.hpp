@@ -54,7 +54,9 @@ struct CnfTask {
   }
 };
 
-using Engine = dnf::Estimate(const CnfTask&);
+/// A method also gets the oracle that proved the formula satisfiable, which has no rows. It frees that before
+/// it starts others.
+using Engine = dnf::Estimate(const CnfTask&, std::unique_ptr<Oracle>);
 
 Engine count_with_dense_rows;
 Engine count_with_sparse_rows;

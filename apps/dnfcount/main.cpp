@@ -1,6 +1,6 @@
+#include <dnfcount/dnfcount.hpp>
+
 #include "apps/cli/run.hpp"
-#include "dnf/api/access.hpp"
-#include "dnf/api/methods.hpp"
 
 int main(int argc, char** argv) {
   using namespace dnfcount;
@@ -9,17 +9,19 @@ int main(int argc, char** argv) {
       .description = "Counts the models of DNF formulas, or gives their probability.",
       .methods = {},
       .defaults = {},
-      .format = dnf::Format::dnf,
+      .reads_clauses = false,
       .check =
           [](cli::Request& request) {
-            for (const detail::MethodEntry& entry : detail::kMethods) {
-              if (entry.name == request.method) request.options.method = entry.method;
+            for (const Method method : all_methods()) {
+              if (method_name(method) == request.method) request.options.method = method;
             }
-            detail::check_options(request.options);
+            request.options.check();
           },
+      .read = [](const std::string& file, const cli::Request& /*request*/, const ReadOptions& options,
+                 const Runtime& runtime) { return Formula::read(file, options, runtime); },
       .count = [](const Formula& formula, const cli::Request& request,
                   const Runtime& runtime) { return count(formula, request.options, runtime); },
   };
-  for (const detail::MethodEntry& entry : detail::kMethods) program.methods.emplace_back(entry.name);
+  for (const Method method : all_methods()) program.methods.emplace_back(method_name(method));
   return cli::run(program, argc, argv);
 }

@@ -42,9 +42,8 @@ class Call {
   core::Context context_;
 };
 
-/// Each throws UsageError if a value is out of range.
+/// Throws UsageError if a value is out of range.
 void check_options(const Options& options);
-void check_runtime(const Runtime& runtime);
 
 /// Formula::read, for any format.
 Formula read_file(const std::filesystem::path& path, const dnf::ReadSettings& settings,

@@ -2,6 +2,7 @@
 
 #include "core/text.hpp"
 #include "dnf/api/access.hpp"
+#include "dnf/api/methods.hpp"
 
 namespace dnfcount {
 
@@ -13,6 +14,14 @@ namespace {
 template <class... Parts>
 void require(bool condition, const Parts&... parts) {
   if (!condition) throw core::UsageError(core::text(parts...));
+}
+
+void check_runtime(const Runtime& runtime) {
+  constexpr unsigned kMostThreads = 4096;
+  require(runtime.threads <= kMostThreads, "there can be at most ", kMostThreads, " threads, not ",
+          runtime.threads);
+  require(!runtime.timeout || (*runtime.timeout >= 0 && std::isfinite(*runtime.timeout)),
+          "the timeout must be a number of seconds, 0 or more, not ", runtime.timeout.value_or(0));
 }
 
 core::Watch::Observer observer_of(const Runtime& runtime) {
@@ -36,19 +45,36 @@ void check_options(const Options& options) {
           "the published schedule (--paper) needs the method symbolic or elimination");
 }
 
-void check_runtime(const Runtime& runtime) {
-  constexpr unsigned kMostThreads = 4096;
-  require(runtime.threads <= kMostThreads, "there can be at most ", kMostThreads, " threads, not ",
-          runtime.threads);
-  require(!runtime.timeout || (*runtime.timeout >= 0 && std::isfinite(*runtime.timeout)),
-          "the timeout must be a number of seconds, 0 or more, not ", runtime.timeout.value_or(0));
-  if (!runtime.isa.empty()) core::choose_isa(runtime.isa);
-}
-
 Call::Call(const Runtime& runtime)
     : watch_(runtime.stop, runtime.timeout, observer_of(runtime)),
       context_(core::choose_isa(runtime.isa),
                runtime.threads > 0 ? runtime.threads : core::available_threads(), watch_) {}
 
 }  // namespace detail
+
+std::span<const Method> all_methods() {
+  static constexpr auto kAll = [] {
+    std::array<Method, detail::kMethods.size()> all{};
+    for (std::size_t i = 0; i < all.size(); ++i) all[i] = detail::kMethods[i].method;
+    return all;
+  }();
+  return kAll;
+}
+
+std::string_view method_name(Method method) { return detail::entry_of(method).name; }
+
+void Options::check() const {
+  detail::translating_errors([&] { detail::check_options(*this); });
+}
+
+Runtime Runtime::resolved() const {
+  return detail::translating_errors([&] {
+    detail::Call call(*this);
+    Runtime copy = *this;
+    copy.threads = call.context().threads();
+    copy.isa = name(call.context().isa());
+    return copy;
+  });
+}
+
 }  // namespace dnfcount

@@ -113,24 +113,15 @@ void count_into(Result& result, const dnf::FlatFormula& formula, const Options& 
 }  // namespace
 
 Result count(const Formula& formula, const Options& options, const Runtime& runtime) {
-  return detail::translating_errors([&] {
-    detail::check_options(options);
-    detail::Call call(runtime);
+  options.check();
+  return detail::frame_count(formula, options, runtime, [&](Result& result, core::Context& context) {
     const dnf::Problem& problem = detail::Access::problem(formula);
     if (options.method == Method::elimination && !problem.weights.empty()) {
       throw core::InputError(
           "the formula has weights, which the method elimination cannot count; use --method auto");
     }
-    Result result = detail::blank_result(formula, options);
     result.satisfiable = problem.cubes.size() > 0;
-    call.watch().begin("counting");
-    try {
-      count_into(result, dnf::FlatFormula(problem, call.watch()), options, runtime, call.context());
-    } catch (const core::Stopped&) {
-      // Not even the weight of all assignments is known yet, so the result stays blank.
-    }
-    result.count_seconds = call.watch().seconds();
-    return result;
+    count_into(result, dnf::FlatFormula(problem, context.watch()), options, runtime, context);
   });
 }
 

@@ -1,26 +1,22 @@
-#include "dnf/api/report.hpp"
-
 #include <cmath>
-#include <nlohmann/json.hpp>
 
 #include "core/decimal.hpp"
 #include "core/text.hpp"
 #include "dnf/api/results.hpp"
+#include "dnf/io/json_dump.hpp"
 #include "dnf/io/json_string.hpp"
 
 namespace dnfcount {
-namespace detail {
 namespace {
 
 using core::Rounding;
 using core::text;
+using detail::to_wide;
 using Json = nlohmann::ordered_json;
 
 /// Rounding an estimate to this many digits is part of the slack that its epsilon leaves.
 constexpr int kEstimateDigits = 12;
 constexpr int kExactDigits = 15;
-
-std::string dump(const Json& json) { return json.dump(-1, ' ', true, Json::error_handler_t::replace); }
 
 std::string type_of(const Result& result) {
   return text(result.projected ? "p" : "", result.weighted ? "w" : "", "mc");
@@ -36,7 +32,7 @@ std::string count_of(const Result& result) {
   return result.digits.empty() ? result.count.to_string(digits_of(result)) : result.digits;
 }
 
-std::string summary(const Result& result, const Presentation& presentation) {
+std::string summary(const Result& result, bool bounds_only) {
   // Enough digits to tell the ends of the interval apart.
   const double tolerance = std::clamp(result.epsilon.value_or(1), 1e-10, 1.0);
   const int digits =
@@ -49,7 +45,7 @@ std::string summary(const Result& result, const Presentation& presentation) {
     return text("count ", is_short ? result.digits : result.count.to_string(digits), " (exact)", probability);
   }
   const std::string_view state = result.complete ? "" : "stopped early; ";
-  if (presentation.bounds_only || !result.epsilon) {
+  if (bounds_only || !result.epsilon) {
     return text(state, "count in ", interval, " except with probability ", result.delta);
   }
   return text(state, "count ", result.count.to_string(digits), " in ", interval, probability);
@@ -65,12 +61,12 @@ std::string log10_text(const Number& number) {
 
 }  // namespace
 
-std::string json_report(const Result& result, const Presentation& presentation) {
-  const bool has_count = result.exact || !presentation.bounds_only;
+std::string Presentation::json(const Result& result) const {
+  const bool has_count = result.exact || !bounds_only;
   const auto when = [](bool condition, auto value) { return condition ? Json(value) : Json(); };
   const std::string count = count_of(result);
-  return dump({
-      {"file", presentation.file},
+  return dnf::json_dump(Json{
+      {"file", file},
       {"status", result.complete ? "complete" : "stopped"},
       {"type", type_of(result)},
       {"method", result.method},
@@ -91,14 +87,13 @@ std::string json_report(const Result& result, const Presentation& presentation) 
   });
 }
 
-std::string plain_report(const Result& result, const Presentation& presentation) {
+std::string Presentation::plain(const Result& result) const {
   std::string out;
-  if (presentation.name_file) out += text("c o file ", dnf::json_string(presentation.file), "\n");
-  if (presentation.comments) {
+  if (name_file) out += text("c o file ", dnf::json_string(file), "\n");
+  if (comments) {
     const double seconds = std::ceil((result.read_seconds + result.count_seconds) * 1e3) / 1e3;
-    out += text("c o ", result.variables, " variables, ", result.cubes, " ", presentation.noun, "; method ",
-                result.method, " (", presentation.machine, "); ", seconds, " s\n", "c o ",
-                summary(result, presentation), "\n");
+    out += text("c o ", result.variables, " variables, ", result.cubes, " ", noun, "; method ", result.method,
+                " (", machine, "); ", seconds, " s\n", "c o ", summary(result, bounds_only), "\n");
   }
   out += text("s ",
               !result.satisfiable   ? "UNKNOWN"
@@ -106,10 +101,10 @@ std::string plain_report(const Result& result, const Presentation& presentation)
                                     : "UNSATISFIABLE",
               "\n");
   if (result.satisfiable) out += text("c s type ", type_of(result), "\n");
-  if (!result.exact && (!result.complete || presentation.bounds_only)) {
+  if (!result.exact && (!result.complete || bounds_only)) {
     out += text("c s lower-bound ", bound(result.lower, kEstimateDigits, Rounding::down), "\n",
                 "c s upper-bound ", bound(result.upper, kEstimateDigits, Rounding::up), "\n");
-    if (!result.epsilon || presentation.bounds_only) return out;
+    if (!result.epsilon || bounds_only) return out;
   }
   out += text("c s log10-estimate ", log10_text(result.count), "\n");
   if (!result.digits.empty()) return out + text("c s exact arb int ", result.digits, "\n");
@@ -121,8 +116,6 @@ std::string plain_report(const Result& result, const Presentation& presentation)
   return out;
 }
 
-}  // namespace detail
-
-std::string Result::to_json(std::string_view file) const { return detail::json_report(*this, {file}); }
+std::string Result::to_json(std::string_view file) const { return Presentation{file}.json(*this); }
 
 }  // namespace dnfcount

@@ -19,25 +19,41 @@ std::string Number::to_string(int digits) const {
   return std::isinf(mantissa) ? "inf" : core::to_decimal(detail::to_wide(*this), std::clamp(digits, 1, 17));
 }
 
+Result Result::unknown(const Options& options) {
+  Result result;
+  result.method = "bounds";
+  result.upper.mantissa = std::numeric_limits<double>::infinity();
+  result.delta = options.delta;
+  result.seed = options.seed;
+  return result;
+}
+
 namespace detail {
 
 Number to_number(const core::Wide& value) { return {value.mantissa(), value.exponent()}; }
 
 core::Wide to_wide(const Number& number) { return core::Wide(number.mantissa, number.exponent); }
 
-Result blank_result(const Formula& formula, const Options& options) {
-  const dnf::Problem& problem = Access::problem(formula);
-  Result result;
-  result.weighted = !problem.weights.empty();
-  result.projected = problem.shown.has_value();
-  result.method = "bounds";
-  result.upper.mantissa = std::numeric_limits<double>::infinity();
-  result.delta = options.delta;
-  result.seed = options.seed;
-  result.variables = problem.variables;
-  result.cubes = problem.stated_cubes;
-  result.read_seconds = Access::read_seconds(formula);
-  return result;
+Result frame_count(const Formula& formula, const Options& options, const Runtime& runtime,
+                   const std::function<void(Result&, core::Context&)>& body) {
+  return translating_errors([&] {
+    const dnf::Problem& problem = Access::problem(formula);
+    Call call(runtime);
+    Result result = Result::unknown(options);
+    result.weighted = !problem.weights.empty();
+    result.projected = problem.shown.has_value();
+    result.variables = problem.variables;
+    result.cubes = problem.stated_cubes;
+    result.read_seconds = Access::read_seconds(formula);
+    call.watch().begin("counting");
+    try {
+      body(result, call.context());
+    } catch (const core::Stopped&) {
+      // It was still preparing the formula, so the result stays blank.
+    }
+    result.count_seconds = call.watch().seconds();
+    return result;
+  });
 }
 
 void set_estimate(Result& result, const core::Wide& probability, const core::Interval& interval,

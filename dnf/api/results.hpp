@@ -4,6 +4,7 @@
 
 #include <dnfcount/dnfcount.hpp>
 
+#include "core/context.hpp"
 #include "core/dyadic.hpp"
 #include "core/interval.hpp"
 
@@ -12,8 +13,10 @@ namespace dnfcount::detail {
 Number to_number(const core::Wide& value);
 core::Wide to_wide(const Number& number);
 
-/// A stopped result that describes the request, and knows nothing of the count.
-Result blank_result(const Formula& formula, const Options& options);
+/// What every count has around it. `body` fills in a result that describes the request and knows nothing of
+/// the count. This times it, keeps the result as it stands if `body` is stopped, and translates errors.
+Result frame_count(const Formula& formula, const Options& options, const Runtime& runtime,
+                   const std::function<void(Result&, core::Context&)>& body);
 
 /// The count is the probability times `scale`.
 void set_estimate(Result& result, const core::Wide& probability, const core::Interval& interval,

@@ -1,11 +1,9 @@
 #include "dnf/io/json_string.hpp"
 
-#include <nlohmann/json.hpp>
+#include "dnf/io/json_dump.hpp"
 
 namespace dnfcount::dnf {
 
-std::string json_string(std::string_view text) {
-  return nlohmann::json(text).dump(-1, ' ', true, nlohmann::json::error_handler_t::replace);
-}
+std::string json_string(std::string_view text) { return json_dump(nlohmann::json(text)); }
 
 }  // namespace dnfcount::dnf

@@ -5,8 +5,7 @@
 
 namespace dnfcount::dnf {
 
-/// A user's text as a JSON string in ASCII, which is safe on one line of a file, a report or a message. Bytes
-/// that are not UTF-8 become U+FFFD.
+/// A user's text as a JSON string; see json_dump. This header spares its users the JSON library's.
 std::string json_string(std::string_view text);
 
 }  // namespace dnfcount::dnf

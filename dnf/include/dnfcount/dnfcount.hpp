@@ -46,6 +46,11 @@ class Error : public std::runtime_error {
 
 enum class Method { automatic, symbolic, elimination, sampling, klm, exact };
 
+/// Every method, the default first.
+std::span<const Method> all_methods();
+/// As `dnfcount --method` spells it.
+std::string_view method_name(Method method);
+
 /// What to compute. The same formula and options give the same result.
 struct Options {
   double epsilon = 0.05;  ///< in (0, 1]
@@ -54,6 +59,9 @@ struct Options {
   Method method = Method::automatic;
   bool paper = false;                     ///< the published schedule; for `symbolic` and `elimination`
   std::uint64_t memory_limit_mib = 4096;  ///< on the engines' working memory
+
+  /// Throws the usage Error that a count with these options would.
+  void check() const;
 };
 
 struct Progress {
@@ -72,6 +80,9 @@ struct Runtime {
   std::function<void(const Progress&)> progress = nullptr;
   /// Is told what the engines decide, and why.
   std::function<void(std::string_view)> log = nullptr;
+
+  /// A copy that names the `threads` and `isa` that a call would use. Throws the usage Error that it would.
+  [[nodiscard]] Runtime resolved() const;
 };
 
 struct ReadOptions {
@@ -157,8 +168,26 @@ struct Result {
   double read_seconds = 0;
   double count_seconds = 0;
 
+  /// That of a run that was stopped before it had a formula.
+  static Result unknown(const Options& options);
   /// One line, as `dnfcount --json` prints it. `file` is the value of the key of that name.
   [[nodiscard]] std::string to_json(std::string_view file = {}) const;
+};
+
+/// Writes results as the `dnfcount` command does.
+struct Presentation {
+  std::string_view file = {};
+  bool bounds_only = false;  ///< call nothing a count, and give only `lower` and `upper`
+  // The rest is for plain().
+  bool comments = true;             ///< add the lines for people
+  bool name_file = false;           ///< start with a line that names the file
+  std::string_view noun = "cubes";  ///< what the comments call the formula's lines
+  std::string_view machine = {};    ///< what they say that it ran on
+
+  /// One line, without its end.
+  [[nodiscard]] std::string json(const Result& result) const;
+  /// Whole lines, in the format of the Model Counting Competition.
+  [[nodiscard]] std::string plain(const Result& result) const;
 };
 
 /// Counts the models of `formula`. A run that is stopped returns the interval proved so far.
