@@ -2,6 +2,7 @@ dnfcount_add_layer(
   core
   SOURCES binomial.cpp
           buffer.cpp
+          cell_moments.cpp
           cell_rule.cpp
           decimal.cpp
           dyadic.cpp

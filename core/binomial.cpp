@@ -1,3 +1,7 @@
+// Confidence intervals for a rate of success, from the exact tails of the binomial distribution (Clopper and
+// Pearson, 1934). An interval is the set of rates under which the observed hits would not be too unlikely.
+// Its ends are found by bisection, always from outside, so an unfinished search only widens it.
+
 #include "core/binomial.hpp"
 
 #include <boost/math/special_functions/beta.hpp>

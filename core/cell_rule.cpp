@@ -1,3 +1,7 @@
+// When a hash cell is large enough. Its points are only pairwise independent, so all that holds is
+// Chebyshev's inequality: a cell of weight H is within about 1 / sqrt(H delta) of its mean. That grows with 1
+// / delta, so for a small delta several chains each get a large one, and their median is taken.
+
 #include "core/cell_rule.hpp"
 
 #include <algorithm>

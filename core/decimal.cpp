@@ -26,7 +26,7 @@ std::string write(const Wide& value, int digits, Rounding rounding, bool scienti
   auto exponent = static_cast<std::int64_t>(std::floor(value.log10()));
   Wide scaled = value * Wide::power_of_ten(digits - 1 - exponent);
   // Scaling errs in the 30th digit. That must not turn 0.25 into 0.24999 or 0.25001.
-  const Wide noise(0x1p-30);
+  const Wide noise = scaled.shifted(-96);
   const Wide least = Wide::power_of_ten(digits - 1);
   for (; scaled + noise < least; --exponent) scaled = scaled * 10;
   for (; scaled >= least * 10; ++exponent) scaled = scaled / 10;

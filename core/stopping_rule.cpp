@@ -1,3 +1,8 @@
+// How many trials are enough depends on their rate of success, which is what they are to find out. So small
+// stages come first, to learn the rate, and then one that is sized to end the run. Each is judged alone, by
+// an exact binomial interval at its own share of delta, so it does no harm that its size came from earlier
+// trials.
+
 #include "core/stopping_rule.hpp"
 
 #include <algorithm>
@@ -44,6 +49,10 @@ double StoppingRule::expected_trials() const {
   return expected_trials(std::max(pooled_.hits, 1.0) / pooled_.trials);
 }
 
+StoppingRule::Stage StoppingRule::survey() const {
+  return {std::max(least_trials_, kPilotGrowth * pooled_.trials), 0, false};
+}
+
 StoppingRule::Stage StoppingRule::next() const {
   if (pooled_.trials == 0) {
     const bool promising = least_trials_ * epsilon_ * epsilon_ >= 2;
@@ -63,6 +72,7 @@ StoppingRule::Stage StoppingRule::next() const {
 std::optional<StoppingRule::Verdict> StoppingRule::judge(const Stage& stage, const Tally& tally) {
   unspent_ -= stage.alpha;
   pooled_ += tally;
+  if (stage.alpha == 0) return std::nullopt;
   const Range<double> interval = clopper_pearson(tally, stage.alpha);
   const double least = (offset_ + interval.upper) / (1 + epsilon_) - offset_;
   const double most = (offset_ + interval.lower) * (1 + epsilon_) - offset_;

@@ -30,6 +30,14 @@ class StoppingRule {
   StoppingRule(double epsilon, double delta, double offset, double least_trials)
       : epsilon_(epsilon), unspent_(delta), offset_(offset), least_trials_(least_trials) {}
 
+  /// Changes the tolerance, and the delta that is left to share out. For use between stages.
+  void aim(double epsilon, double unspent) {
+    epsilon_ = epsilon;
+    unspent_ = unspent;
+  }
+
+  /// A stage that only serves to learn the rate. It has no share of delta, and so cannot end the run.
+  [[nodiscard]] Stage survey() const;
   /// The next stage. The caller may round its trials up before drawing them.
   [[nodiscard]] Stage next() const;
   /// Spends the stage's share, and gives the result if its trials settle it.

@@ -6,25 +6,52 @@ dnfcount_add_layer(
           api/lineage.cpp
           api/report.cpp
           api/results.cpp
+          engines/allowance.cpp
           engines/bounds.cpp
           engines/chains.cpp
+          engines/diagram/blueprint.cpp
+          engines/diagram/bounding_diagrams.cpp
+          engines/diagram/builder.cpp
+          engines/diagram/cube_orders.cpp
+          engines/diagram/diagram.cpp
+          engines/diagram/exact_diagram.cpp
+          engines/diagram/forest.cpp
+          engines/diagram/gap_trials.cpp
+          engines/diagram/layout.cpp
+          engines/diagram/trie.cpp
           engines/elimination/cell_models.cpp
           engines/elimination/elimination.cpp
+          engines/elimination/elimination_contender.cpp
           engines/elimination/width_profile.cpp
-          engines/exact/exact.cpp
+          engines/exact/search.cpp
+          engines/exact/search_contender.cpp
           engines/exact/splitter.cpp
           engines/exact/subformula.cpp
+          engines/guard_bounds.cpp
+          engines/inquiry.cpp
           engines/klm.cpp
           engines/masses.cpp
-          engines/planner.cpp
+          engines/planner/contest.cpp
+          engines/planner/cores.cpp
+          engines/planner/field.cpp
+          engines/planner/flat_contest.cpp
+          engines/planner/planner.cpp
+          engines/planner/schedule.cpp
           engines/sampling/grouping.cpp
           engines/sampling/sampling.cpp
           engines/sampling/scan_plan.cpp
           engines/sampling/trials.cpp
+          engines/simplify/shell.cpp
+          engines/simplify/simplify.cpp
+          engines/simplify/twins.cpp
+          engines/stages.cpp
           engines/symbolic/cell_counter.cpp
+          engines/symbolic/published.cpp
           engines/symbolic/symbolic.cpp
-          engines/task.cpp
+          formula/chance.cpp
+          formula/circuit.cpp
           formula/cube_cleaner.cpp
+          formula/distribution.cpp
           formula/flat_formula.cpp
           formula/weights.cpp
           io/assembler.cpp
@@ -46,7 +73,8 @@ dnfcount_add_layer(
           lineage/key.cpp
           lineage/lineage_text.cpp
           lineage/rows.cpp
-  KERNELS engines/sampling/sampling_kernels.cpp
+  KERNELS engines/diagram/diagram_kernels.cpp
+          engines/sampling/sampling_kernels.cpp
           engines/symbolic/symbolic_kernels.cpp
           io/scan_kernels.cpp
   LIBRARIES nlohmann_json::nlohmann_json ZLIB::ZLIB LibLZMA::LibLZMA)

@@ -33,7 +33,7 @@ void count_into(Result& result, const dnf::Problem& problem, const CnfRequest& r
       result.satisfiable = oracle->count(0, 0, 1) == 1;
       if (!*result.satisfiable) return;
       evidence.at_least(Wide(1));
-      constexpr double kPrinting = 1e-11;  // of epsilon, for rounding the count to 12 digits
+      constexpr double kPrinting = detail::kPrintingSlack;
       estimate =
           cnf.counted == 0
               ? dnf::Estimate::exactly(core::Dyadic(1))
@@ -46,14 +46,14 @@ void count_into(Result& result, const dnf::Problem& problem, const CnfRequest& r
     return;
   }
   const core::Interval possible{Wide(*result.satisfiable ? 1 : 0), Wide(1, cnf.counted)};
-  detail::set_estimate(result, probability(possible.clamp(estimate.value)),
-                       probabilities(possible.narrowed(estimate.interval)), scale);
-  result.complete = true;
-  result.exact = estimate.exact;
-  result.epsilon = options.epsilon;
   if (estimate.fraction) {
-    detail::set_digits(result, estimate.fraction->shifted(problem.counted_variables() - cnf.counted));
+    detail::set_exact(result, dnf::Chance::of(estimate.fraction->shifted(-std::int64_t{cnf.counted})), scale);
+  } else {
+    detail::set_estimate(result, probability(possible.clamp(estimate.value)),
+                         probabilities(possible.narrowed(estimate.interval)), scale);
   }
+  result.complete = true;
+  result.epsilon = options.epsilon;
 }
 
 }  // namespace

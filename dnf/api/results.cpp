@@ -5,7 +5,6 @@
 
 #include "core/decimal.hpp"
 #include "dnf/api/access.hpp"
-#include "dnf/engines/exact/exact.hpp"
 
 namespace dnfcount {
 
@@ -30,7 +29,14 @@ Result Result::unknown(const Options& options) {
 
 namespace detail {
 
-Number to_number(const core::Wide& value) { return {value.mantissa(), value.exponent()}; }
+Number to_number(const core::Wide& value, core::Rounding rounding) {
+  const Number nearest{value.mantissa(), value.exponent()};
+  const bool down = rounding == core::Rounding::down && value < to_wide(nearest);
+  const bool up = rounding == core::Rounding::up && value > to_wide(nearest);
+  if (!down && !up) return nearest;
+  const core::Wide next(std::nextafter(nearest.mantissa, down ? 0 : 4), nearest.exponent);
+  return {next.mantissa(), next.exponent()};
+}
 
 core::Wide to_wide(const Number& number) { return core::Wide(number.mantissa, number.exponent); }
 
@@ -60,8 +66,12 @@ void set_estimate(Result& result, const core::Wide& probability, const core::Int
                   const core::Wide& scale) {
   result.probability = to_number(probability);
   result.count = to_number(probability * scale);
-  result.lower = to_number(interval.lower * scale);
-  result.upper = to_number(interval.upper * scale);
+  // A product is rounded in its last bits, unless the scale only shifts it.
+  const bool shifts = scale == core::Wide(1, scale.exponent());
+  const core::Interval counts =
+      core::widened({interval.lower * scale, interval.upper * scale}, shifts ? 0 : 0x1p-64);
+  result.lower = to_number(counts.lower, core::Rounding::down);
+  result.upper = to_number(counts.upper, core::Rounding::up);
 }
 
 void set_stopped(Result& result, const core::Interval& interval, const core::Wide& scale) {
@@ -74,9 +84,13 @@ void set_stopped(Result& result, const core::Interval& interval, const core::Wid
   std::from_chars(rounded_up.data(), rounded_up.data() + rounded_up.size(), result.epsilon.emplace(factor));
 }
 
-void set_digits(Result& result, const core::Dyadic& count) {
-  if (count.to_wide().log10() > dnf::kMaxExactDigits + 1) return;
-  result.digits = count.digits();
+void set_exact(Result& result, const dnf::Chance& probability, const core::Wide& scale) {
+  const core::Wide value = probability.fraction ? probability.fraction->to_wide() : probability.value;
+  result.exact = true;
+  result.probability = to_number(value);
+  result.count = result.lower = result.upper = to_number(value * scale);
+  if (!probability.fraction || (value * scale).log10() > dnf::kMaxExactDigits + 1) return;
+  result.digits = probability.fraction->shifted(scale.exponent()).digits();
   if (result.digits.size() > dnf::kMaxExactDigits) result.digits.clear();
 }
 

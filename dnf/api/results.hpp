@@ -5,12 +5,16 @@
 #include <dnfcount/dnfcount.hpp>
 
 #include "core/context.hpp"
-#include "core/dyadic.hpp"
+#include "core/decimal.hpp"
 #include "core/interval.hpp"
+#include "dnf/formula/chance.hpp"
 
 namespace dnfcount::detail {
 
-Number to_number(const core::Wide& value);
+/// The part of epsilon that is left for printing an estimate. Rounding to 12 digits errs by half of it.
+inline constexpr double kPrintingSlack = 1e-11;
+
+Number to_number(const core::Wide& value, core::Rounding rounding = core::Rounding::nearest);
 core::Wide to_wide(const Number& number);
 
 /// What every count has around it. `body` fills in a result that describes the request and knows nothing of
@@ -24,7 +28,7 @@ void set_estimate(Result& result, const core::Wide& probability, const core::Int
 /// Gives a stopped run the estimate that is closest to both ends of `interval`, and the tolerance that it
 /// meets.
 void set_stopped(Result& result, const core::Interval& interval, const core::Wide& scale);
-/// Keeps the digits of an exact count, if they are few enough.
-void set_digits(Result& result, const core::Dyadic& count);
+/// With all digits, if `probability` has a fraction and they are few enough. `scale` is then a power of two.
+void set_exact(Result& result, const dnf::Chance& probability, const core::Wide& scale);
 
 }  // namespace dnfcount::detail

@@ -1,3 +1,8 @@
+// The first bounds on a formula's probability, which hold for certain and cost a small part of reading it.
+// Cubes that share no variable are independent, so their union is known exactly, and is a lower bound. The
+// sum of all cubes' probabilities is an upper one. The slack says how far the rounding of the masses can put
+// any estimate off.
+
 #include "dnf/engines/bounds.hpp"
 
 #include <vector>
@@ -40,7 +45,7 @@ Bounds prove_bounds(const FlatFormula& formula, const Masses& masses, core::Watc
   const Wide upper = masses.overall(std::min(most, Wide(1)));
   if (upper.is_zero()) return {};
 
-  const double relative = (size + 0x1p16) * 0x1p-51;
+  const double relative = size * 0x1p-51 + kLeastSlack;
   const double absolute = size * 0x1p-59 * (masses.rest() * most / lower).to_double();
   return {{core::around(lower, relative).lower, std::min(core::around(upper, relative).upper, Wide(1))},
           relative + absolute};

@@ -5,6 +5,9 @@
 
 namespace dnfcount::dnf {
 
+/// The slack of the smallest formula.
+inline constexpr double kLeastSlack = 0x1p-35;
+
 struct Bounds {
   /// Holds the formula's probability for certain: above the union of some heavy cubes that share no variable,
   /// and below both U and 1.

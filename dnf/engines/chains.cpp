@@ -11,7 +11,7 @@ void report_cell(const Task& task, const CellScale& cells, double weight, std::i
   constexpr std::int64_t kReportedLevels = 40;
   if (task.anytime_delta == 0 || level >= first_level + kReportedLevels) return;
   const auto mean = core::chebyshev_interval(weight, task.anytime_delta / kReportedLevels, cells.dispersion);
-  task.evidence.narrow({cells.estimate(mean.lower, level), cells.estimate(mean.upper, level)});
+  task.report({cells.estimate(mean.lower, level), cells.estimate(mean.upper, level)});
 }
 
 Estimate median_estimate(const Task& task, std::vector<core::Wide> estimates) {

@@ -1,9 +1,14 @@
-// The self-adjusting coverage algorithm of Karp, Luby and Madras (1989): the scalar baseline.
+// The self-adjusting coverage algorithm of Karp, Luby and Madras (1989): the scalar baseline. A trial picks a
+// cube by its probability and an assignment that satisfies it, and then probes random cubes until one is
+// satisfied. If L of the m cubes are, that takes m / L probes on average, and the mean of 1 / L is the
+// formula's probability over the sum of its cubes'. The number of probes is fixed in advance, and not that of
+// the trials, so the run adjusts itself: where trials are short and say little, there are many.
 
 #include <bit>
 #include <cmath>
 
 #include "dnf/engines/first_test.hpp"
+#include "dnf/engines/prices.hpp"
 #include "dnf/engines/task.hpp"
 
 namespace dnfcount::dnf {
@@ -188,11 +193,10 @@ class Coverage {
 }  // namespace
 
 Estimate count_by_klm(const Task& task) {
-  constexpr double kProbeNanoseconds = 3;
   constexpr int kCheckpoints = 256;
   const auto cubes = static_cast<double>(task.formula.cubes().size());
   const double budget = probes_for(task.epsilon / (1 + task.epsilon), cubes, task.delta);
-  task.require_time(kProbeNanoseconds * budget);
+  task.require_time(price::kKlmProbe * budget);
   task.allowance.say("klm: ", core::rounded(budget, 3), " probes");
 
   Coverage coverage(task);
@@ -204,7 +208,7 @@ Estimate count_by_klm(const Task& task) {
     coverage.probe_until(static_cast<std::uint64_t>(probes));
     value = task.masses.total() * (probes / cubes / std::max(coverage.trials(), 1.0));
     const double gap = gap_after(probes, cubes, task.anytime_delta / kCheckpoints);
-    if (gap < 1) task.evidence.narrow({value / (1 + gap), value / (1 - gap)});
+    if (gap < 1) task.report({value / (1 + gap), value / (1 - gap)});
     task.context.watch().set_progress(probes / budget);
   }
   return {value, core::around(value, task.epsilon)};

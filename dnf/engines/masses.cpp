@@ -1,3 +1,8 @@
+// From probabilities to whole numbers. An engine picks a cube in proportion to its probability, its mass,
+// which may be far below a double's range. So the masses are scaled to whole units that sum to about 2^61,
+// and lined up heaviest first. Picking a cube is then a search for one random unit. bounds.cpp accounts for
+// the rounding.
+
 #include "dnf/engines/masses.hpp"
 
 #include <array>
@@ -16,11 +21,6 @@ struct Scaled {
   Buffer<double> values;
   Wide scale{1};
 };
-
-std::uint64_t threshold_of(double positive, double negative) {
-  if (positive <= negative) return static_cast<std::uint64_t>(positive * 0x1p64);
-  return -std::max<std::uint64_t>(static_cast<std::uint64_t>(negative * 0x1p64), 1);
-}
 
 Scaled fair_masses(const FlatFormula& formula, core::Context& context) {
   const CubeList& cubes = formula.cubes();

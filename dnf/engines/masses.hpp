@@ -6,6 +6,13 @@
 
 namespace dnfcount::dnf {
 
+/// A uniform word is below this with the probability `positive`, which is 1 - `negative`. The smaller of the
+/// two sets it, so that both keep their relative precision.
+inline std::uint64_t threshold_of(double positive, double negative) {
+  if (positive <= negative) return static_cast<std::uint64_t>(positive * 0x1p64);
+  return -std::max<std::uint64_t>(static_cast<std::uint64_t>(negative * 0x1p64), 1);
+}
+
 /// Cubes in some order, with a whole number of units of probability for each.
 struct Lineup {
   core::Buffer<std::uint32_t> order;       ///< the cube at each position; empty for the formula's own order

@@ -1,8 +1,9 @@
 #pragma once
 
-// What the sampling and symbolic kernels share. A column is a block that holds one variable's value in each
+// What the engines' kernels share. A column is a block that holds one variable's value in each
 // of 512 assignments. Like core/simd.hpp, this is for kernel files alone.
 
+#include "core/random.hpp"
 #include "core/simd.hpp"
 #include "dnf/formula/literal.hpp"
 
@@ -32,6 +33,40 @@ DNFCOUNT_INLINE Lanes less_than(Word threshold, Bit bit) {
   }
   return less;
 }
+
+/// Eight xoshiro256++ generators (Blackman and Vigna) side by side.
+class RandomLanes {
+ public:
+  explicit RandomLanes(core::Random seeds) {
+    for (Lanes& part : state_) {
+      Block block;
+      for (Word& word : block.words) word = seeds();
+      part = Lanes::load(block);
+    }
+  }
+
+  DNFCOUNT_INLINE Lanes operator()() {
+    const Lanes sum = state_[0] + state_[3];
+    const Lanes result = (sum << 23 | sum >> 41) + state_[0];
+    const Lanes shifted = state_[1] << 17;
+    state_[2] ^= state_[0];
+    state_[3] ^= state_[1];
+    state_[1] ^= state_[2];
+    state_[0] ^= state_[3];
+    state_[2] ^= shifted;
+    state_[3] = state_[3] << 45 | state_[3] >> 19;
+    return result;
+  }
+
+  DNFCOUNT_INLINE Lanes column(const Word* thresholds, Variable variable) {
+    return less_than(
+        thresholds != nullptr ? thresholds[variable] : kHalf, [this](unsigned) __attribute__((
+                                                                  always_inline)) { return (*this)(); });
+  }
+
+ private:
+  Lanes state_[4];
+};
 
 /// The lanes in which `literal` holds, given its variable's column.
 DNFCOUNT_INLINE Lanes holds(Literal literal, const Block& column) {

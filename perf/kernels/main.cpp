@@ -110,10 +110,11 @@ void evaluate_cubes(State& state, Isa isa) {
     for (std::size_t k = 0; k < kWidth; ++k) cubes.literals.push_back(random.below(2 * kVariables));
     cubes.end_cube();
   }
+  const dnf::HashedBlock block{gf2::Cell(random), nullptr, 0, {}, columns.data(), nullptr};
   while (state.KeepRunning()) {
     dnf::CoverageCounts counts{};
-    core::kernels<dnf::SymbolicKernels>(isa).count_coverage(cubes.literals.data(), cubes.starts.data(),
-                                                            kCubes, kWidth, columns.data(), counts);
+    core::kernels<dnf::SymbolicKernels>(isa).count_coverage(
+        {cubes.literals.data(), cubes.starts.data(), kCubes, kWidth, false}, block, counts);
     benchmark::DoNotOptimize(counts);
   }
   state.SetItemsProcessed(state.iterations() * kCubes * core::kLanes);

@@ -1,3 +1,8 @@
+// The models in one cell. A cell of level f is {c + G y} for y of f bits, so a literal is one equation in y,
+// and a cube's models are an affine space. Their union is counted exactly, by the kernels in gf2. Up to level
+// 63 an equation is one word, and a doubled cell needs only its new half. Above that it is a matrix for each
+// cube.
+
 #include "dnf/engines/elimination/cell_models.hpp"
 
 #include <cmath>

@@ -1,8 +1,18 @@
+// Elimination: hashing the assignments themselves (Meel, Shrotri and Vardi, 2017, section 3.1). A random hash
+// cell is an affine space of 2^f assignments, which are pairwise independent. So the share of them that are
+// models estimates the formula's probability. Restricted to the cell, a cube is a system of linear equations
+// over GF(2), and its models are found by row reduction and not by search. The cell is doubled until it holds
+// enough models.
+//
+// That costs a reduction for each cube plus a step for each model, where sampling costs their product. But a
+// hashed bit is fair, so the formula can have no weights.
+
 #include "dnf/engines/elimination/elimination.hpp"
 
 #include <cmath>
 
 #include "core/paper_schedule.hpp"
+#include "dnf/engines/prices.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -12,8 +22,8 @@ using core::Wide;
 /// The cost of one point: in rows of several words, where a bitmap takes it at once, and where it is dealt to
 /// a bucket first.
 double point_nanoseconds(std::int64_t level, const Wide& total) {
-  if (level > gf2::kWordUnknowns) return 60;
-  return total > Wide(0.1) ? 1.5 : 7;
+  if (level > gf2::kWordUnknowns) return price::kWidePoint;
+  return total > Wide(0.1) ? price::kDensePoint : price::kSparsePoint;
 }
 
 }  // namespace
@@ -23,11 +33,13 @@ Elimination::Elimination(const Task& task)
     : task_(task),
       profile_(task.formula),
       cells_{Wide(1), (Wide(1) - task.proven.lower).to_double()},
-      models_(task, profile_) {
+      models_(task, profile_) {}
+
+void Elimination::plan() {
   const std::int64_t level = level_for(
-      core::CellRule::plan(task.epsilon, task.delta, cells_.dispersion).threshold, task.proven.upper);
+      core::CellRule::plan(task_.epsilon, task_.delta, cells_.dispersion).threshold, task_.proven.upper);
   const double overhead = profile_.solve_nanoseconds(level) / point_nanoseconds(level, profile_.total());
-  rule_ = core::CellRule::plan(task.epsilon, task.delta, cells_.dispersion, overhead);
+  rule_ = core::CellRule::plan(task_.epsilon, task_.delta, cells_.dispersion, overhead);
 }
 
 std::int64_t Elimination::level_for(double weight, const Wide& probability) {
@@ -46,54 +58,59 @@ double Elimination::predicted_nanoseconds(const Wide& guess) const {
   return chains * (profile_.solve_nanoseconds(level) + points * point_nanoseconds(level, profile_.total()));
 }
 
-bool Elimination::fits(const Wide& guess) const {
+double Elimination::bytes(const Wide& guess) const {
   const std::int64_t level = level_for(rule_.threshold, guess) + std::ilogb(rule_.chains) + 2;
   const auto cubes = static_cast<double>(task_.formula.cubes().size());
   const double rows = static_cast<double>(level) + gf2::kWordBits * (cubes + 2);
   const double wide =
       4 * rows * static_cast<double>(gf2::BitMatrix::stride_for(level + 1) * sizeof(gf2::Word));
-  return (level <= gf2::kWordUnknowns ? profile_.bytes(level, 1) : wide) <= task_.allowance.memory;
+  return level <= gf2::kWordUnknowns ? profile_.bytes(level, 1) : wide;
 }
 
-Estimate Elimination::count(const Wide& guess) {
+void Elimination::start(const Wide& guess) {
   task_.require_time(predicted_nanoseconds(guess));
   task_.allowance.say("elimination: ", rule_.chains, " chains, each up to a cell of ",
                       core::rounded(rule_.threshold, 3), " models");
-  std::vector<Wide> estimates;
-  for (unsigned chain = 0; chain < rule_.chains; ++chain) {
-    const std::optional<Wide> estimate = grow_chain(chain, chain == 0 ? guess : estimates.back());
-    if (!estimate) return count_whole_space();
-    estimates.push_back(*estimate);
-  }
-  return median_estimate(task_, std::move(estimates));
-}
-
-/// Gives nothing if the chain grows as large as the whole space.
-std::optional<Wide> Elimination::grow_chain(unsigned chain, Wide guess) {
-  models_.start(gf2::Cell(task_.random.fork(chain)));
+  guess_ = guess;
   // A cell with a few points for each cube costs little beyond the reduction. It corrects the guess, and
   // gives a stopped run its interval.
   const double cheap = std::max(0x1p22, 8 * static_cast<double>(task_.formula.cubes().size()));
-  const std::int64_t first_level =
+  level_ = first_level_ =
       std::min(level_for(rule_.threshold, task_.proven.upper), level_for(cheap, profile_.total()));
-  for (std::int64_t level = first_level;;) {
-    const std::int64_t target = std::max(level, level_for(rule_.threshold, guess));
-    if (covers_space(target) && (covers_space(level) || !task_.context.watch().timeout())) {
-      return std::nullopt;
-    }
-    const double share =
-        std::ldexp(1.0, static_cast<int>(std::max<std::int64_t>(level - target, -1000))) / rule_.chains;
-    task_.context.watch().set_progress(static_cast<double>(chain) / rule_.chains + share / 2);
-    const auto weight =
-        static_cast<double>(models_.count(level, std::min(target + 2, level + 12), share / 2));
-    if (chain == 0) report_cell(task_, cells_, weight, level, first_level);
-    if (weight >= rule_.threshold) return cells_.estimate(weight, level);
-    guess = task_.proven.clamp(cells_.estimate(weight + 1, level));
-    task_.require_time(predicted_nanoseconds(guess));
-    // A narrow cell is extended a half at a time. A wide one is counted afresh, so it grows in long steps.
-    level = level < gf2::kWordUnknowns ? level + 1
-                                       : std::clamp(level_for(rule_.threshold, guess), level + 1, level + 6);
+}
+
+double Elimination::next_nanoseconds() const {
+  const bool afresh = level_ == first_level_ || level_ > gf2::kWordUnknowns;
+  const double points = profile_.total().shifted(afresh ? level_ : level_ - 1).to_double();
+  return (afresh ? profile_.solve_nanoseconds(level_) : 0) +
+         points * point_nanoseconds(level_, profile_.total());
+}
+
+std::optional<Estimate> Elimination::step() {
+  const auto chain = static_cast<unsigned>(estimates_.size());
+  const std::int64_t target = std::max(level_, level_for(rule_.threshold, guess_));
+  if (covers_space(target) && (covers_space(level_) || !task_.context.watch().timeout()))
+    return count_whole_space();
+  if (level_ == first_level_) models_.start(gf2::Cell(task_.random.fork(chain)));
+  const double share =
+      std::ldexp(1.0, static_cast<int>(std::max<std::int64_t>(level_ - target, -1000))) / rule_.chains;
+  task_.context.watch().set_progress(static_cast<double>(chain) / rule_.chains + share / 2);
+  const auto weight =
+      static_cast<double>(models_.count(level_, std::min(target + 2, level_ + 12), share / 2));
+  if (chain == 0) report_cell(task_, cells_, weight, level_, first_level_);
+  if (weight >= rule_.threshold) {
+    guess_ = estimates_.emplace_back(cells_.estimate(weight, level_));
+    level_ = first_level_;
+    if (estimates_.size() < rule_.chains) return std::nullopt;
+    return median_estimate(task_, std::move(estimates_));
   }
+  guess_ = task_.proven.clamp(cells_.estimate(weight + 1, level_));
+  task_.require_time(predicted_nanoseconds(guess_));
+  // A narrow cell is extended a half at a time. A wide one is counted afresh, so it grows in long steps.
+  level_ = level_ < gf2::kWordUnknowns
+               ? level_ + 1
+               : std::clamp(level_for(rule_.threshold, guess_), level_ + 1, level_ + 6);
+  return std::nullopt;
 }
 
 Estimate Elimination::count_whole_space() {
@@ -127,7 +144,12 @@ Estimate Elimination::count_as_published() {
 
 Estimate count_by_elimination(const Task& task) {
   Elimination engine(task);
-  return task.paper ? engine.count_as_published() : engine.count(task.proven.upper);
+  if (task.paper) return engine.count_as_published();
+  engine.plan();
+  engine.start(task.proven.upper);
+  for (;;) {
+    if (const std::optional<Estimate> estimate = engine.step()) return *estimate;
+  }
 }
 
 }  // namespace dnfcount::dnf

@@ -6,27 +6,34 @@
 
 namespace dnfcount::dnf {
 
-/// Hashing the assignments (Meel, Shrotri and Vardi, section 3.1). Every variable of the formula is fair.
-///
-/// It costs a row reduction for each cube plus a step for each point, where sampling costs their product.
+/// Counts a formula whose variables are all fair, by hashing its assignments.
 class Elimination {
  public:
   explicit Elimination(const Task& task);
 
-  /// `guess` is the likely probability. It affects the work and not the guarantee.
-  Estimate count(const core::Wide& guess);
-  /// ApproxMC2's schedule.
+  /// ApproxMC2's schedule, from start to end.
   Estimate count_as_published();
+
+  /// Chooses the threshold and the chains for the task's epsilon and delta. All that follows needs this.
+  void plan();
+  /// The whole cost if the probability is `guess`.
   [[nodiscard]] double predicted_nanoseconds(const core::Wide& guess) const;
-  /// Whether the memory limit lets it run at the predicted cost, with no splitting.
-  [[nodiscard]] bool fits(const core::Wide& guess) const;
+  /// The memory with which it runs at that cost, with no splitting.
+  [[nodiscard]] double bytes(const core::Wide& guess) const;
+
+  /// `guess` affects the work and not the guarantee.
+  void start(const core::Wide& guess);
+  /// Counts the next cell, and gives the result if that was the last.
+  std::optional<Estimate> step();
+  [[nodiscard]] double next_nanoseconds() const;
+  /// The probability, as the cells so far suggest.
+  [[nodiscard]] const core::Wide& guess() const { return guess_; }
 
  private:
   /// The first level whose mean weight reaches `weight` if the formula has that `probability`.
   static std::int64_t level_for(double weight, const core::Wide& probability);
   /// Whether all chains at `level` together are as large as the whole space.
   [[nodiscard]] bool covers_space(std::int64_t level) const;
-  std::optional<core::Wide> grow_chain(unsigned chain, core::Wide guess);
   Estimate count_whole_space();
 
   const Task& task_;
@@ -34,6 +41,10 @@ class Elimination {
   CellScale cells_;
   core::CellRule rule_;
   CellModels models_;
+  std::vector<core::Wide> estimates_;  // of the finished chains
+  core::Wide guess_;
+  std::int64_t first_level_ = 0;
+  std::int64_t level_ = 0;  // of the next cell
 };
 
 }  // namespace dnfcount::dnf

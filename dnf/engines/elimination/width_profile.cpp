@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 
+#include "dnf/engines/prices.hpp"
 #include "gf2/word_union.hpp"
 
 namespace dnfcount::dnf {
@@ -24,15 +25,12 @@ WidthProfile::WidthProfile(const FlatFormula& formula) {
   }
 }
 
-// Nanoseconds on the machine of docs/performance.md.
 double WidthProfile::solve_nanoseconds(std::int64_t level) const {
   const auto unknowns = static_cast<double>(level);
   double sum = 0;
   for (const Class& c : classes_) {
-    const double rows = std::min(c.width, unknowns + 12);
-    const double narrow = 20 + 2 * c.width + 0.09 * rows * std::max(rows, unknowns);
-    const double wide = 1000 + c.width * unknowns * (0.1 + 0.05 * std::ceil(unknowns / core::kLanes));
-    sum += c.cubes * (level <= gf2::kWordUnknowns ? narrow : wide);
+    sum += c.cubes *
+           (level <= gf2::kWordUnknowns ? price::narrow_system : price::wide_system)(c.width, unknowns);
   }
   return sum;
 }

@@ -1,3 +1,8 @@
+// Taking a formula apart. Parts that share no variable are independent, so the probability of their "and" is
+// a product, and that of their "or" is a + (1 - a) b. Each rule here finds such parts in a few passes, with
+// tallies by literal that it leaves at zero, so its cost follows the formula at hand and not the number of
+// variables.
+
 #include "dnf/engines/exact/splitter.hpp"
 
 #include <algorithm>
@@ -146,7 +151,7 @@ Splitter::Parts Splitter::factors(const Subformula& formula) {
     });
   }
   clear_tally(formula);
-  for (Subformula& part : parts) part.sort(pacer_);
+  for (Subformula& part : parts) part.remove_repeats(pacer_);
   if (!parts.empty() && parts[0].cubes() * parts[1].cubes() != formula.cubes()) parts.clear();
   return parts;
 }

@@ -6,8 +6,9 @@
 
 namespace dnfcount::dnf {
 
-/// The ways in which the exact engine takes a formula apart. Each is a few passes over the formula, and gives
-/// no parts where it does not apply. The formula has at least two cubes, and none is empty.
+/// The ways in which simplification and the exact search take a formula apart. Each is a few passes over the
+/// formula, and gives no parts where it does not apply. The formula has at least two cubes, and none is
+/// empty.
 class Splitter {
  public:
   using Parts = std::vector<Subformula>;
@@ -22,7 +23,8 @@ class Splitter {
   Parts unit_cubes(const Subformula& formula);
   /// The parts that share no variable, the largest last. The formula is their disjunction.
   Parts components(const Subformula& formula);
-  /// Two parts that share no variable and whose conjunction multiplies out to the formula, which is sorted.
+  /// Two parts that share no variable and whose conjunction multiplies out to the formula, which has no
+  /// repeated cube.
   Parts factors(const Subformula& formula);
 
   /// A variable that is in many short cubes.

@@ -1,9 +1,74 @@
 #include "dnf/engines/exact/subformula.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <string_view>
 
+#include "core/random.hpp"
+
 namespace dnfcount::dnf {
+
+namespace {
+
+bool same_literals(Cube a, Cube b) {
+  constexpr std::size_t kShort = 16;  // is_permutation is quadratic
+  if (a.size() != b.size()) return false;
+  if (a.size() <= kShort) return std::is_permutation(a.begin(), a.end(), b.begin());
+  std::vector<Literal> first(a.begin(), a.end());
+  std::vector<Literal> second(b.begin(), b.end());
+  std::sort(first.begin(), first.end());
+  std::sort(second.begin(), second.end());
+  return first == second;
+}
+
+}  // namespace
+
+Subformula Subformula::of(const CubeList& cubes, core::Pacer& pacer) {
+  Subformula whole;
+  whole.items_.resize(cubes.literals.size() + cubes.size());
+  Literal* out = whole.items_.data();
+  for (std::size_t i = 0; i < cubes.size(); ++i) {
+    *out++ = static_cast<Literal>(cubes.width(i));
+    for (const Literal literal : cubes[i]) *out++ = literal;
+    whole.close(cubes.width(i));
+    pacer.step(cubes.width(i));
+  }
+  return whole;
+}
+
+void Subformula::append(const Subformula& other) {
+  items_.insert(items_.end(), other.items_.begin(), other.items_.end());
+  cubes_ += other.cubes_;
+  has_empty_cube_ = has_empty_cube_ || other.has_empty_cube_;
+}
+
+// The cubes that stay move up in place. An entry of the table is the top of a cube's hash over its place
+// plus 1.
+void Subformula::remove_repeats(core::Pacer& pacer) {
+  constexpr std::uint64_t kPlace = (std::uint64_t{1} << 40) - 1;
+  core::Buffer<std::uint64_t> table(std::bit_ceil(2 * cubes_), 0);
+  std::size_t kept = 0;
+  for (std::size_t place = 0, next = 0; place < items_.size(); place = next) {
+    const Cube cube = at(place);
+    next = place + cube.size() + 1;
+    pacer.step(8 + cube.size());
+    std::uint64_t hash = 0;
+    for (const Literal literal : cube) hash += core::Random::mix(literal + 1);
+    std::size_t slot = hash & (table.size() - 1);
+    while (table[slot] != 0 &&
+           ((table[slot] ^ hash) > kPlace || !same_literals(cube, at((table[slot] & kPlace) - 1)))) {
+      slot = (slot + 1) & (table.size() - 1);
+    }
+    if (table[slot] != 0) {
+      --cubes_;
+      continue;
+    }
+    table[slot] = (hash & ~kPlace) | (kept + 1);
+    if (kept != place) std::copy(items_.data() + place, items_.data() + next, items_.data() + kept);
+    kept += next - place;
+  }
+  items_.resize(kept);
+}
 
 std::size_t Subformula::hash() const {
   return std::hash<std::string_view>()(

@@ -11,6 +11,11 @@ namespace dnfcount::dnf {
 /// Cubes in one array, each after its width. In canonical form it serves as its own cache key.
 class Subformula {
  public:
+  /// Past this, a test of every pair of cubes costs more than the branches that it saves.
+  static constexpr std::size_t kMostCubesForSubsumption = 512;
+
+  static Subformula of(const CubeList& cubes, core::Pacer& pacer);
+
   [[nodiscard]] std::size_t cubes() const { return cubes_; }
   /// Literals plus cubes.
   [[nodiscard]] std::size_t size() const { return items_.size(); }
@@ -35,8 +40,10 @@ class Subformula {
     items_[head] = static_cast<Literal>(items_.size() - head - 1);
     close(items_[head]);
   }
+  /// Adds all the cubes of `other`.
+  void append(const Subformula& other);
 
-  [[nodiscard]] Cube front() const { return {items_.data() + 1, items_[0]}; }
+  [[nodiscard]] Cube front() const { return at(0); }
   template <class Visit>
   void for_each(Visit visit) const {
     for (const Literal *at = items_.data(), *end = at + items_.size(); at != end; at += *at + 1) {
@@ -44,6 +51,11 @@ class Subformula {
     }
   }
 
+  /// The cube that starts at `place`, which is what size() was before it was added.
+  [[nodiscard]] Cube at(std::size_t place) const { return {items_.data() + place + 1, items_[place]}; }
+
+  /// Removes repeated cubes in linear time, whatever the order of their literals.
+  void remove_repeats(core::Pacer& pacer);
   /// Sorts the literals and the cubes, and removes repeated cubes.
   void sort(core::Pacer& pacer);
   /// Removes the cubes that hold all the literals of another. The formula is sorted. It takes quadratic time.

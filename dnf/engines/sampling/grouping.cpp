@@ -1,3 +1,8 @@
+// Grouping cubes under shared literals. If a group's guard holds in no lane of a block, the scan skips all
+// its cubes with one test. Each cube joins the literal that would rule out most cubes, and each group is
+// divided again, a few levels deep. The order of the cubes changes the cost of a trial, and never its chance
+// of success.
+
 #include "dnf/engines/sampling/grouping.hpp"
 
 #include <numeric>

@@ -1,47 +1,37 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 
-#include "core/stopping_rule.hpp"
+#include "dnf/engines/contender.hpp"
 #include "dnf/engines/sampling/trials.hpp"
+#include "dnf/engines/stages.hpp"
 
 namespace dnfcount::dnf {
 
-/// Bit-sliced Monte Carlo, a stage at a time, so that the planner can use its first stages as a pilot.
-class Sampling {
+/// Bit-sliced Monte Carlo on a flat formula.
+class Sampling final : public Contender {
  public:
-  explicit Sampling(const Task& task);
+  /// It takes its epsilon and delta from the inquiry, and not from the task.
+  Sampling(const Task& task, Inquiry& inquiry);
 
-  /// Draws the next stage, and gives the result if that settles it.
-  std::optional<Estimate> step();
-  /// Groups the cubes by shared literals, once, if that could repay its cost within `nanoseconds` of
-  /// sampling.
-  void consider_grouping(double nanoseconds);
-
-  /// A rough guess at the probability and at the whole cost, for a small part of the cost of the first step.
-  struct Forecast {
-    core::Wide probability;
-    double nanoseconds;
-  };
-  Forecast forecast();
-
-  /// The likely cost of finishing. Before the first step, the cost of that step.
-  [[nodiscard]] double predicted_nanoseconds() const;
-  /// The formula's probability, as the trials so far suggest.
-  [[nodiscard]] core::Wide guess() const;
-  [[nodiscard]] const core::StoppingRule& rule() const { return rule_; }
+  [[nodiscard]] std::string_view name() const override { return task_.method; }
+  Outlook outlook() override;
+  double advance(const Turn& turn) override;
+  [[nodiscard]] double bytes() const override;
 
  private:
-  [[nodiscard]] core::Wide probability(double rate) const;
-  core::Tally draw_stage(const core::StoppingRule::Stage& stage);
+  double finishing_work();
+  bool grouping_is_due();
+  double try_grouping();
 
-  const Task& task_;
+  Task task_;
   Trials trials_;
-  core::StoppingRule rule_;
+  Stages stages_;
   std::unique_ptr<ScanPlan> plan_;
+  GroupingCost grouping_;
   bool grouping_tried_ = false;
-  double expected_blocks_;
+  bool grouped_ = false;
+  double priced_at_ = 0;  // the trials that had been drawn when the plain plan was last tried out
 };
 
 }  // namespace dnfcount::dnf

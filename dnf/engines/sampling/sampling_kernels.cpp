@@ -1,3 +1,8 @@
+// One block of trials. It draws a column for each variable, forces each lane to satisfy its own cube, and
+// scans the cubes in order. A cube's literals are "and"ed over all lanes at once, and the lanes that satisfy
+// it are closed. A lane that is still open when the scan reaches its own cube has succeeded. The scan ends
+// when no lane is open.
+
 #include "dnf/engines/sampling/sampling_kernels.hpp"
 
 #include "core/watch.hpp"
@@ -5,40 +10,6 @@
 
 namespace dnfcount::dnf {
 namespace {
-
-/// Eight xoshiro256++ generators (Blackman and Vigna) side by side.
-class RandomLanes {
- public:
-  explicit RandomLanes(core::Random seeds) {
-    for (Lanes& part : state_) {
-      Block block;
-      for (Word& word : block.words) word = seeds();
-      part = Lanes::load(block);
-    }
-  }
-
-  DNFCOUNT_INLINE Lanes operator()() {
-    const Lanes sum = state_[0] + state_[3];
-    const Lanes result = (sum << 23 | sum >> 41) + state_[0];
-    const Lanes shifted = state_[1] << 17;
-    state_[2] ^= state_[0];
-    state_[3] ^= state_[1];
-    state_[1] ^= state_[2];
-    state_[0] ^= state_[3];
-    state_[2] ^= shifted;
-    state_[3] = state_[3] << 45 | state_[3] >> 19;
-    return result;
-  }
-
-  DNFCOUNT_INLINE Lanes column(const Word* thresholds, Variable variable) {
-    return less_than(
-        thresholds != nullptr ? thresholds[variable] : kHalf, [this](unsigned) __attribute__((
-                                                                  always_inline)) { return (*this)(); });
-  }
-
- private:
-  Lanes state_[4];
-};
 
 constexpr std::size_t kPollInterval = 1 << 13;
 

@@ -1,5 +1,6 @@
 #include "dnf/engines/sampling/scan_plan.hpp"
 
+#include "dnf/engines/prices.hpp"
 #include "dnf/engines/sampling/grouping.hpp"
 
 namespace dnfcount::dnf {
@@ -14,6 +15,13 @@ std::uint32_t common_width(const CubeList& cubes, std::size_t first) {
 }
 
 }  // namespace
+
+GroupingCost::GroupingCost(const FlatFormula& formula, const Lineup& lineup, std::size_t head) {
+  const double literals = static_cast<double>(head) * formula.cubes().mean_width();
+  const auto cubes = static_cast<double>(lineup.size());
+  work = price::kGroupLiteral * literals + price::kGroupCube * cubes;
+  bytes = 4 * literals + 32 * cubes + 16.0 * formula.variables();
+}
 
 ScanPlan::ScanPlan(const FlatFormula& formula, const Lineup& lineup) : lineup_(&lineup) {
   add_plain_segment(formula.cubes());

@@ -8,6 +8,14 @@
 
 namespace dnfcount::dnf {
 
+/// What it takes to group the first `head` cubes of a lineup.
+struct GroupingCost {
+  GroupingCost(const FlatFormula& formula, const Lineup& lineup, std::size_t head);
+
+  double work;
+  double bytes;
+};
+
 /// The order in which trials meet the cubes. Every order gives the same success rate, at a different cost.
 class ScanPlan {
  public:

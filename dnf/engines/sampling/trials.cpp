@@ -1,3 +1,7 @@
+// Drawing trials. A block is 512 of them, one in each lane, with a column of bits for each variable. This
+// file gives each lane its cube, runs the blocks on threads, and prices them from counts of their work.
+// sampling_kernels.cpp draws the columns and scans the cubes. trials.hpp says what a trial is.
+
 #include "dnf/engines/sampling/trials.hpp"
 
 #include <bit>
@@ -5,6 +9,7 @@
 #include <mutex>
 
 #include "dnf/engines/first_test.hpp"
+#include "dnf/engines/prices.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -16,12 +21,7 @@ using core::Wide;
 constexpr double kTailShare = 1.0 / 256;
 /// With fewer variables, drawing all of them costs little beside the rest of a block.
 constexpr std::uint32_t kAlwaysEager = 128;
-
-/// Reading a literal costs more as the columns outgrow each cache.
-double literal_nanoseconds(double columns) {
-  const double bytes = columns * sizeof(core::Block);
-  return bytes < 64e3 ? 0.6 : bytes < 2e6 ? 1.2 : bytes < 16e6 ? 2.5 : 9;
-}
+constexpr std::uint64_t kLargeBatch = 128;  ///< in blocks
 
 }  // namespace
 
@@ -55,7 +55,8 @@ Trials::Trials(const Task& task)
       static_cast<double>(head_) * std::min<double>(first_test_, task.formula.cubes().mean_width());
   price_ = {literals, std::min<double>(task.formula.variables(), literals / 8)};
   choose_drawing();
-  price_.nanoseconds *= literal_nanoseconds(price_.variables);
+  price_.nanoseconds *= price::sliced_literal(price_.variables);
+  price_.nanoseconds += price::kSampleBlock;
 }
 
 Wide Trials::scale() const {
@@ -80,13 +81,10 @@ void Trials::choose_drawing() {
   lazy_ = can_be_lazy() && price_.variables < share * task_.formula.variables();
 }
 
-double Trials::peek(const ScanPlan& plan, std::uint64_t parts) {
-  const Price before = price_;
-  const bool was_lazy = std::exchange(lazy_, can_be_lazy());
-  const std::uint64_t hits = run_blocks(plan, {1, 0, 1, parts}, 0);
-  price_ = before;
-  lazy_ = was_lazy;
-  return static_cast<double>(hits) / kLanes;
+// Keeping the columns spares the next turn its page faults, but other engines must get their memory.
+void Trials::release_workers() {
+  if (static_cast<double>(workers_.size()) * worker_bytes() <= task_.allowance.memory / 16) return;
+  for (Worker& worker : workers_) worker = {};
 }
 
 double Trials::try_out(const ScanPlan& plan, std::uint64_t blocks) {
@@ -94,13 +92,21 @@ double Trials::try_out(const ScanPlan& plan, std::uint64_t blocks) {
   run_blocks(plan, {blocks, 512, 1024, 1024 * blocks}, 0);
   choose_drawing();
   tried_out_ = true;
+  steady_ = 0;
+  if (!lazy_) price_.nanoseconds = block_price(task_.formula.variables(), false);
   return price_.nanoseconds;
+}
+
+double Trials::block_price(double columns, bool lazy) const {
+  const double literal = price::sliced_literal(columns) + (lazy ? price::kLazyLiteral : 0);
+  return price::kSampleBlock + price::kSampleRun * price_.runs + price::kSlicedCube * price_.cubes +
+         literal * price_.literals +
+         (price::draw_column(task_.masses.thresholds() == nullptr) + literal) * columns;
 }
 
 std::uint64_t Trials::run_blocks(const ScanPlan& plan, const Blocks& chosen, double progress) {
   const std::uint64_t count = chosen.count;
   const core::Random random = task_.random.fork(batches_++);
-  const bool fair = task_.masses.thresholds() == nullptr;
   const bool lazy = lazy_;
   const auto blocks = static_cast<double>(count);
   const std::uint64_t step =
@@ -121,15 +127,14 @@ std::uint64_t Trials::run_blocks(const ScanPlan& plan, const Blocks& chosen, dou
     all.add(own);
   });
 
-  // Nanoseconds on the machine of docs/performance.md. Only their ratios to the other engines' prices matter.
   const auto mean = [&](std::uint64_t sum) { return static_cast<double>(sum) / blocks; };
   price_.variables = mean(all.work.variables);
-
-  const double literal = literal_nanoseconds(price_.variables) + (lazy ? 3.5 : 0);
-  const double variable = (fair ? 1 : 20) + literal;
-  price_.nanoseconds = 500 + 30 * mean(all.runs) + mean(all.work.cubes) + literal * mean(all.work.literals) +
-                       variable * price_.variables;
-
+  price_.runs = mean(all.runs);
+  price_.cubes = mean(all.work.cubes);
+  price_.literals = mean(all.work.literals);
+  price_.nanoseconds = block_price(price_.variables, lazy);
+  work_ += blocks * price_.nanoseconds;
+  if (count >= kLargeBatch) steady_ = price_.nanoseconds;
   return all.hits;
 }
 

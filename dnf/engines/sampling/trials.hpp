@@ -20,12 +20,6 @@ namespace dnfcount::dnf {
 /// mean.
 class Trials {
  public:
-  /// What blocks cost, as estimated from counts of their work.
-  struct Price {
-    double nanoseconds = 0;
-    double variables = 0;
-  };
-
   explicit Trials(const Task& task);
 
   [[nodiscard]] core::Wide scale() const;
@@ -37,15 +31,26 @@ class Trials {
   core::Tally draw(const ScanPlan& plan, std::uint64_t blocks, double progress);
   /// The price of a block in the last batch, or a guess before the first.
   [[nodiscard]] double nanoseconds() const { return price_.nanoseconds; }
+  /// The same for a large batch, as far as that is known. Its blocks each span fewer cubes, and so cost less.
+  [[nodiscard]] double steady_nanoseconds() const { return steady_ > 0 ? steady_ : price_.nanoseconds; }
   /// Tries `blocks`, a power of two, from all over a large batch, and returns the price of one.
   double try_out(const ScanPlan& plan, std::uint64_t blocks);
-  /// The success rate of one block in the first of `parts` parts of the mass, a power of two. It scans
-  /// little.
-  double peek(const ScanPlan& plan, std::uint64_t parts);
+  /// The price of all blocks so far.
+  [[nodiscard]] double work() const { return work_; }
+  /// Frees the threads' memory, unless it is a small part of what is allowed.
+  void release_workers();
   /// The most memory that one thread needs.
   [[nodiscard]] double worker_bytes() const;
 
  private:
+  /// What a block costs, as estimated from the mean counts of its work.
+  struct Price {
+    double nanoseconds = 0;
+    double variables = 0;
+    double runs = 0;
+    double cubes = 0;
+    double literals = 0;
+  };
   struct alignas(128) Worker {  // on cache lines of its own
     core::Buffer<core::Block> columns;
     core::Buffer<std::uint32_t> slots;
@@ -63,6 +68,7 @@ class Trials {
   };
 
   [[nodiscard]] bool can_be_lazy() const;
+  [[nodiscard]] double block_price(double columns, bool lazy) const;
   void choose_drawing();
   std::uint64_t run_blocks(const ScanPlan& plan, const Blocks& chosen, double progress);
   void run_block(const ScanPlan& plan, std::uint64_t block, std::uint64_t blocks, core::Random random,
@@ -79,6 +85,8 @@ class Trials {
   std::uint64_t direct_units_ = 0;
   std::uint64_t batches_ = 0;
   Price price_;
+  double steady_ = 0;
+  double work_ = 0;
   bool lazy_ = false;
   bool tried_out_ = false;  // small batches overstate what a block looks at, so a try-out has the last word
   std::vector<Worker> workers_;

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <array>
+#include <memory>
+#include <vector>
 
+#include "core/cell_moments.hpp"
 #include "dnf/engines/symbolic/symbolic_kernels.hpp"
 #include "dnf/engines/task.hpp"
 
@@ -27,18 +30,27 @@ class CellCounter {
  public:
   CellCounter(const KarpLubySpace& space, core::Context& context);
 
-  /// The weight of a block. It counts L where that is cheaper, and probes only if every point is known to
-  /// have L >= 2, which keeps the cell's variance below its mean. `probes` belongs to the block alone.
-  double weigh(const gf2::Cell& cell, std::uint64_t block, core::Random probes);
+  /// Fills in `sums` from one block. Its weighing says whether L is counted, as a fraction, or probed for, as
+  /// a geometric weight. An indicator leaves out the cube, and weighs a plain assignment by whether it is a
+  /// model. `probes` belongs to the block alone.
+  core::CellMoments weigh(const gf2::Cell& cell, std::uint64_t block, core::CellMoments sums,
+                          core::Random probes);
 
   /// BSAT (Algorithm 6): the weight of the cell of `level` by probing alone, or at least `limit`. A point's
   /// probes depend on `probes` and the point, so it has one weight at every level.
   double bounded_weight(const gf2::Cell& cell, unsigned level, double limit, core::Random probes);
 
  private:
-  /// The paper's interpret: fills the columns with the assignments of a block's points.
-  void interpret(const gf2::Cell& cell, std::uint64_t block);
-  void count_coverage(std::size_t begin, std::size_t end);
+  /// Turns to a block of the cell, whose columns are then hashed at once unless `lazy`.
+  void enter(const gf2::Cell& cell, std::uint64_t block, bool lazy);
+  /// The paper's interpret: makes the block's assignments satisfy the cubes that its points select.
+  void interpret();
+  /// Calls `kernel` on stretches of all the cubes, until `done`.
+  template <class Kernel, class Done>
+  void scan(Kernel kernel, Done done);
+  /// How many lanes satisfy some cube.
+  unsigned count_models();
+  void count_coverage();
   /// CheckSAT (Algorithm 7): how many random cubes it takes to find one that the lane satisfies.
   std::uint64_t probe(unsigned lane, core::Random random);
 
@@ -47,9 +59,33 @@ class CellCounter {
   const gf2::GrayKernels& gray_;
   core::Pacer pacer_;
   core::Buffer<core::Block> columns_;
+  core::Buffer<bool> hashed_;
+  HashedBlock block_;
+  // These follow the blocks so far. They change the time that a block takes, and never its weight.
+  bool lazy_;
+  std::size_t first_test_;
   std::array<std::uint64_t, core::kLanes> selectors_{};
-  CoverageCounts planes_{};
   std::array<std::uint32_t, core::kLanes> coverage_{};
+};
+
+/// A counter for each thread, made when that first needs it.
+class CellCounters {
+ public:
+  CellCounters(const Task& task, const KarpLubySpace& space)
+      : context_(task.context), space_(space), counters_(task.context.threads()) {}
+
+  CellCounter& operator[](unsigned worker) {
+    if (!counters_[worker]) counters_[worker] = std::make_unique<CellCounter>(space_, context_);
+    return *counters_[worker];
+  }
+  [[nodiscard]] double bytes_each() const {
+    return static_cast<double>((space_.layout.variables + 1) * (sizeof(core::Block) + 1));
+  }
+
+ private:
+  core::Context& context_;
+  const KarpLubySpace& space_;
+  std::vector<std::unique_ptr<CellCounter>> counters_;
 };
 
 }  // namespace dnfcount::dnf

@@ -1,137 +1,187 @@
-// Symbolic hashing (Meel, Shrotri and Vardi, 2017): weigh a random cell of the Karp-Luby space.
+// Symbolic hashing (Meel, Shrotri and Vardi, "On Hashing-Based Approaches to Approximate DNF-Counting",
+// 2017).
+//
+// The Karp-Luby space has a point for each cube and assignment that satisfies it, so its size U is known. A
+// model that satisfies L cubes is L points of it. If each weighs 1 / L, the space weighs as much as there are
+// models. A random hash cell is a pairwise independent sample of the points, so its mean weight times U
+// estimates the formula's probability. The space is never listed, only hashed, which is what "symbolic"
+// means. The stochastic cell counter (cell_counter.cpp) weighs a cell.
+//
+// The paper searches for a cell of a fixed weight that suits the worst formula; published.cpp does that. Here
+// a small cell first shows the weights' mean and variance. The size of a fresh cell is then fixed to suit
+// them, and that cell is judged on its own moments (core/cell_moments.hpp), so a misleading pilot costs only
+// time. Where U is above 1 and models are common, the plain assignments are the smaller space, and are hashed
+// instead.
 
+#include <bit>
 #include <cmath>
-#include <memory>
 #include <mutex>
 
-#include "core/error.hpp"
-#include "core/paper_schedule.hpp"
-#include "dnf/engines/chains.hpp"
-#include "dnf/engines/symbolic/cell_counter.hpp"
-#include "gf2/row_echelon_hash.hpp"
+#include "core/binomial.hpp"
+#include "core/cell_rule.hpp"
+#include "dnf/engines/prices.hpp"
+#include "dnf/engines/symbolic/published.hpp"
 
 namespace dnfcount::dnf {
 namespace {
 
-using core::kLaneBits;
+using core::CellMoments;
 using core::kLanes;
+using core::Weighing;
 using core::Wide;
+
+/// These trade work only.
+constexpr double kDecisiveShare = 15.0 / 16;
+constexpr double kCaution = 2;
+constexpr std::uint64_t kPilotGrowth = 8;
+constexpr std::uint64_t kLargestPilot = 512;  ///< in blocks
+/// Below this share of models, assignments are too poor a space, and probing may pay.
+constexpr double kFewModels = 1.0 / 16;
+/// How many cells share the anytime delta.
+constexpr int kReports = 64;
 
 class SymbolicHashing {
  public:
-  explicit SymbolicHashing(const Task& task)
-      : task_(task), space_(task), cells_{task.masses.total()}, counters_(task.context.threads()) {}
+  explicit SymbolicHashing(const Task& task) : task_(task), space_(task), counters_(task, space_) {}
 
   Estimate count() {
-    const core::CellRule rule = core::CellRule::plan(task_.epsilon, task_.delta, 1, kLanes);
-    task_.allowance.say("symbolic: ", rule.chains, " chains, each up to a cell of weight ",
-                        core::rounded(rule.threshold, 3));
-    std::vector<Wide> estimates;
-    for (unsigned chain = 0; chain < rule.chains; ++chain) estimates.push_back(grow_chain(rule, chain));
-    return median_estimate(task_, std::move(estimates));
-  }
-
-  /// SymbolicDNFApproxMC (Algorithm 3).
-  Estimate count_as_published() {
-    constexpr double kDispersion = 2;  // with probing alone
-    const double threshold = core::paper_threshold(task_.epsilon, kDispersion);
-    std::vector<Wide> estimates(core::paper_repetitions(task_.delta));
-    const double probes =
-        static_cast<double>(estimates.size()) * threshold * static_cast<double>(space_.cubes.size());
-    task_.require_time(10 * probes);
-    const std::int64_t highest = highest_paper_level(task_, cells_, threshold);
-    if (highest > gf2::kWordUnknowns) {
-      throw core::LimitError("the paper's cell would have over 2^63 points; raise --epsilon");
+    CellMoments last = choose_weighing();
+    double least_blocks = 1;
+    for (double unspent = task_.delta;; unspent *= 1 - kDecisiveShare) {
+      const unsigned chains = core::CellRule::plan(task_.epsilon, kDecisiveShare * unspent).chains;
+      const double alpha = core::failure_allowed_by_median(chains, kDecisiveShare * unspent);
+      const auto blocks_needed = [&](double caution) {
+        return std::max(std::ceil(last.points_needed(task_.epsilon, alpha, caution) / kLanes), least_blocks);
+      };
+      // A larger pilot takes away most of the margin for caution. It is run if that saves more than it costs.
+      for (auto pilot = static_cast<std::uint64_t>(last.points / kLanes) * kPilotGrowth;
+           pilot <= kLargestPilot &&
+           chains * (blocks_needed(kCaution) - blocks_needed(0)) > 2.0 * static_cast<double>(pilot);
+           pilot *= kPilotGrowth) {
+        last = weigh_cell({last.weighing, last.next_centre()}, pilot, true, 0);
+      }
+      const double blocks = blocks_needed(kCaution);
+      task_.require_time(chains * blocks * block_price(last));
+      task_.allowance.say("symbolic: ", chains, " chains, each a cell of ", core::rounded(blocks * kLanes, 3),
+                          " points");
+      if (const std::optional<Estimate> estimate = decide(last, chains, blocks, alpha)) return *estimate;
+      least_blocks = 2 * blocks;
     }
-    task_.allowance.say("symbolic: ", estimates.size(), " repetitions with the threshold ",
-                        core::rounded(threshold, 4));
-
-    const double bytes = column_bytes() + 16 * static_cast<double>(space_.coordinates());
-    task_.context.parallel(
-        estimates.size(), task_.workers(10 * probes, bytes), [&](std::size_t i, unsigned worker) {
-          estimates[i] = core_as_published(counter(worker), task_.random.fork(i), threshold, highest);
-          task_.context.watch().advance(1.0 / static_cast<double>(estimates.size()));
-        });
-    return median_estimate(task_, std::move(estimates));
   }
 
  private:
-  [[nodiscard]] double column_bytes() const {
-    return static_cast<double>((space_.layout.variables + 1) * sizeof(core::Block));
+  /// The probability, if that is a point's mean weight.
+  [[nodiscard]] Wide probability(Weighing weighing, double mean) const {
+    return weighing == Weighing::indicator ? Wide(mean) : task_.masses.total() * mean;
   }
 
-  CellCounter& counter(unsigned worker) {
-    if (!counters_[worker]) counters_[worker] = std::make_unique<CellCounter>(space_, task_.context);
-    return *counters_[worker];
+  [[nodiscard]] double block_price(const CellMoments& cell) const {
+    const auto cubes = static_cast<double>(space_.cubes.size());
+    const auto variables = static_cast<double>(space_.layout.variables);
+    const double columns = price::kCellBlock + price::hash_column(space_.layout.bits == 1) * variables;
+    if (cell.weighing == Weighing::geometric)
+      return columns + price::kCellProbe * cubes * kLanes * cell.weight / cell.points;
+    return columns +
+           cubes * (price::kSlicedCube + price::sliced_literal(variables) *
+                                             std::min<double>(space_.first_test, space_.cubes.mean_width()));
   }
 
-  /// Doubles a cell until it reaches the threshold.
-  Wide grow_chain(const core::CellRule& rule, unsigned chain) {
-    // A point weighs about 1 at most, so smaller cells are in vain, except that a stopped run needs some.
-    const int first_level =
-        std::clamp<int>(static_cast<int>(std::ceil(std::log2(rule.threshold))), kLaneBits, kLaneBits + 4);
-    const gf2::Cell cell(task_.random.fork(2 * std::uint64_t{chain}));
-    const core::Random probes = task_.random.fork(2 * std::uint64_t{chain} + 1);
-    double weight = 0;
-    std::uint64_t done = 0;
-    for (int level = first_level;; ++level) {
-      const std::uint64_t blocks = std::uint64_t{1} << (level - kLaneBits);
-      const double rate = done == 0 ? 1 : weight / static_cast<double>(done * kLanes);
-      const double expected =
-          std::exp2(std::max<double>(level, std::ceil(std::log2(rule.threshold / rate))) - kLaneBits);
-      // Probing bounds the cost of a block where the coverage is high.
-      const double scanned = static_cast<double>(space_.cubes.size()) * std::min(1.0, 2 * kLanes * rate);
-      const double nanoseconds =
-          rule.chains * expected * (5e3 + 2.0 * static_cast<double>(space_.layout.variables) + 3 * scanned);
-      task_.require_time(nanoseconds);
-      task_.context.watch().set_progress((chain + static_cast<double>(done) / expected) / rule.chains);
-      weight += weigh_blocks(cell, probes, done, blocks, task_.workers(nanoseconds, column_bytes()),
-                             1 / (expected * rule.chains));
-      done = blocks;
-      if (chain == 0) report_cell(task_, cells_, weight, level, first_level);
-      if (weight >= rule.threshold) return cells_.estimate(weight, level);
+  /// Gives a first cell in the way of weighing that it finds cheapest.
+  CellMoments choose_weighing() {
+    if (task_.masses.total() > Wide(1)) {
+      const CellMoments plain = weigh_cell({Weighing::indicator}, 1, true, 0);
+      if (plain.weight >= kFewModels * plain.points) {
+        task_.allowance.say("symbolic: models are common, so it hashes the assignments");
+        return plain;
+      }
     }
+    const CellMoments counted = weigh_cell({Weighing::fraction}, 1, true, 0);
+    // Probes would have given the same mean, and twice the squares.
+    const CellMoments probed{Weighing::geometric, 0, counted.points, counted.weight, 2 * counted.deviation};
+    const auto cost = [&](const CellMoments& cell) {
+      return block_price(cell) *
+             std::max<double>(cell.points_needed(task_.epsilon, std::max(task_.delta, 0.1), 0), kLanes);
+    };
+    const bool probes = cost(probed) < cost(counted);
+    task_.allowance.say("symbolic: it ", probes ? "probes for" : "counts",
+                        " the cubes that a point satisfies");
+    return probes ? probed : counted;
   }
 
-  /// Adds in fixed point, where the order of the threads cannot change the sum.
-  double weigh_blocks(const gf2::Cell& cell, core::Random probes, std::uint64_t begin, std::uint64_t end,
-                      unsigned workers, double progress) {
+  /// Each chain's interval fails with probability `alpha`, and the medians of their ends only if most do.
+  /// Leaves one of the cells in `last`.
+  std::optional<Estimate> decide(CellMoments& last, unsigned chains, double blocks, double alpha) {
+    constexpr double kMostBlocks = 0x1p43;  // counts of points stay exact in doubles
+    const CellMoments empty{last.weighing, last.next_centre()};
+    std::vector<Wide> lowers;
+    std::vector<Wide> uppers;
+    std::vector<Wide> values;
+    task_.context.watch().set_progress(0);
+    for (unsigned chain = 0; chain < chains; ++chain) {
+      last = weigh_cell(empty, static_cast<std::uint64_t>(std::min(blocks, kMostBlocks)), chain == 0,
+                        1 / (chains * blocks));
+      const core::Range<double> mean = last.mean_interval(alpha);
+      lowers.push_back(probability(last.weighing, mean.lower));
+      uppers.push_back(probability(last.weighing, mean.upper));
+      values.push_back(probability(last.weighing, last.weight / last.points));
+    }
+    const core::Interval interval{core::median(lowers), core::median(uppers)};
+    if (!core::within_tolerance(interval, task_.epsilon)) return std::nullopt;
+    return Estimate{core::median(values), interval};
+  }
+
+  /// Fills in `cell` from the first `blocks` of a fresh chain. With `reports`, the cell's prefixes that end
+  /// at a power of two also narrow the interval of a run that is stopped.
+  CellMoments weigh_cell(CellMoments cell, std::uint64_t blocks, bool reports, double progress) {
+    constexpr std::uint64_t kFirstReported = 64;  // a smaller prefix is not worth the wait for all threads
+    const core::Random random = task_.random.fork(chains_++);
+    for (std::uint64_t done = 0; done < blocks;) {
+      const std::uint64_t end = reports ? std::min(blocks, std::max(2 * done, kFirstReported)) : blocks;
+      add_blocks(cell, random, done, end, progress);
+      done = end;
+      if (!reports || reports_ == kReports) continue;
+      ++reports_;
+      const core::Range<double> mean = cell.mean_interval(task_.anytime_delta / kReports);
+      task_.report({probability(cell.weighing, mean.lower), probability(cell.weighing, mean.upper)});
+    }
+    return cell;
+  }
+
+  /// Adds in fixed point, where the order of the threads cannot change a sum. The deviation is rounded up.
+  void add_blocks(CellMoments& cell, core::Random random, std::uint64_t begin, std::uint64_t end,
+                  double progress) {
     constexpr double kOne = 0x1p64;
+    const gf2::Cell chain(random.fork(0));
+    const core::Random probes = random.fork(1);
+    const auto count = static_cast<double>(end - begin);
     std::mutex mutex;
-    __uint128_t sum = 0;
+    __uint128_t weight = 0;
+    __uint128_t deviation = 0;
+    const unsigned workers = task_.workers(count * block_price({Weighing::fraction}), counters_.bytes_each());
     task_.context.parallel(end - begin, workers, [&](std::size_t i, unsigned worker) {
-      const double weight = counter(worker).weigh(cell, begin + i, probes.fork(begin + i));
+      const CellMoments block =
+          counters_[worker].weigh(chain, begin + i, {cell.weighing, cell.centre}, probes.fork(begin + i));
       task_.context.watch().advance(progress);
       const std::lock_guard lock(mutex);
-      sum += static_cast<__uint128_t>(weight * kOne);
+      weight += static_cast<__uint128_t>(block.weight * kOne);
+      deviation += static_cast<__uint128_t>(block.deviation * kOne) + 1;
     });
-    return static_cast<double>(sum) / kOne;
-  }
-
-  /// SymbolicDNFApproxMCCore (Algorithm 2). A cell of level f has all but f of the coordinates constrained.
-  Wide core_as_published(CellCounter& counter, core::Random random, double threshold,
-                         std::int64_t highest) const {
-    const std::size_t bits = space_.coordinates();
-    const auto hash = gf2::RowEchelonHash::sample_base(bits, bits - highest, random.fork(0));
-    core::Buffer<gf2::Word> rows;
-    std::int64_t level = highest;  // the paper starts from the fewest constraints
-    return largest_small_cell(cells_, threshold, highest, level, [&](std::int64_t f) {
-      hash.extract(bits - f, rows, task_.context.watch());
-      return counter.bounded_weight(gf2::Cell(rows.data()), f, threshold, random.fork(1));
-    });
+    cell.points += count * kLanes;
+    cell.weight += static_cast<double>(weight) / kOne;
+    cell.deviation += static_cast<double>(deviation) / kOne;
   }
 
   const Task& task_;
   KarpLubySpace space_;
-  CellScale cells_;
-  std::vector<std::unique_ptr<CellCounter>> counters_;
+  CellCounters counters_;
+  std::uint64_t chains_ = 0;
+  int reports_ = 0;
 };
 
 }  // namespace
 
 Estimate count_by_symbolic_hashing(const Task& task) {
-  SymbolicHashing engine(task);
-  return task.paper ? engine.count_as_published() : engine.count();
+  return task.paper ? count_symbolically_as_published(task) : SymbolicHashing(task).count();
 }
 
 }  // namespace dnfcount::dnf

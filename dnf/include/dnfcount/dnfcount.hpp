@@ -44,7 +44,7 @@ class Error : public std::runtime_error {
   std::uint64_t line_;
 };
 
-enum class Method { automatic, symbolic, elimination, sampling, klm, exact };
+enum class Method { automatic, symbolic, elimination, sampling, klm, exact, diagram };
 
 /// Every method, the default first.
 std::span<const Method> all_methods();
@@ -159,7 +159,8 @@ struct Result {
   Number probability;  ///< `count` over the weight of all assignments
   std::string digits;  ///< all of an exact unweighted count that has at most 100,000; otherwise empty
 
-  /// The tolerance that `count` meets: the one asked for, or the one that a stopped run reached, if any.
+  /// The tolerance that `count` meets: the one asked for, or the one that a stopped run reached, if any. With
+  /// a timeout, one that is below the limit of rounding is raised to that.
   std::optional<double> epsilon;
   double delta = 0;
   std::uint64_t seed = 0;

@@ -44,13 +44,14 @@ std::vector<std::uint64_t> random_thresholds(core::Random& random) {
 TEST_CASE("hashed columns compare each point's bits with the thresholds") {
   core::Random random(1);
   const gf2::Cell cell(random.fork(0));
+  const gf2::SlicedCell sliced;
   const std::vector<std::uint64_t> thresholds = random_thresholds(random);
   for (const PointLayout& layout :
        {PointLayout{kVariables, 1, nullptr}, PointLayout{kVariables, 64, thresholds.data()}}) {
     test::on_every_isa([&](core::Isa isa) {
       std::vector<Block> columns(kVariables);
-      core::kernels<SymbolicKernels>(isa).hash_columns(cell, gf2::SlicedCell(), 77, layout, 0, kVariables,
-                                                       columns.data());
+      core::kernels<SymbolicKernels>(isa).hash_columns({cell, &sliced, 77, layout, columns.data(), nullptr},
+                                                       0, kVariables);
       int wrong = 0;
       for (unsigned lane = 0; lane < kLanes; ++lane) {
         const std::uint64_t y = gf2::SlicedCell::block_code(77) | gf2::word_walk_code(lane);
@@ -70,17 +71,29 @@ TEST_CASE("hashed columns compare each point's bits with the thresholds") {
   }
 }
 
-TEST_CASE("bit-sliced coverage equals a count lane by lane") {
+TEST_CASE(
+    "bit-sliced coverage equals a count lane by lane, whether columns are hashed at once or on demand") {
   core::Random random(2);
+  const gf2::SlicedCell sliced;
   std::vector<Block> columns(kVariables);
-  for (Block& column : columns) std::generate_n(column.words, core::kBlockWords, std::ref(random));
+  const HashedBlock eager{gf2::Cell(random.fork(0)), &sliced,        3,
+                          {kVariables, 1, nullptr},  columns.data(), nullptr};
+  core::kernels<SymbolicKernels>(core::choose_isa("")).hash_columns(eager, 0, kVariables);
   for (const std::size_t count : {0, 1, 15, 16, 17, 33, 700}) {
     for (const std::size_t first_test : {1, 4, 13}) {
       const CubeList cubes = random_cubes(count, 1, first_test == 4 ? 3 : 22, random);
       test::on_every_isa([&](core::Isa isa) {
         CoverageCounts counts{};
-        core::kernels<SymbolicKernels>(isa).count_coverage(cubes.literals.data(), cubes.starts.data(), count,
-                                                           first_test, columns.data(), counts);
+        std::vector<Block> on_demand(kVariables);
+        std::array<bool, kVariables> hashed{};
+        const HashedBlock lazy{eager.cell,   &sliced,          eager.number,
+                               eager.layout, on_demand.data(), hashed.data()};
+        const HashedBlock& block = count % 2 == 0 ? eager : lazy;
+        const CubeStretch stretch{cubes.literals.data(), cubes.starts.data(), count, first_test,
+                                  first_test == 4};
+        core::kernels<SymbolicKernels>(isa).count_coverage(stretch, block, counts);
+        Block models{};
+        core::kernels<SymbolicKernels>(isa).mark_models(stretch, block, models);
         int wrong = 0;
         for (unsigned lane = 0; lane < kLanes; ++lane) {
           std::uint64_t difference = 0;
@@ -88,6 +101,7 @@ TEST_CASE("bit-sliced coverage equals a count lane by lane") {
             difference +=
                 satisfies(cubes[i], [&](Variable v) { return gf2::bit(columns[v].words, lane); }) ? 1 : 0;
           }
+          wrong += gf2::bit(models.words, lane) == (difference > 0) ? 0 : 1;
           for (unsigned k = 0; k < 32; ++k) {
             difference -= static_cast<std::uint64_t>(gf2::bit(counts.planes[k].words, lane)) << k;
           }

@@ -2,30 +2,15 @@
 
 #include <doctest/doctest.h>
 
+#include <bit>
 #include <cmath>
 #include <numeric>
 
+#include "tests/dnf/engines/traced.hpp"
 #include "tests/dnf/engines/variants.hpp"
-#include "tests/support/specimen.hpp"
 
 namespace dnfcount::test {
 namespace {
-
-struct Traced {
-  Result result;
-  std::string log;
-
-  [[nodiscard]] bool said(std::string_view phrase) const { return log.find(phrase) != std::string::npos; }
-  [[nodiscard]] double probability() const { return result.probability.to_double(); }
-};
-
-Traced trace(const Specimen& specimen, Method method, double epsilon, std::uint64_t memory = 4096) {
-  Traced traced;
-  Runtime runtime;
-  runtime.log = [&](std::string_view line) { traced.log.append(line).push_back('\n'); };
-  traced.result = count(specimen.formula(), {epsilon, 1e-3, 1, method, false, memory}, runtime);
-  return traced;
-}
 
 double at_least(int least, int core, double p) {
   double sum = 0;
@@ -55,25 +40,53 @@ Specimen under_stems(const Specimen& part, int copies, int stem) {
 double any_of(int copies, double p) { return -std::expm1(copies * std::log1p(-p)); }
 
 TEST_CASE("symbolic hashing probes where every point is covered many times") {
-  // Every model satisfies exactly 4,000 cubes, so counting them would give 1 / 4 with no error at all.
-  Specimen specimen{4002};
-  for (int v = 1; v <= 4000; ++v) {
-    for (const int literal : {v, -v}) specimen.cubes.push_back({4001, 4002, literal});
+  // Every model satisfies exactly 8,000 cubes, so counting them would give 2^-14 with no error at all.
+  Specimen specimen{8014};
+  for (int v = 15; v <= specimen.variables; ++v) {
+    for (const int literal : {v, -v}) {
+      std::vector<int>& cube = specimen.cubes.emplace_back(15, literal);
+      std::iota(cube.begin(), cube.end() - 1, 1);
+    }
   }
-  const Result result = count(specimen.formula(), {1, 0.1, 1, Method::symbolic});
-  CHECK(near(result.probability.to_double(), 0.25, 0.01));
-  CHECK(!near(result.probability.to_double(), 0.25, 1e-9));
+  const Result result = count(specimen.formula(), {1, 0.5, 1, Method::symbolic});
+  CHECK(near(result.probability.to_double(), 0x1p-14, 0.01));
+  CHECK(!near(result.probability.to_double(), 0x1p-14, 1e-9));
+}
+
+TEST_CASE("symbolic hashing takes the smaller space, and a cell that suits the weights' variance") {
+  const Traced common = trace(Specimen::threshold(10, 5), Method::symbolic, 0.05);
+  CHECK(common.said("hashes the assignments"));
+  CHECK(near(common.probability(), at_least(5, 10, 0.5), 0.05));
+
+  // Disjoint cubes: every point weighs 1. The worst case would take billions of points.
+  const Traced even = trace(under_stems(Specimen::threshold(1, 1), 50, 30), Method::symbolic, 1e-4);
+  CHECK(even.said("counts the cubes"));
+  CHECK(std::stod(even.log.substr(even.log.find("a cell of ") + 10)) < 1e6);
+  CHECK(near(even.probability(), 50 * 0x1p-31, 1e-4));
 }
 
 TEST_CASE("sampling groups cubes under shared stems, with and without weights") {
-  Specimen specimen = under_stems(Specimen::threshold(9, 4), 30, 14);
+  // The stems are different assignments to the same variables, so they exclude each other, and nothing
+  // simplifies.
+  const Specimen part = Specimen::threshold(9, 4);
+  Specimen specimen{14};
+  double biased_stems = 0;
+  for (unsigned copy = 0, signs = 1; copy < 30; ++copy, signs = signs * 3389 % 16381) {
+    for (const std::vector<int>& cube : part.cubes) {
+      std::vector<int>& longer = specimen.cubes.emplace_back();
+      for (int v = 1; v <= 14; ++v) longer.push_back((signs >> (v - 1) & 1) != 0 ? v : -v);
+      for (const int literal : cube) longer.push_back(literal + specimen.variables);
+    }
+    specimen.variables += part.variables;
+    biased_stems += std::pow(0.4, std::popcount(signs)) * std::pow(0.6, 14 - std::popcount(signs));
+  }
   const Traced fair = trace(specimen, Method::sampling, 0.008);
   CHECK(fair.said("groups of cubes"));
-  CHECK(near(fair.probability(), any_of(30, 0x1p-14 * at_least(4, 9, 0.5)), 0.008));
-  for (int v = 1; v <= specimen.variables; ++v) specimen.weights[v] = {0.3, 0.7};
+  CHECK(near(fair.probability(), 30 * 0x1p-14 * at_least(4, 9, 0.5), 0.008));
+  for (int v = 1; v <= specimen.variables; ++v) specimen.weights[v] = {0.4, 0.6};
   const Traced biased = trace(specimen, Method::sampling, 0.005);
   CHECK(biased.said("groups of cubes"));
-  CHECK(near(biased.probability(), any_of(30, std::pow(0.3, 14) * at_least(4, 9, 0.3)), 0.005));
+  CHECK(near(biased.probability(), biased_stems * at_least(4, 9, 0.4), 0.005));
 }
 
 TEST_CASE("direct sampling counts a light tail, and unit cubes exactly") {

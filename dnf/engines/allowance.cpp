@@ -1,4 +1,4 @@
-#include "dnf/engines/task.hpp"
+#include "dnf/engines/allowance.hpp"
 
 #include <cmath>
 
@@ -13,19 +13,22 @@ void Allowance::require_memory(double bytes, std::string_view purpose) const {
                  " MiB, which is over the memory limit; raise --memory-limit, or try another --method"));
 }
 
-void Task::require_time(double nanoseconds) const {
-  constexpr double kDay = 86400e9;
-  constexpr double kMostDays = 10;
-  if (nanoseconds <= kMostDays * kDay || context.watch().timeout()) return;
+void Allowance::refuse_memory(std::string_view purpose) {
+  throw core::LimitError(
+      core::text(purpose, " has outgrown the memory limit; raise --memory-limit, or try another --method"));
+}
+
+unsigned Allowance::workers(const core::Context& context, double nanoseconds, double bytes) const {
+  require_memory(bytes, "a block of assignments");
+  return static_cast<unsigned>(std::min<double>(context.workers_for(nanoseconds), memory / bytes));
+}
+
+void require_time(double nanoseconds, const core::Watch& watch) {
+  if (nanoseconds <= kMostDays * kDay || watch.timeout()) return;
   throw core::LimitError(
       core::text("this epsilon would take about ", core::rounded(nanoseconds / kDay, 2),
                  " days of processor time, and the limit is ", kMostDays,
                  "; raise --epsilon, or set --timeout to get the best interval in a given time"));
-}
-
-unsigned Task::workers(double nanoseconds, double bytes) const {
-  allowance.require_memory(bytes, "a block of assignments");
-  return static_cast<unsigned>(std::min<double>(context.workers_for(nanoseconds), allowance.memory / bytes));
 }
 
 }  // namespace dnfcount::dnf

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "dnf/engines/diagram/blueprint.hpp"
+#include "dnf/engines/diagram/forest.hpp"
+
+namespace dnfcount::dnf {
+
+/// Builds diagrams of a blueprint in one order, gate by gate, and can be paused after any amount of work.
+class Builder {
+ public:
+  /// The blueprint and the order must outlive the builder.
+  Builder(const Blueprint& blueprint, const VariableOrder& order, core::Watch& watch);
+
+  /// Begins the top's diagram from one side, at a tolerance for Forest::conjoin. Gates that are known well
+  /// enough from earlier diagrams are not built again.
+  void start(Side side, double tolerance);
+  /// Goes on until the forest's work reaches `until`, and gives the diagram if it gets there. It also gives
+  /// up if it needs over `memory` bytes, and the forest is then full().
+  std::optional<Approximation> run(double until, double memory);
+
+  /// Edges that the caller holds in these stay valid while others are built.
+  std::array<Edge, 3>& kept() { return kept_; }
+  [[nodiscard]] Forest& forest() { return forest_; }
+  [[nodiscard]] const Forest& forest() const { return forest_; }
+  [[nodiscard]] double bytes() const;
+  /// Of an exact diagram: the share of the gates' inputs that it has taken in.
+  [[nodiscard]] double progress() const { return conjoined_ / std::max(blueprint_.input_count(), 1.0); }
+
+ private:
+  /// A gate's diagram from one side.
+  struct Built {
+    Approximation diagram;
+    double tolerance;  // infinite if there is none
+  };
+  static constexpr Built kUnbuilt{{kNever, false}, HUGE_VAL};
+  /// A gate that is being built. Its inputs are taken a batch at a time: their diagrams gather at the end of
+  /// batch_, are conjoined into `partial`, and that into `whole`.
+  struct OpenGate {
+    Literal literal;  // whose diagram is wanted; all else here is about the gate itself
+    Side side;
+    double tolerance;
+    std::size_t first_of_batch;
+    std::uint32_t next_input = 0;
+    std::uint32_t batch_end = 0;
+    bool sorted = false;
+    bool exact = true;
+    Edge partial = kAlways;
+    Edge whole = kAlways;
+  };
+
+  Built& built(Variable gate, Side side);
+  bool request(Literal literal, Side side, double tolerance);
+  bool advance(OpenGate& gate);
+  bool conjoin_batch(OpenGate& gate, double tolerance);
+  void close();
+  void forget_used_gates();
+  bool make_room();
+
+  const Blueprint& blueprint_;
+  const VariableOrder& order_;
+  Forest forest_;
+  core::Buffer<Built> built_;
+  std::vector<OpenGate> open_;
+  std::vector<Approximation> batch_;
+  std::array<Edge, 3> kept_{};
+  Side side_ = Side::lower;
+  double tolerance_ = 0;
+  double conjoined_ = 0;
+  double conjoined_at_collection_ = -1;
+};
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,90 @@
+#include "dnf/engines/diagram/diagram.hpp"
+
+#include <vector>
+
+#include "core/paced.hpp"
+#include "dnf/engines/prices.hpp"
+
+namespace dnfcount::dnf {
+
+using core::Wide;
+
+// Children have lower numbers than their parents. So one pass down the edges finds those in use, and one pass
+// up copies them.
+Diagram::Diagram(const Forest& forest, Edge edge, const VariableOrder& order,
+                 const Distribution& distribution, core::Watch& watch)
+    : distribution_(distribution) {
+  core::Pacer pacer(watch);
+  const auto branches = [&](Edge at) {
+    return std::array<Edge, 2>{forest.node(at).low ^ at % 2, forest.node(at).high ^ at % 2};
+  };
+  auto copies = core::filled<std::uint32_t>(std::size_t{edge} + 2, 0, pacer);
+  copies[edge] = 1;
+  std::size_t used = 2;
+  for (Edge at = edge; at > kAlways; --at) {
+    pacer.step();
+    if (copies[at] == 0) continue;
+    for (const Edge branch : branches(at)) copies[branch] = 1;
+    ++used;
+  }
+  nodes_.reserve(used);
+  probabilities_.reserve(used);
+  for (const Edge leaf : {kNever, kAlways}) {
+    copies[leaf] = leaf;
+    nodes_.push_back({0, {leaf, leaf}});
+    probabilities_.push_back(Wide(leaf));
+  }
+  for (std::size_t at = kAlways + 1; at <= edge; ++at) {
+    pacer.step();
+    if (copies[at] == 0) continue;
+    const auto [low, high] = branches(static_cast<Edge>(at));
+    const Variable variable = order.variables[forest.node(static_cast<Edge>(at)).level];
+    copies[at] = static_cast<std::uint32_t>(nodes_.size());
+    nodes_.push_back({variable, {copies[low], copies[high]}});
+    probabilities_.push_back(distribution.probability(make_literal(variable, true)) *
+                                 probabilities_[copies[low]] +
+                             distribution.probability(make_literal(variable)) * probabilities_[copies[high]]);
+    pacer.step(16);
+  }
+  root_ = copies[edge];
+  work_ = price::kScanItem * 2 * edge + price::kWeighNode * static_cast<double>(used);
+}
+
+double Diagram::exact_chance_work() const {
+  if (!distribution_.integral()) return 0;
+  return 3 * static_cast<double>(nodes_.size()) * price::arithmetic(1 + distribution_.variables() / 128.0, 1);
+}
+
+Chance Diagram::exact_chance(const Allowance& allowance, core::Watch& watch) const {
+  if (!distribution_.integral()) return {probability()};
+  core::Pacer pacer(watch);
+  // A fraction may have thousands of digits, so each is dropped once its last parent has used it.
+  const auto count = static_cast<std::uint32_t>(nodes_.size());
+  double held = bytes() + count * static_cast<double>(sizeof(core::Dyadic) + sizeof(std::uint32_t));
+  allowance.require_memory(held, "a diagram");
+  auto last_parent = core::filled<std::uint32_t>(count, 0, pacer);
+  for (std::uint32_t node = 2; node < count; ++node) {
+    for (const std::uint32_t child : nodes_[node].next) last_parent[child] = node;
+    pacer.step(4);
+  }
+  const auto bytes_of = [](const core::Dyadic& value) { return 96 + 8 * static_cast<double>(value.words()); };
+  std::vector<core::Dyadic> values{core::Dyadic(), core::Dyadic(1)};
+  values.reserve(count);
+  for (std::uint32_t node = 2; node < count; ++node) {
+    const auto [low, high] = nodes_[node].next;
+    const auto weight = [&](bool negated) {
+      return distribution_.chance(make_literal(nodes_[node].variable, negated)).fraction.value();
+    };
+    values.push_back(distribution_.fair() ? (values[low] + values[high]).shifted(-1)
+                                          : weight(true) * values[low] + weight(false) * values[high]);
+    held += bytes_of(values.back());
+    if (held > allowance.memory) Allowance::refuse_memory("a diagram");
+    pacer.step(64 + 4 * values.back().words());
+    for (const std::uint32_t child : nodes_[node].next) {
+      if (last_parent[child] == node) held -= bytes_of(std::exchange(values[child], {}));
+    }
+  }
+  return Chance::of(values[root_]);
+}
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <vector>
+
+#include "dnf/engines/diagram/diagram.hpp"
+#include "dnf/engines/diagram/diagram_kernels.hpp"
+#include "dnf/engines/diagram/layout.hpp"
+#include "dnf/engines/stages.hpp"
+
+namespace dnfcount::dnf {
+
+/// Trials that find how much of the gap above a lower diagram a function fills.
+class GapTrials {
+ public:
+  /// `lower` implies the layout's function, and `cover` holds wherever the function does and `lower` does
+  /// not. The layout must outlive the trials.
+  GapTrials(const Layout& layout, Diagram lower, Diagram cover, core::Random random,
+            const Resources& resources);
+
+  [[nodiscard]] Stages::Meaning meaning() const;
+  core::Tally draw(std::uint64_t blocks, double progress);
+  /// The price of a block in the last batch, or a guess before the first.
+  [[nodiscard]] double block_price() const { return block_price_; }
+  [[nodiscard]] double bytes() const;
+
+  /// The price of a block whose walks take that many `steps` for each lane.
+  static double block_price(const Layout& layout, double steps);
+
+ private:
+  struct BlockCounts {
+    std::uint64_t hits = 0;
+    std::uint64_t steps = 0;
+  };
+
+  [[nodiscard]] std::size_t column_count() const;
+  BlockCounts run_block(core::Random random, core::Block* columns) const;
+  std::uint64_t walk_cover(core::Random random, core::Block* columns, core::Pacer& pacer) const;
+  BlockCounts walk_lower(const core::Block* columns, core::Pacer& pacer) const;
+
+  const Layout& layout_;
+  const Resources& resources_;
+  const DiagramKernels& kernels_;
+  Diagram lower_;
+  Diagram cover_;
+  core::Buffer<std::uint64_t> variable_thresholds_;  // by level
+  core::Buffer<std::uint64_t> node_thresholds_;      // for taking the high branch of each node of the cover
+  core::Random random_;
+  std::uint64_t batches_ = 0;
+  double block_price_;
+};
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,157 @@
+// Exact search, as a model counter does it (Bayardo and Pehoushek, 2000), or a d-tree (Olteanu, Huang and
+// Koch, 2010). A formula is split into independent parts wherever it has them. Where it has none, the search
+// branches on a variable x: P(F) = p P(F given x) + (1 - p) P(F given not x). A cache holds the formulas that
+// were branched on, since different branches lead to the same ones. It suits formulas that are nearly trees.
+//
+// The search is depth-first, on a stack of its own, since a formula may nest as deeply as it is long. Each
+// frame holds the parts that are still to be solved, and the values of the others stand at the end of
+// values_.
+
+#include "dnf/engines/exact/search.hpp"
+
+#include "dnf/engines/prices.hpp"
+
+namespace dnfcount::dnf {
+namespace {
+
+double bytes_of(const Subformula& formula) {
+  return 160 + static_cast<double>(formula.size() * sizeof(Literal));
+}
+
+}  // namespace
+
+Search::Search(const Distribution& distribution, core::Watch& watch)
+    : distribution_(distribution), pacer_(watch), splitter_(distribution.variables(), watch) {}
+
+void Search::start(Subformula whole) {
+  stack_.clear();
+  values_.clear();
+  if (!cache_.empty()) cache_ = decltype(cache_)();
+  stack_bytes_ = cache_bytes_ = progress_ = 0;
+  push(Join::all, {}, 1);
+  add_part(std::move(whole));
+}
+
+std::optional<Chance> Search::run(double until, double memory) {
+  while (fits(memory)) {
+    Frame& frame = stack_.back();
+    if (frame.parts.empty()) {
+      Chance value = close();
+      if (stack_.empty()) return value;
+      values_.push_back(std::move(value));
+      continue;
+    }
+    if (work_ >= until) break;
+    Subformula part = std::move(frame.parts.back());
+    frame.parts.pop_back();
+    stack_bytes_ -= bytes_of(part);
+    open(std::move(part), frame.share);
+  }
+  return std::nullopt;
+}
+
+void Search::spend(double work) {
+  work_ += work;
+  pacer_.step(static_cast<std::size_t>(work));
+}
+
+bool Search::fits(double memory) {
+  // Freeing a larger cache would hold up a stop.
+  constexpr std::size_t kMostEntries = 1 << 18;
+  if (bytes() > memory || cache_.size() > kMostEntries) {
+    cache_.clear();
+    cache_bytes_ = 0;
+  }
+  return bytes() <= memory;
+}
+
+void Search::push(std::optional<Join> join, Splitter::Parts parts, double share) {
+  for (const Subformula& part : parts) stack_bytes_ += bytes_of(part);
+  spend(price::kPart * static_cast<double>(parts.size()));
+  const double each = share / static_cast<double>(std::max<std::size_t>(parts.size(), 1));
+  stack_.push_back({join, std::move(parts), values_.size(), each});
+}
+
+void Search::add_part(Subformula part) {
+  stack_bytes_ += bytes_of(part);
+  stack_.back().parts.push_back(std::move(part));
+}
+
+void Search::settle(Chance value, double share) {
+  values_.push_back(std::move(value));
+  progress_ += share;
+}
+
+/// `parts` came from a pass at `price` an item. Returns whether there are any.
+bool Search::split(Join join, Splitter::Parts parts, double price, double size, double share) {
+  spend((parts.empty() ? price : price + price::kCopyItem) * size);
+  if (parts.empty()) return false;
+  push(join, std::move(parts), share);
+  return true;
+}
+
+/// Gives `part` its value, or a frame that will.
+void Search::open(Subformula&& part, double share) {
+  const auto size = static_cast<double>(part.size());
+  if (part.cubes() == 0 || part.has_empty_cube()) {
+    return settle(distribution_.constant(part.has_empty_cube()), share);
+  }
+  if (part.cubes() == 1) {
+    spend(price::kComponentsItem * size);
+    return settle(distribution_.chance(part.front(), pacer_), share);
+  }
+  if (split(Join::all, splitter_.common_literals(part), price::kScanItem, size, share)) return;
+  if (split(Join::any, splitter_.unit_cubes(part), price::kScanItem, size, share)) return;
+  if (split(Join::any, splitter_.components(part), price::kComponentsItem, size, share)) return;
+
+  const std::size_t cubes = part.cubes();
+  part.sort(pacer_);
+  spend(price::sort_item(static_cast<double>(cubes)) * size);
+  if (cubes <= Subformula::kMostCubesForSubsumption) {
+    part.remove_subsumed();
+    spend(price::kSubsumptionPair * static_cast<double>(cubes * cubes));
+  }
+  if (part.cubes() < cubes) {
+    push(Join::all, {}, share);
+    return add_part(std::move(part));
+  }
+  if (const auto known = cache_.find(part); known != cache_.end()) return settle(known->second, share);
+  if (!split(Join::all, splitter_.factors(part), price::kFactorsItem, size, share))
+    branch(std::move(part), share);
+}
+
+void Search::branch(Subformula&& part, double share) {
+  const Variable variable = splitter_.branch_variable(part);
+  Splitter::Parts parts;
+  for (const bool negated : {true, false}) {
+    parts.push_back(splitter_.given(part, make_literal(variable, negated)));
+  }
+  spend(price::kBranch + price::kBranchItem * static_cast<double>(part.size()));
+  push(std::nullopt, std::move(parts), share);
+  stack_bytes_ += bytes_of(part);
+  stack_.back().variable = variable;
+  stack_.back().key = std::move(part);
+}
+
+/// Joins the values of the top frame, and removes it.
+Chance Search::close() {
+  Frame& frame = stack_.back();
+  const std::span<Chance> values(&values_[frame.first_value], values_.size() - frame.first_value);
+  const auto operations = static_cast<double>(frame.join ? values.size() - 1 : 3);
+  Chance value;
+  if (frame.join) {
+    value = join_independent(*frame.join, values, pacer_);
+  } else {
+    value = values[0] * distribution_.chance(make_literal(frame.variable)) +
+            values[1] * distribution_.chance(make_literal(frame.variable, true));
+    stack_bytes_ -= bytes_of(frame.key);
+    cache_bytes_ += bytes_of(frame.key) + (value.fraction ? 64 + 8 * value.words() : 0);
+    cache_.emplace(std::move(frame.key), value);
+  }
+  spend(operations * price::arithmetic(value.words(), value.words() / std::max(4 * operations, 1.0)));
+  values_.resize(frame.first_value);
+  stack_.pop_back();
+  return value;
+}
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,55 @@
+#include "dnf/formula/circuit.hpp"
+
+#include "core/error.hpp"
+#include "core/paced.hpp"
+#include "core/random.hpp"
+
+namespace dnfcount::dnf {
+
+Circuit::Circuit(std::uint32_t variables) : variables_(variables), table_(64, 0) { gates_.end_cube(); }
+
+void Circuit::enter(std::uint64_t entry) {
+  std::size_t at = entry >> 32;
+  while (table_[at & (table_.size() - 1)] != 0) ++at;
+  table_[at & (table_.size() - 1)] = entry;
+}
+
+Literal Circuit::all_of(std::span<Literal> inputs, core::Pacer& pacer) {
+  core::sort(inputs, pacer);
+  std::size_t kept = 0;
+  for (const Literal input : inputs) {
+    if (input == constant(false) || (kept > 0 && input == negation(inputs[kept - 1]))) return constant(false);
+    if (input != constant(true) && (kept == 0 || input != inputs[kept - 1])) inputs[kept++] = input;
+  }
+  if (kept <= 1) return kept == 0 ? constant(true) : inputs[0];
+
+  const Cube gate = inputs.first(kept);
+  std::uint64_t hash = 0;
+  for (const Literal input : gate) hash = (hash + input + 1) * 0x9e3779b97f4a7c15;
+  const std::uint64_t tag = core::Random::mix(hash) << 32;
+  for (std::size_t at = tag >> 32; table_[at & (table_.size() - 1)] != 0; ++at) {
+    const std::uint64_t known = table_[at & (table_.size() - 1)] ^ tag;
+    if (known >> 32 == 0 &&
+        std::equal(gate.begin(), gate.end(), gates_[known].begin(), gates_[known].end())) {
+      return make_literal(variables_ + static_cast<Variable>(known));
+    }
+  }
+  if (size() >= kMaxVariables) throw core::LimitError("there would be over 2^31 - 1 variables and gates");
+  if (2 * gates_.size() > table_.size()) {
+    for (const std::uint64_t entry :
+         std::exchange(table_, core::filled<std::uint64_t>(2 * table_.size(), 0, pacer))) {
+      if (entry != 0) enter(entry);
+      pacer.step(2);
+    }
+  }
+  enter(tag | gates_.size());
+  gates_.push_back(gate);
+  return make_literal(size() - 1);
+}
+
+Literal Circuit::any_of(std::span<Literal> inputs, core::Pacer& pacer) {
+  for (Literal& input : inputs) input = negation(input);
+  return negation(all_of(inputs, pacer));
+}
+
+}  // namespace dnfcount::dnf

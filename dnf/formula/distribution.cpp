@@ -1,0 +1,83 @@
+#include "dnf/formula/distribution.hpp"
+
+#include <vector>
+
+namespace dnfcount::dnf {
+
+using core::Dyadic;
+using core::Wide;
+
+Chance Distribution::chance(Literal literal) const {
+  if (!integral_) return {probability(literal)};
+  const Dyadic* fraction = fractions_.empty() ? nullptr : fractions_[variable_of(literal)];
+  if (fraction == nullptr) return {half_, Dyadic(1, -1)};
+  return {probability(literal), is_negated(literal) ? Dyadic(1) - *fraction : *fraction};
+}
+
+Chance Distribution::chance(std::span<const Literal> cube, core::Pacer& pacer) const {
+  if (!integral_) {
+    Wide product(1);
+    for (const Literal literal : cube) {
+      product = product * probability(literal);
+      pacer.step(4);
+    }
+    return {product};
+  }
+  // Fair literals only shift the product of the others.
+  std::vector<Chance> factors;
+  for (const Literal literal : cube) {
+    if (!fractions_.empty() && fractions_[variable_of(literal)] != nullptr)
+      factors.push_back(chance(literal));
+  }
+  const auto halvings = static_cast<std::int64_t>(cube.size() - factors.size());
+  Chance power{Wide(1, -halvings), Dyadic(1, -halvings)};
+  return factors.empty() ? std::move(power) : power * join_independent(Join::all, factors, pacer);
+}
+
+Chance Distribution::constant(bool value) const {
+  return integral_ ? Chance::of(Dyadic(value ? 1 : 0)) : Chance{Wide(value ? 1 : 0)};
+}
+
+const Distribution::Held& Distribution::hold(Held held) {
+  if (!held_) held_ = std::make_shared<std::forward_list<Held>>();
+  return held_->emplace_front(std::move(held));
+}
+
+void Distribution::borrow(Variable variable, const Pair& pair) {
+  if (fair()) {
+    halves_ = &hold({{half_, half_}, std::nullopt}).pair;
+    pairs_.assign(variables_, halves_);
+  }
+  pairs_[variable] = &pair;
+}
+
+void Distribution::set(Variable variable, const Pair& pair) {
+  borrow(variable, hold({pair, std::nullopt}).pair);
+}
+
+void Distribution::redefine(Literal literal, const Chance& chance) {
+  const Chance complement = !chance;
+  const Chance& positive = is_negated(literal) ? complement : chance;
+  const Chance& negative = is_negated(literal) ? chance : complement;
+  const Held& held = hold({{positive.value, negative.value}, positive.fraction});
+  borrow(variable_of(literal), held.pair);
+  if (!held.fraction) return;
+  if (fractions_.empty()) fractions_.assign(variables_, nullptr);
+  fractions_[variable_of(literal)] = &*held.fraction;
+}
+
+Distribution Distribution::restricted(std::span<const Variable> kept) const {
+  Distribution part(static_cast<std::uint32_t>(kept.size()), integral_);
+  if (fair() || std::all_of(kept.begin(), kept.end(), [&](Variable v) { return pairs_[v] == halves_; })) {
+    return part;
+  }
+  part.halves_ = halves_;
+  part.held_ = held_;
+  for (const Variable variable : kept) {
+    part.pairs_.push_back(pairs_[variable]);
+    if (!fractions_.empty()) part.fractions_.push_back(fractions_[variable]);
+  }
+  return part;
+}
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <array>
+#include <forward_list>
+#include <memory>
+#include <span>
+
+#include "core/buffer.hpp"
+#include "dnf/formula/chance.hpp"
+#include "dnf/formula/literal.hpp"
+
+namespace dnfcount::dnf {
+
+/// Independent variables, and the probability of each literal. Every variable starts out fair.
+///
+/// A variable only points to its probabilities, so that a million weights need not be copied. Copies and
+/// restrictions of a distribution share what it holds.
+class Distribution {
+ public:
+  /// For the positive literal, and the negative one.
+  using Pair = std::array<core::Wide, 2>;
+
+  /// With `integral`, exact results keep their fractions.
+  explicit Distribution(std::uint32_t variables = 0, bool integral = false)
+      : variables_(variables), integral_(integral) {}
+
+  [[nodiscard]] std::uint32_t variables() const { return variables_; }
+  /// Whether every variable is true with probability 1/2.
+  [[nodiscard]] bool fair() const { return pairs_.empty(); }
+  /// Whether the probabilities are binary fractions that stand for a count, which is to be printed in full.
+  [[nodiscard]] bool integral() const { return integral_; }
+
+  [[nodiscard]] const core::Wide& probability(Literal literal) const {
+    return fair() ? half_ : (*pairs_[variable_of(literal)])[literal % 2];
+  }
+  [[nodiscard]] Chance chance(Literal literal) const;
+  /// Of a conjunction of literals of different variables. It is 1 for none.
+  [[nodiscard]] Chance chance(std::span<const Literal> cube, core::Pacer& pacer) const;
+  /// 0 or 1, with a fraction if other chances have one.
+  [[nodiscard]] Chance constant(bool value) const;
+
+  /// `pair` must outlive the distribution and its copies.
+  void borrow(Variable variable, const Pair& pair);
+  void set(Variable variable, const Pair& pair);
+  /// Makes `literal` stand for an event of that chance.
+  void redefine(Literal literal, const Chance& chance);
+
+  /// The same, for results that need no fractions.
+  [[nodiscard]] Distribution without_fractions() const {
+    Distribution copy = *this;
+    copy.integral_ = false;
+    return copy;
+  }
+  /// The distribution of these variables, numbered by their places.
+  [[nodiscard]] Distribution restricted(std::span<const Variable> kept) const;
+
+ private:
+  struct Held {
+    Pair pair;
+    std::optional<core::Dyadic> fraction;  ///< of the positive literal
+  };
+  const Held& hold(Held held);
+
+  std::uint32_t variables_;
+  bool integral_;
+  core::Wide half_{0.5};
+  const Pair* halves_ = nullptr;
+  core::Buffer<const Pair*> pairs_;  // empty if every variable is fair
+  core::Buffer<const core::Dyadic*>
+      fractions_;  // empty unless an integral variable is not fair; null if it is
+  std::shared_ptr<std::forward_list<Held>> held_;
+};
+
+}  // namespace dnfcount::dnf
