@@ -1,3 +1,7 @@
+// Gauss-Jordan elimination over GF(2). A row is packed into words, so adding one row to another is an XOR of
+// vectors. In reduced row echelon form each pivot unknown is a sum of the free ones, so a system's solutions
+// are one point plus a generator for each free unknown: an affine space.
+
 #include "gf2/echelon.hpp"
 
 #include "gf2/echelon_kernels.hpp"

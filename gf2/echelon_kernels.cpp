@@ -1,3 +1,8 @@
+// Row reduction, in three sizes. A matrix of single words is reduced whole, without branches. A wider one
+// goes a strip of columns at a time, by the method of the Four Russians (Arlazarov and others, 1970), which
+// tabulates the sums of the strip's pivot rows. And small systems are solved eight at once, one in each word
+// of a vector.
+
 #include "gf2/echelon_kernels.hpp"
 
 #include "core/simd.hpp"

@@ -1,3 +1,6 @@
+// Walking an affine space in Gray order. Consecutive Gray codes differ in one bit, so each point is the last
+// one plus one generator: a single XOR, where computing it afresh would take one for each dimension.
+
 #include "gf2/gray_kernels.hpp"
 
 #include "core/simd.hpp"

@@ -1,3 +1,6 @@
+// Counting distinct points inside the cache. Where they are dense, each sets its bit in a bitmap. Where they
+// are sparse, they are dealt into buckets by hash, and each bucket's repeats are found in a small table.
+
 #include "gf2/point_counter.hpp"
 
 #include <array>

@@ -1,3 +1,7 @@
+// Sparse parity constraints (Meel and Akshay, 2020). A SAT solver is slow on a constraint over half of the
+// variables. A short one separates nearby points badly, which raises a cell's variance. But a large set
+// cannot have all its points close together, so later rows may be ever sparser. This computes how sparse.
+
 #include "gf2/sparse_hash.hpp"
 
 #include <bit>

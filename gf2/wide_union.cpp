@@ -1,3 +1,6 @@
+// The size of a union of affine spaces whose points are longer than a word. Each space is walked in Gray
+// order, and its points go into a hash set that compares them whole, so the count is exact.
+
 #include "gf2/wide_union.hpp"
 
 #include <atomic>

@@ -1,3 +1,8 @@
+// The size of a union of affine spaces. The spaces overlap, so their points have to be listed and told apart,
+// and there may be billions. Fixing the highest bit cuts each space in half, or sends it whole to one side,
+// and points on different sides differ. So the spaces are halved until each part's points fit the cache, and
+// the parts' counts add.
+
 #include "gf2/word_union.hpp"
 
 #include <array>
