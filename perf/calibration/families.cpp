@@ -4,6 +4,8 @@
 #include <cmath>
 #include <map>
 
+#include "perf/calibration/join.hpp"
+
 namespace dnfcount::perf {
 namespace {
 
@@ -112,7 +114,56 @@ Family rare_events(int core) {
   return builder.finish("rare events", 4e-100 * builder.at_least(core, core / 2 + 2));
 }
 
+Family family_of(const std::string& name, const std::vector<Cube>& cubes,
+                 const std::vector<double>& probabilities, double probability) {
+  Family family{name, Formula(probabilities.size()), probability, true};
+  for (const Cube& cube : cubes) family.formula.add_cube(cube);
+  for (std::size_t v = 0; v < probabilities.size(); ++v)
+    family.formula.set_probability(v + 1, probabilities[v]);
+  return family;
+}
+
+/// With `negated`, every other variable changes its sign and its probability, which keeps the formula's.
+Family one_join(const std::string& name, double p, bool negated) {
+  std::vector<double> probabilities;
+  SmallJoin join(12, 14, p, 1, probabilities);
+  for (std::size_t v = 0; negated && v < probabilities.size(); v += 2)
+    probabilities[v] = 1 - probabilities[v];
+  for (Cube& cube : join.cubes) {
+    for (std::int32_t& literal : cube) literal *= negated && literal % 2 == 1 ? -1 : 1;
+  }
+  return family_of(name, join.cubes, probabilities, join.probability);
+}
+
+/// "a, or b and both joins", where a has the probability `settled`.
+Family two_joins(const std::string& name, double p, double q, double settled) {
+  std::vector<double> probabilities = {settled, 0.4};
+  const SmallJoin left(10, 10, p, 2, probabilities);
+  const SmallJoin right(10, 10, q, 3, probabilities);
+  std::vector<Cube> cubes = {{1}};
+  for (const Cube& a : left.cubes) {
+    for (const Cube& b : right.cubes) cubes.push_back({2, a[0], a[1], a[2], b[0], b[1], b[2]});
+  }
+  return family_of(name, cubes, probabilities,
+                   settled + (1 - settled) * 0.4 * left.probability * right.probability);
+}
+
 }  // namespace
+
+std::vector<Family> join_families() {
+  std::vector<Family> families;
+  families.push_back(one_join("rare join", 0.02, false));
+  families.push_back(one_join("likely join", 0.25, false));
+  families.push_back(one_join("join with negations", 0.08, true));
+  return families;
+}
+
+std::vector<Family> product_families() {
+  std::vector<Family> families;
+  families.push_back(two_joins("product of joins", 0.3, 0.3, 1e-6));
+  families.push_back(two_joins("uneven product in a shell", 0.5, 0.15, 0.03));
+  return families;
+}
 
 std::vector<Family> hard_families(int core) {
   std::vector<Family> families;

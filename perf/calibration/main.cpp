@@ -26,7 +26,9 @@ struct Subject {
   Method method;
   bool paper;
   double epsilon;
-  int core;  ///< slower methods get smaller formulas
+  std::function<std::vector<Family>()> families;
+  /// What a run's log has to say, so that the row tests what it is meant to.
+  std::vector<std::string> phrases = {};
 };
 
 struct Settings {
@@ -37,7 +39,7 @@ struct Settings {
 
 struct Observation {
   bool missed = false;
-  bool exact = false;
+  bool as_meant = false;
   double error = 0;  ///< in units of epsilon
   bool stopped = false;
   bool uncovered = false;
@@ -46,12 +48,19 @@ struct Observation {
 
 Observation observe(const Subject& subject, const Family& family, std::uint64_t seed, double bias) {
   Observation seen;
+  std::string log;
+  Runtime runtime{1};
+  if (!subject.phrases.empty())
+    runtime.log = [&](std::string_view line) { log.append(line).push_back('\n'); };
   const Result result =
-      count(family.formula, {subject.epsilon, kDelta, seed, subject.method, subject.paper}, {1});
+      count(family.formula, {subject.epsilon, kDelta, seed, subject.method, subject.paper}, runtime);
+  std::size_t said = 0;
+  for (const std::string& phrase : subject.phrases)
+    said = log.find(phrase, said == std::string::npos ? said : said + 1);
+  seen.as_meant = !result.exact && result.method != "bounds" && said != std::string::npos;
   const double estimate = result.probability.to_double() * (1 + bias * subject.epsilon);
   seen.error = (std::max(estimate / family.probability, family.probability / estimate) - 1) / subject.epsilon;
   seen.missed = seen.error > 1;
-  seen.exact = result.exact;
   if (subject.paper) return seen;  // a stopped run has only the proven bounds
 
   // The time only decides where the run is cut. The interval has to hold wherever that is.
@@ -76,8 +85,9 @@ bool calibrate(const Subject& subject, const Family& family, const Settings& set
   double worst = 0;
   std::vector<core::Wide> widths;
   for (const Observation& seen : observations) {
-    if (seen.exact) {
-      throw std::runtime_error(subject.name + " is exact on " + family.name + ", so nothing is calibrated");
+    if (!seen.as_meant) {
+      throw std::runtime_error(subject.name + " took another way on " + family.name +
+                               ", so nothing is calibrated");
     }
     misses += {seen.missed ? 1.0 : 0.0, 1};
     uncovered += {seen.uncovered ? 1.0 : 0.0, seen.stopped ? 1.0 : 0.0};
@@ -109,14 +119,20 @@ int run(int argc, char** argv) {
   app.add_option("--only", settings.only, "The methods to run, as the table names them");
   CLI11_PARSE(app, argc, argv);
 
+  // Slower methods get smaller formulas.
+  const auto with_core = [](int core) { return [core] { return hard_families(core); }; };
+  const std::vector<std::string> composed = {"leaves a core", "leaves a core", "trials succeeded"};
   const std::vector<Subject> subjects = {
-      {"auto", Method::automatic, false, 0.02, 12},
-      {"sampling", Method::sampling, false, 0.02, 10},
-      {"symbolic", Method::symbolic, false, 0.2, 10},
-      {"elimination", Method::elimination, false, 0.2, 10},
-      {"klm", Method::klm, false, 0.2, 9},
-      {"symbolic --paper", Method::symbolic, true, 1, 6},
-      {"elimination --paper", Method::elimination, true, 0.5, 8},
+      {"auto", Method::automatic, false, 0.05, with_core(12)},
+      {"auto, composed", Method::automatic, false, 0.005, product_families, composed},
+      {"diagram", Method::diagram, false, 0.02, join_families, {"give the bounds", "trials succeeded"}},
+      {"diagram, composed", Method::diagram, false, 0.02, product_families, composed},
+      {"sampling", Method::sampling, false, 0.02, with_core(10)},
+      {"symbolic", Method::symbolic, false, 0.05, with_core(10)},
+      {"elimination", Method::elimination, false, 0.2, with_core(10)},
+      {"klm", Method::klm, false, 0.2, with_core(9)},
+      {"symbolic --paper", Method::symbolic, true, 1, with_core(6)},
+      {"elimination --paper", Method::elimination, true, 0.5, with_core(8)},
   };
   core::Watch watch;
   core::Context context(core::choose_isa(""), core::available_threads(), watch);
@@ -131,7 +147,7 @@ int run(int argc, char** argv) {
         std::find(settings.only.begin(), settings.only.end(), subject.name) == settings.only.end()) {
       continue;
     }
-    for (const Family& family : hard_families(subject.core)) {
+    for (const Family& family : subject.families()) {
       if (family.weighted && subject.method == Method::elimination) continue;
       ++(calibrate(subject, family, settings, context) ? passed : failed);
     }

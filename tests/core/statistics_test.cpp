@@ -4,6 +4,7 @@
 #include <set>
 #include <vector>
 
+#include "core/cell_moments.hpp"
 #include "core/cell_rule.hpp"
 #include "core/paper_schedule.hpp"
 #include "core/random.hpp"
@@ -150,6 +151,47 @@ TEST_CASE("Chebyshev's interval ends where the inequality is tight") {
   for (const double end : {mean.lower, mean.upper}) {
     CHECK((1000 - end) * (1000 - end) == doctest::Approx(200 * end));
   }
+}
+
+/// How often a cell's interval misses, if the weight `heavy` comes in clumps of `clump` points, as pairwise
+/// independent points may have it, and all other points weigh `light`.
+double clumped_miss_probability(Weighing weighing, double light, double heavy, double share, int clump,
+                                double alpha) {
+  constexpr int kPoints = 1024;
+  const double mean = light + share * (heavy - light);
+  // One clump with a small probability, or else an even share: the variance is at most the binomial's.
+  const double rare = share * (1 - share) * kPoints / (static_cast<double>(clump) * clump);
+  const double usual = share * kPoints - rare * clump;
+  if (rare > 0.5 || usual < 0 || usual + clump > kPoints) return 0;
+  double missed = 0;
+  for (const auto& [heavies, probability] : {std::pair(usual, 1 - rare), std::pair(usual + clump, rare)}) {
+    const CellMoments cell{weighing, light, kPoints, kPoints * light + heavies * (heavy - light),
+                           heavies * (heavy - light) * (heavy - light)};
+    const Range<double> interval = cell.mean_interval(alpha);
+    missed += mean < interval.lower || mean > interval.upper ? probability : 0;
+  }
+  return missed;
+}
+
+TEST_CASE("a cell's interval holds for the most lopsided weights that pairwise independence allows") {
+  for (const Weighing weighing : {Weighing::indicator, Weighing::fraction}) {
+    double worst = 0;
+    for (const double share : {0.001, 0.02, 0.3, 0.7}) {
+      for (int clump = 1; clump < 1024; ++clump) {
+        const double light = weighing == Weighing::indicator ? 0 : 0.1;
+        worst = std::max(worst, clumped_miss_probability(weighing, light, 1, share, clump, 0.1));
+      }
+    }
+    CHECK(worst <= 0.1);
+    CHECK(worst > 0.03);
+  }
+}
+
+TEST_CASE("weights that hardly vary need far fewer points than the worst case") {
+  const CellMoments even{Weighing::fraction, 0.25, 1e5, 0.25e5, 0};
+  const CellMoments worst{Weighing::indicator, 0, 1e5, 0.25e5, 0.25e5};
+  CHECK(worst.points_needed(0.01, 0.05, 0) == doctest::Approx(3 / (0.05 * 1e-4)).epsilon(0.05));
+  CHECK(even.points_needed(0.01, 0.05, 0) < worst.points_needed(0.01, 0.05, 0) / 20);
 }
 
 TEST_CASE("the published schedule") {

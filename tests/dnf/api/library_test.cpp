@@ -72,7 +72,9 @@ TEST_CASE("wrong options are usage errors, and impossible ones limit errors") {
   CHECK(failure_of([&] { count(formula, {}, {1, "mmx"}); }) == Error::Kind::usage);
   CHECK(failure_of([&] { count(formula, {}, {1, "", -1}); }) == Error::Kind::usage);
   for (const Variant& variant : kVariants) {
-    if (variant.method == Method::exact || variant.method == Method::automatic) continue;
+    if (variant.method == Method::exact || variant.method == Method::automatic ||
+        variant.method == Method::diagram)
+      continue;
     for (const double epsilon : {1e-8, 1e-300}) {
       CHECK_MESSAGE(failure_of([&] {
                       count(formula, {epsilon, 0.1, 1, variant.method, variant.paper});

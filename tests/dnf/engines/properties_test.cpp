@@ -93,7 +93,9 @@ TEST_CASE("a result is the same for any threads and instruction set, and varies 
     const Formula large = Specimen::random({400, 6000, 11, 16, weighted}, random).formula();
     const Formula small = Specimen::random({60, 30, 3, 6, weighted}, random).formula();
     for (const Variant& variant : kVariants) {
-      if (variant.method == Method::exact || (weighted && !variant.takes_weights())) continue;
+      // planner_test.cpp has formulas that suit the diagrams.
+      if (variant.method == Method::exact || variant.method == Method::diagram) continue;
+      if (weighted && !variant.takes_weights()) continue;
       INFO(std::string(variant.name), weighted ? " with weights" : "");
       const Formula& formula = variant.paper || variant.method == Method::klm ? small : large;
       Options options = variant.options();

@@ -19,7 +19,7 @@ struct Variant {
   [[nodiscard]] bool takes_weights() const { return method != Method::elimination; }
 };
 
-inline constexpr std::array<Variant, 8> kVariants = {{
+inline constexpr std::array<Variant, 9> kVariants = {{
     {"auto", Method::automatic, false, 0.02},
     {"symbolic", Method::symbolic, false, 0.15},
     {"symbolic --paper", Method::symbolic, true, 0.8},
@@ -27,6 +27,7 @@ inline constexpr std::array<Variant, 8> kVariants = {{
     {"elimination --paper", Method::elimination, true, 0.5},
     {"sampling", Method::sampling, false, 0.02},
     {"klm", Method::klm, false, 0.15},
+    {"diagram", Method::diagram, false, 0.05},
     {"exact", Method::exact, false, 1},
 }};
 
