@@ -2,13 +2,14 @@
 import argparse
 from pathlib import Path
 
-from perf.bench import cnf, kernels, methods, pepin, sql
+from perf.bench import cnf, kernels, methods, pepin, planner, sql
 from perf.bench.measure import Settings
 
 SUITES = {
     "kernels": kernels.run,
     "methods": methods.by_file,
     "epsilon": methods.by_epsilon,
+    "planner": planner.run,
     "size": methods.by_size,
     "threads": methods.by_threads,
     "pepin": pepin.run,

@@ -86,9 +86,13 @@ MAIN_FAMILIES = ["random", "stems", "join", "cliques"]
 
 def generate(folder: Path, family: str, scale: float = 1) -> Path:
     """The family's file, which is kept for the next run."""
-    path = folder / f"x{scale:g}" / f"{family}.dnf"
+    return written(folder / f"x{scale:g}" / f"{family}.dnf", lambda: FAMILIES[family](scale, random.Random(family)))
+
+
+def written(path: Path, make: Callable[[], Formula]) -> Path:
+    """Writes the formula, unless the file exists."""
     if not path.exists():
-        formula = FAMILIES[family](scale, random.Random(family))
+        formula = make()
         path.parent.mkdir(parents=True, exist_ok=True)
         unfinished = path.with_suffix(".tmp")
         with unfinished.open("w") as out:

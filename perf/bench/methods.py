@@ -10,7 +10,7 @@ from perf.bench.families import FAMILIES, MAIN_FAMILIES, generate
 from perf.bench.measure import Command, Row, Settings, Timing, peak_megabytes, race, report
 
 DELTA = 0.05
-METHODS = ["auto", "sampling", "elimination", "symbolic", "klm", "exact"]
+METHODS = ["auto", "sampling", "elimination", "symbolic", "klm", "exact", "diagram"]
 
 
 def files(settings: Settings, families: Iterable[str] = FAMILIES) -> list[Path]:
@@ -54,7 +54,7 @@ def by_epsilon(settings: Settings) -> None:
     """The randomised methods from epsilon 0.1 to 0.001."""
     rows: list[Row] = []
     for path in files(settings, MAIN_FAMILIES):
-        methods = [method for method in METHODS if method != "exact"]
+        methods = [method for method in METHODS if method not in ("exact", "diagram")]
         for epsilon in (0.1, 0.01, 0.001):
             timings = race({m: command(settings, path, m, epsilon) for m in methods}, settings.cutoff)
             for method, timing in timings.items():
