@@ -45,11 +45,13 @@ class TwinMerger::Images {
       Twinning& leader = twinning_[variable_of(literal)];
       leader.mark = mark;
       leader.stride = stride;
+      leader.literal = literal;
       if (leader.join == Join::any) stride *= leader.size;
     }
     std::size_t choice = known->end - stride;
     for (const Literal literal : image) {  // each takes its mark away, so none can stand twice
-      if (std::exchange(twinning_[variable_of(literal)].mark, 0) != mark) return false;
+      Twinning& leader = twinning_[variable_of(literal)];
+      if (std::exchange(leader.mark, 0) != mark || leader.literal != literal) return false;
     }
     for (const Literal literal : cube) {
       const Twinning& twin = twinning_[variable_of(literal)];
@@ -135,7 +137,7 @@ void TwinMerger::survey(const Subformula& formula) {
     }
     pacer_.step(2 * cube.size());
   });
-  for (const Variable variable : seen_) twinning_[variable] = {variable, 0, 1, Join::all, 0, 0};
+  for (const Variable variable : seen_) twinning_[variable] = {variable, 0, 1, Join::all, 0, 0, 0};
 }
 
 /// Puts the variables that have no twin yet into classes by their `hash`. Returns whether any class has two.

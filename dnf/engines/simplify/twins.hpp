@@ -37,6 +37,7 @@ class TwinMerger {
     // While a cube is checked:
     std::uint32_t mark;
     std::uint32_t stride;
+    Literal literal;
   };
   class Images;
 

@@ -92,6 +92,19 @@ TEST_CASE("a read-once formula leaves no core, and one that is nearly so keeps i
   CHECK(with_cores > 30);
 }
 
+TEST_CASE("cubes that differ only in signs are not taken for equal, even if their hashes are") {
+  // These signs make the same sum of the literals' hashes as all positive ones.
+  const std::string_view signs =
+      "-+++-+-++----++++++-+---++++--++---++++--+---++-----------+-+++--++--+-+"
+      "---++++-+--+--+-+++--++-+-++--+-++++-++-+-+-+---++-++------++--------+--";
+  Specimen specimen{146, {{145}, {146}}};
+  for (int v = 1; v <= 144; ++v) {
+    specimen.cubes[0].push_back(v);
+    specimen.cubes[1].push_back(signs[v - 1] == '-' ? -v : v);
+  }
+  CHECK(Simplified(specimen).count() == 4);
+}
+
 TEST_CASE("a product of hard parts leaves a core for each, and a sum of them leaves one") {
   Specimen specimen{21, multiplied(multiplied(cycle(1, 9), cycle(10, 18)), {{19}, {20}})};
   specimen.cubes.push_back({21});
