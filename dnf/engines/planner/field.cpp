@@ -9,7 +9,7 @@ namespace dnfcount::dnf {
 namespace {
 
 /// The horizon of that last try: a second or so for the engines that cannot forecast, and enough to simplify.
-constexpr double kLastHorizon = 8e9;
+constexpr double kLastHorizon = 4e9;
 constexpr double kLastHorizonPerItem = 1000;
 
 }  // namespace
@@ -78,7 +78,7 @@ Yardstick Field::within_limits(Yardstick best) const {
   if (const std::optional<double> timeout = resources_.context.watch().timeout()) {
     if (best.leader != nullptr) limit = 1e9 * *timeout;
   } else if (best.leader != nullptr ? best.remaining > kMostDays * kDay : query_.strategy.sampling) {
-    limit = kLastHorizon + kLastHorizonPerItem * size_;
+    limit = kLastHorizon / static_cast<double>(routes_.back().size()) + kLastHorizonPerItem * size_;
     best.leader = nullptr;
   }
   return {best.leader, std::min(best.remaining, limit), std::min(best.horizon, limit)};

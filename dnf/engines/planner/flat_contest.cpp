@@ -18,8 +18,7 @@ void FlatContest::weigh(Masses::Units units) {
   evidence().guess = masses.overall(std::min(masses.total(), core::Wide(1)));
   if (masses.lineup().size() > 0) return;
   // The unit cubes are all that has any mass, so the bounds differ by rounding alone.
-  static_cast<void>(inquiry().reachable_epsilon(slack()));
-  evidence().settled = true;
+  evidence().settled = inquiry().goal.epsilon >= 2 * slack() || inquiry().watch().timeout();
 }
 
 bool FlatContest::overlaps() const { return masses_ && dnf::overlaps(*masses_, evidence()); }
@@ -32,7 +31,7 @@ Task FlatContest::task(std::string_view method, core::Random random) {
 }
 
 void FlatContest::enter_estimators(const Strategy& strategy) {
-  if (evidence().settled) return;
+  if (evidence().settled || masses_.value().lineup().size() == 0) return;
   if (strategy.sampling) enter(std::make_unique<Sampling>(task("sampling", inquiry().random), inquiry()));
   if (strategy.elimination && formula_.fair()) {
     enter(std::make_unique<EliminationContender>(task("elimination", new_stream()), inquiry()));

@@ -3,13 +3,11 @@
 // double. So
 //
 //   - an engine that finishes within its share ends the run at a few times its own cost, however slow the
-//   leader;
+//     leader;
 //   - otherwise the run costs the leader's work plus those shares, which are small unless an engine's own
-//   progress
-//     says that it will win;
+//     progress says that it will win;
 //   - a forecast that is too low cannot trap the run. It rises as the leader works, and the horizon and all
-//   the
-//     shares rise with it, until another engine finishes or takes the lead.
+//     the shares rise with it, until another engine finishes or takes the lead.
 
 #include "dnf/engines/planner/schedule.hpp"
 

@@ -139,7 +139,8 @@ TEST_CASE("a narrow strip is exact to the last digit through its diagram") {
 
 TEST_CASE("an epsilon below the limit of rounding is refused, or with a timeout raised to it") {
   const Specimen one{3, {{1}, {2}}, {{1, {0.3, 0.7}}}};
-  CHECK_THROWS_WITH_AS(trace(one, Method::sampling, 1e-13), doctest::Contains("rounding"), Error);
+  CHECK_THROWS_WITH_AS(trace(one, Method::klm, 1e-13), doctest::Contains("rounding"), Error);
+  CHECK(trace(one, Method::sampling, 1e-13).result.exact);  // simplification gets there
   const Result raised = trace(one, Method::sampling, 1e-13, 4096, {.timeout = 1e6}).result;
   REQUIRE((raised.complete && !raised.exact && raised.epsilon));
   CHECK((*raised.epsilon > 1e-13 && *raised.epsilon < 1e-9));
