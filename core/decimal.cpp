@@ -47,8 +47,8 @@ std::string to_decimal(const Wide& value, int digits, Rounding rounding) {
   return write(value, digits, rounding, false);
 }
 
-std::string to_scientific(const Wide& value, int digits) {
-  return write(value, digits, Rounding::nearest, true);
+std::string to_scientific(const Wide& value, int digits, Rounding rounding) {
+  return write(value, digits, rounding, true);
 }
 
 }  // namespace dnfcount::core

@@ -11,6 +11,6 @@ enum class Rounding { down, nearest, up };
 /// `value` in the style of printf's %g, at any magnitude. `digits` is from 1 to 17.
 std::string to_decimal(const Wide& value, int digits, Rounding rounding = Rounding::nearest);
 /// The same, always with an exponent.
-std::string to_scientific(const Wide& value, int digits);
+std::string to_scientific(const Wide& value, int digits, Rounding rounding = Rounding::nearest);
 
 }  // namespace dnfcount::core

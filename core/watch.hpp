@@ -51,6 +51,8 @@ class Pacer {
  public:
   explicit Pacer(Watch& watch) : watch_(watch) {}
 
+  [[nodiscard]] Watch& watch() const { return watch_; }
+
   /// Accounts for `work` steps of a few nanoseconds.
   void step(std::size_t work = 1) {
     constexpr std::size_t kInterval = 1 << 16;

@@ -53,6 +53,10 @@ dnfcount_add_layer(
           formula/cube_cleaner.cpp
           formula/distribution.cpp
           formula/flat_formula.cpp
+          formula/gate_list.cpp
+          formula/named_model.cpp
+          formula/nested_formula.cpp
+          formula/network.cpp
           formula/weights.cpp
           io/assembler.cpp
           io/characters.cpp

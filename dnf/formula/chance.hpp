@@ -1,5 +1,6 @@
 #pragma once
 
+#include <numbers>
 #include <optional>
 #include <span>
 
@@ -11,6 +12,11 @@ namespace dnfcount::dnf {
 
 /// An exact count is printed in full up to this many digits.
 inline constexpr std::size_t kMaxExactDigits = 100000;
+
+/// Whether a count of about that many bits has no more digits than that.
+inline bool is_printable(double bits) {
+  return bits <= kMaxExactDigits * (std::numbers::ln10 / std::numbers::ln2);
+}
 
 /// A probability that is known exactly: to about 104 bits, and to the last bit where it stands for a count
 /// that will be printed as an integer.

@@ -38,7 +38,7 @@ Chance Distribution::constant(bool value) const {
   return integral_ ? Chance::of(Dyadic(value ? 1 : 0)) : Chance{Wide(value ? 1 : 0)};
 }
 
-const Distribution::Held& Distribution::hold(Held held) {
+Distribution::Held& Distribution::hold(Held held) {
   if (!held_) held_ = std::make_shared<std::forward_list<Held>>();
   return held_->emplace_front(std::move(held));
 }
@@ -55,11 +55,29 @@ void Distribution::set(Variable variable, const Pair& pair) {
   borrow(variable, hold({pair, std::nullopt}).pair);
 }
 
-void Distribution::redefine(Literal literal, const Chance& chance) {
-  const Chance complement = !chance;
-  const Chance& positive = is_negated(literal) ? complement : chance;
-  const Chance& negative = is_negated(literal) ? chance : complement;
-  const Held& held = hold({{positive.value, negative.value}, positive.fraction});
+void Distribution::redefine(Literal literal, const Chance& chance) { define(literal, chance, !chance); }
+
+void Distribution::merge_into_first(std::span<const Literal> literals, core::Pacer& pacer) {
+  const Chance holds = chance(literals, pacer);
+  Chance fails = !holds;
+  if (!fails.fraction) {
+    fails.value = Wide();
+    for (const Literal literal : literals)
+      fails.value = probability(negation(literal)) + probability(literal) * fails.value;
+    pacer.step(8 * literals.size());
+  }
+  // Long fractions would pile up along a chain of merges, so those that have been used up are dropped.
+  for (const Literal literal : literals) {
+    if (fractions_.empty() || fractions_[variable_of(literal)] == nullptr) continue;
+    *std::exchange(fractions_[variable_of(literal)], nullptr) = Dyadic();
+  }
+  define(literals[0], holds, fails);
+}
+
+void Distribution::define(Literal literal, const Chance& holds, const Chance& fails) {
+  const Chance& positive = is_negated(literal) ? fails : holds;
+  const Chance& negative = is_negated(literal) ? holds : fails;
+  Held& held = hold({{positive.value, negative.value}, positive.fraction});
   borrow(variable_of(literal), held.pair);
   if (!held.fraction) return;
   if (fractions_.empty()) fractions_.assign(variables_, nullptr);

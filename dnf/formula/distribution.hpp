@@ -45,7 +45,12 @@ class Distribution {
   /// Makes `literal` stand for an event of that chance.
   void redefine(Literal literal, const Chance& chance);
 
-  /// The same, for results that need no fractions.
+  /// Makes the first of these literals, of different variables, stand for their conjunction. Unlike redefine,
+  /// this keeps the relative precision of the negation too. No copy of the distribution may use a variable
+  /// that was merged.
+  void merge_into_first(std::span<const Literal> literals, core::Pacer& pacer);
+
+  /// A copy for results that need no fractions.
   [[nodiscard]] Distribution without_fractions() const {
     Distribution copy = *this;
     copy.integral_ = false;
@@ -59,15 +64,15 @@ class Distribution {
     Pair pair;
     std::optional<core::Dyadic> fraction;  ///< of the positive literal
   };
-  const Held& hold(Held held);
+  Held& hold(Held held);
+  void define(Literal literal, const Chance& holds, const Chance& fails);
 
   std::uint32_t variables_;
   bool integral_;
   core::Wide half_{0.5};
   const Pair* halves_ = nullptr;
-  core::Buffer<const Pair*> pairs_;  // empty if every variable is fair
-  core::Buffer<const core::Dyadic*>
-      fractions_;  // empty unless an integral variable is not fair; null if it is
+  core::Buffer<const Pair*> pairs_;        // empty if every variable is fair
+  core::Buffer<core::Dyadic*> fractions_;  // empty unless an integral variable is not fair; null if it is
   std::shared_ptr<std::forward_list<Held>> held_;
 };
 

@@ -1,7 +1,5 @@
 #include "dnf/formula/flat_formula.hpp"
 
-#include <numbers>
-
 namespace dnfcount::dnf {
 
 FlatFormula::FlatFormula(const Problem& problem, core::Watch& watch) {
@@ -17,8 +15,7 @@ FlatFormula::FlatFormula(const Problem& problem, core::Watch& watch) {
   }
   find_narrowest();
   // The count is at least that of the narrowest cube.
-  const double least_bits = problem.counted_variables() - static_cast<double>(narrowest_);
-  const bool printable = least_bits <= kMaxExactDigits * (std::numbers::ln10 / std::numbers::ln2);
+  const bool printable = is_printable(problem.counted_variables() - static_cast<double>(narrowest_));
   static_cast<Distribution&>(*this) =
       Distribution(names ? names->size() : problem.variables, problem.weights.empty() && printable);
   apply_weights(problem, names ? &*names : nullptr, pacer);
@@ -59,7 +56,7 @@ void FlatFormula::apply_weights(const Problem& problem, const VariableMap* names
     pacer.step(4);
     if (!problem.is_shown(entry.variable)) continue;
     --unweighted;
-    const core::Wide sum = entry.given[0] && entry.given[1] ? entry.weight[0] + entry.weight[1] : one;
+    const core::Wide sum = entry.sum();
     const bool normalised = sum == one;
     if (!normalised) scale_ = scale_ * sum;
     const Variable variable = names != nullptr ? names->find(entry.variable) : entry.variable;

@@ -49,8 +49,9 @@ void Weights::check(std::uint64_t variables) const {
     if (!entry.complete) {
       throw core::InputError(
           core::text("the weight of variable ", number,
-                     " is above 1, so its other literal would "
-                     "weigh less than 0; give a probability, or weights for both literals"),
+                     " is above 1, so it is no probability; weigh its other literal too. For a frequency, "
+                     "give that one the weight 0, which makes the variable true and multiplies the count by "
+                     "the frequency"),
           entry.line);
     }
     if (entry.weight[0].is_zero() && entry.weight[1].is_zero()) {

@@ -25,6 +25,11 @@ class Weights {
     bool complete;              ///< both weights are known
     std::uint64_t line;
     std::array<core::Wide, 2> weight;
+
+    /// Exactly 1 if one weight is the complement of the other.
+    [[nodiscard]] core::Wide sum() const {
+      return given[0] && given[1] ? weight[0] + weight[1] : core::Wide(1);
+    }
   };
 
   /// For the variables below `variables`.
