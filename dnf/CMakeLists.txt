@@ -18,6 +18,7 @@ dnfcount_add_layer(
           engines/diagram/forest.cpp
           engines/diagram/gap_trials.cpp
           engines/diagram/layout.cpp
+          engines/diagram/plain_trials.cpp
           engines/diagram/trie.cpp
           engines/elimination/cell_models.cpp
           engines/elimination/elimination.cpp
@@ -27,16 +28,23 @@ dnfcount_add_layer(
           engines/exact/search_contender.cpp
           engines/exact/splitter.cpp
           engines/exact/subformula.cpp
+          engines/gates/cone.cpp
+          engines/gates/expansion.cpp
+          engines/gates/gate_orders.cpp
+          engines/gates/shared_diagrams.cpp
           engines/guard_bounds.cpp
           engines/inquiry.cpp
           engines/klm.cpp
           engines/masses.cpp
+          engines/planner/composition.cpp
           engines/planner/contest.cpp
           engines/planner/cores.cpp
           engines/planner/field.cpp
           engines/planner/flat_contest.cpp
+          engines/planner/gate_planner.cpp
           engines/planner/planner.cpp
           engines/planner/schedule.cpp
+          engines/planner/tops.cpp
           engines/sampling/grouping.cpp
           engines/sampling/sampling.cpp
           engines/sampling/scan_plan.cpp

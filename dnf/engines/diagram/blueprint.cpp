@@ -21,12 +21,11 @@ VariableOrder::VariableOrder(core::Buffer<Variable> by_level, std::uint32_t coun
   for (std::uint32_t level = 0; level < variables.size(); ++level) levels[variables[level]] = level;
 }
 
-Blueprint::Blueprint(const Circuit& circuit, Literal top, const Distribution& distribution,
-                     core::Watch& watch)
-    : distribution_(distribution), top_(top), variables_(circuit.variables()) {
+Blueprint::Blueprint(const Circuit& circuit, Cube tops, const Distribution& distribution, core::Watch& watch)
+    : distribution_(distribution), top_(tops[0]), variables_(circuit.variables()) {
   core::Pacer pacer(watch);
   std::vector<bool> needed(circuit.size());
-  needed[variable_of(top)] = true;
+  for (const Literal top : tops) needed[variable_of(top)] = true;
   for (Variable gate = circuit.size(); gate-- > variables_;) {
     if (!needed[gate]) continue;
     for (const Literal input : circuit.inputs(gate)) needed[variable_of(input)] = true;

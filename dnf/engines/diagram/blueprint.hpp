@@ -14,20 +14,21 @@ struct VariableOrder {
   core::Buffer<std::uint32_t> levels;  ///< by variable; unset for one that is not in the order
 };
 
-/// A function to build diagrams of: the gates that one literal of a circuit depends on, prepared for
+/// What to build diagrams of: the gates that some literals of a circuit, the tops, depend on, prepared for
 /// building. They are numbered as in the circuit.
 class Blueprint {
  public:
   /// The distribution must outlive the blueprint.
-  Blueprint(const Circuit& circuit, Literal top, const Distribution& distribution, core::Watch& watch);
+  Blueprint(const Circuit& circuit, Cube tops, const Distribution& distribution, core::Watch& watch);
 
   [[nodiscard]] const Distribution& distribution() const { return distribution_; }
+  /// The first.
   [[nodiscard]] Literal top() const { return top_; }
   [[nodiscard]] std::uint32_t variables() const { return variables_; }
   [[nodiscard]] bool is_gate(Variable node) const { return node >= variables_; }
   /// A gate's inputs in the order of building: variables before gates, and the rarest first.
   [[nodiscard]] Cube inputs(Variable gate) const { return gates_[gate - variables_]; }
-  /// Those of all gates. One that the top does not depend on has none.
+  /// Those of all gates. One that no top depends on has none.
   [[nodiscard]] const CubeList& gates() const { return gates_; }
   [[nodiscard]] double input_count() const { return static_cast<double>(gates_.literals.size()); }
   /// What a literal's probability would be if the inputs of every gate were independent.

@@ -45,7 +45,8 @@ Builder::Built& Builder::built(Variable gate, Side side) {
   return built_[2 * std::size_t{gate - blueprint_.variables()} + static_cast<std::size_t>(side)];
 }
 
-void Builder::start(Side side, double tolerance) {
+void Builder::start(Literal top, Side side, double tolerance) {
+  top_ = top;
   open_.clear();
   batch_.clear();
   side_ = side;
@@ -56,7 +57,7 @@ std::optional<Approximation> Builder::run(double until, double memory) {
   forest_.allow(until, memory - (bytes() - forest_.bytes()));
   while (!open_.empty() || batch_.empty()) {
     if (forest_.work() >= until) return std::nullopt;
-    if (open_.empty() ? request(blueprint_.top(), side_, tolerance_) : advance(open_.back())) continue;
+    if (open_.empty() ? request(top_, side_, tolerance_) : advance(open_.back())) continue;
     if (!forest_.full() || !make_room()) return std::nullopt;
     forest_.allow(until, memory - (bytes() - forest_.bytes()));
   }

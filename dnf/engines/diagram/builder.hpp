@@ -16,7 +16,9 @@ class Builder {
 
   /// Begins the top's diagram from one side, at a tolerance for Forest::conjoin. Gates that are known well
   /// enough from earlier diagrams are not built again.
-  void start(Side side, double tolerance);
+  void start(Side side, double tolerance) { start(blueprint_.top(), side, tolerance); }
+  /// The same for any of the blueprint's tops.
+  void start(Literal top, Side side, double tolerance);
   /// Goes on until the forest's work reaches `until`, and gives the diagram if it gets there. It also gives
   /// up if it needs over `memory` bytes, and the forest is then full().
   std::optional<Approximation> run(double until, double memory);
@@ -66,6 +68,7 @@ class Builder {
   std::vector<OpenGate> open_;
   std::vector<Approximation> batch_;
   std::array<Edge, 3> kept_{};
+  Literal top_ = 0;
   Side side_ = Side::lower;
   double tolerance_ = 0;
   double conjoined_ = 0;

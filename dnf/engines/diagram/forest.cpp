@@ -205,6 +205,7 @@ std::optional<Approximation> Forest::conjoin(Edge f, Edge g, Side side, double t
 
 // The table's memory holds the nodes' marks, and then their new numbers.
 void Forest::collect(std::span<Edge* const> roots) {
+  ++collections_;
   bookmark_.reset();
   core::Buffer<std::uint64_t>& numbers = table_;
   core::fill<std::uint64_t>(numbers, 0, pacer_);

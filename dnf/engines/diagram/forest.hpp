@@ -52,6 +52,8 @@ class Forest {
 
   /// Drops the nodes that `roots` do not need, and updates those edges. All others become invalid.
   void collect(std::span<Edge* const> roots);
+  /// How often that has been done.
+  [[nodiscard]] std::uint64_t collections() const { return collections_; }
 
   [[nodiscard]] const Node& node(Edge edge) const { return nodes_[edge / 2].node; }
   /// The probability of a function in doubles, which is for steering only. It may have underflowed.
@@ -111,6 +113,7 @@ class Forest {
   core::Buffer<Memo> memos_;
   std::vector<Pending> stack_;
   std::optional<Bookmark> bookmark_;
+  std::uint64_t collections_ = 0;
   double work_ = 0;
   double until_ = 0;
   double memory_ = 0;

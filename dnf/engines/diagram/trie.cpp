@@ -141,7 +141,7 @@ class Trie {
 Blueprint factor_cubes(const FlatFormula& formula, const VariableOrder& order, core::Watch& watch) {
   Trie trie(formula, order, watch);
   const Literal top = trie.build();
-  return {trie.circuit(), top, formula, watch};
+  return {trie.circuit(), {&top, 1}, formula, watch};
 }
 
 }  // namespace dnfcount::dnf

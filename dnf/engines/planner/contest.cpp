@@ -2,6 +2,7 @@
 
 #include "dnf/engines/diagram/bounding_diagrams.hpp"
 #include "dnf/engines/diagram/exact_diagram.hpp"
+#include "dnf/engines/diagram/plain_trials.hpp"
 
 namespace dnfcount::dnf {
 
@@ -14,6 +15,10 @@ void Contest::enter_exact_diagram(const std::shared_ptr<LazyLayout>& layout) {
 
 void Contest::enter_bounding_diagrams(const std::shared_ptr<LazyLayout>& layout) {
   enter(std::make_unique<BoundingDiagrams>(layout, inquiry_, new_stream()));
+}
+
+void Contest::enter_plain_trials(const std::shared_ptr<LazyLayout>& layout) {
+  enter(std::make_unique<PlainTrials>(layout, inquiry_, new_stream()));
 }
 
 void Contest::dismiss(std::string_view name) {

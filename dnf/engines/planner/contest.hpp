@@ -26,7 +26,8 @@ class Contest {
   void enter(std::shared_ptr<Contender> engine);
   /// Enters the layout, and an engine that builds its exact diagram.
   void enter_exact_diagram(const std::shared_ptr<LazyLayout>& layout);
-  /// For a layout that has been entered.
+  /// These two are for a layout that has been entered.
+  void enter_plain_trials(const std::shared_ptr<LazyLayout>& layout);
   void enter_bounding_diagrams(const std::shared_ptr<LazyLayout>& layout);
   /// Drops the engine of that name.
   void dismiss(std::string_view name);

@@ -86,6 +86,9 @@ Yardstick Field::within_limits(Yardstick best) const {
 
 void Field::take_turn() {
   const Yardstick best = measure();
+  double spent = 0;
+  for (const Entrant* entrant : entrants_) spent += entrant->spent;
+  if (spent > query_.most_work) throw core::LimitError("the budget of work is used up");
   if (!play(within_limits(best))) refuse(best.remaining);
 }
 

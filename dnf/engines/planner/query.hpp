@@ -30,6 +30,7 @@ struct Query {
   double delta;
   bool paper;
   core::Random random;
+  double most_work = HUGE_VAL;  ///< of all engines together; past it, the count is refused
 };
 
 }  // namespace dnfcount::dnf

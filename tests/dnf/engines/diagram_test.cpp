@@ -18,7 +18,7 @@ Layout shuffled_layout(const test::RandomCircuit& gates, core::Random& random, c
   core::Buffer<Variable> order(gates.circuit.variables());
   std::iota(order.begin(), order.end(), 0);
   std::shuffle(order.begin(), order.end(), random);
-  return {std::make_shared<const Blueprint>(gates.circuit, gates.top, gates.distribution, watch),
+  return {std::make_shared<const Blueprint>(gates.circuit, Cube(&gates.top, 1), gates.distribution, watch),
           {std::move(order), gates.circuit.variables()}};
 }
 
@@ -87,7 +87,7 @@ struct Chain {
     std::iota(order.begin(), order.end(), 0);
   }
   Layout layout(Literal top) {
-    return {std::make_shared<const Blueprint>(circuit, top, distribution, watch),
+    return {std::make_shared<const Blueprint>(circuit, Cube(&top, 1), distribution, watch),
             {order, circuit.variables()}};
   }
 
