@@ -6,6 +6,8 @@ find_package(xsimd REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(LibLZMA REQUIRED)
+# Optional, so that a project that fetches this one needs no package that release 1.0 did not.
+find_package(EXPAT 2.4 QUIET)
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)

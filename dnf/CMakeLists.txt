@@ -1,3 +1,12 @@
+set(libraries ZLIB::ZLIB LibLZMA::LibLZMA)
+if(EXPAT_FOUND)
+  set(xml_parser io/psa/xml_expat.cpp)
+  list(APPEND libraries EXPAT::EXPAT)
+else()
+  set(xml_parser io/psa/xml_absent.cpp)
+  message(NOTICE "dnfcount: skipping the Open-PSA reader, which needs Expat 2.4 or later (libexpat1-dev)")
+endif()
+
 dnfcount_add_layer(
   dnf
   SOURCES api/call.cpp
@@ -74,8 +83,25 @@ dnfcount_add_layer(
           io/file_source.cpp
           io/json_string.cpp
           io/line_parser.cpp
+          io/model_reader.cpp
+          io/psa/catalogue.cpp
+          io/psa/common_cause.cpp
+          io/psa/event_tree_index.cpp
+          io/psa/expressions.cpp
+          io/psa/failure_models.cpp
+          io/psa/house_settings.cpp
+          io/psa/logic.cpp
+          io/psa/psa_reader.cpp
+          io/psa/sequences.cpp
+          io/psa/syntax.cpp
           io/reader.cpp
+          io/tables/cut_set_list.cpp
+          io/tables/event_list.cpp
+          io/tables/name_splitter.cpp
+          io/tables/sheet.cpp
+          io/text_source.cpp
           io/transcode.cpp
+          io/unicode.cpp
           io/weight_text.cpp
           io/window.cpp
           lineage/alternatives.cpp
@@ -85,26 +111,27 @@ dnfcount_add_layer(
           lineage/key.cpp
           lineage/lineage_text.cpp
           lineage/rows.cpp
+          ${xml_parser}
   KERNELS engines/diagram/diagram_kernels.cpp
           engines/sampling/sampling_kernels.cpp
           engines/symbolic/symbolic_kernels.cpp
           io/scan_kernels.cpp
-  LIBRARIES nlohmann_json::nlohmann_json ZLIB::ZLIB LibLZMA::LibLZMA)
+  LIBRARIES nlohmann_json::nlohmann_json ${libraries})
 set_source_files_properties(api/call.cpp PROPERTIES COMPILE_DEFINITIONS DNFCOUNT_VERSION="${PROJECT_VERSION}")
 
 get_property(objects GLOBAL PROPERTY DNFCOUNT_OBJECTS)
 get_property(kernels GLOBAL PROPERTY DNFCOUNT_KERNEL_OBJECTS)
 
-# The library with its internals, for this tree. Its users add the compression libraries, static or shared.
+# The library with its internals, for this tree. Its users add the compression and XML libraries, static or shared.
 add_library(dnfcount_archive STATIC ${objects} ${kernels})
 target_link_libraries(dnfcount_archive PUBLIC Threads::Threads)
 add_library(dnfcount_internal INTERFACE)
-target_link_libraries(dnfcount_internal INTERFACE dnfcount_archive ZLIB::ZLIB LibLZMA::LibLZMA)
+target_link_libraries(dnfcount_internal INTERFACE dnfcount_archive ${libraries})
 
 # The public library.
 if(PROJECT_IS_TOP_LEVEL OR BUILD_SHARED_LIBS)
   add_library(dnfcount SHARED ${objects} ${kernels})
-  target_link_libraries(dnfcount PRIVATE Threads::Threads ZLIB::ZLIB LibLZMA::LibLZMA)
+  target_link_libraries(dnfcount PRIVATE Threads::Threads ${libraries})
   set_target_properties(dnfcount PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 else()
   add_library(dnfcount INTERFACE)

@@ -9,7 +9,10 @@ using core::InputError;
 using core::text;
 
 constexpr std::size_t kMaxTitleLines = 100;
-constexpr std::string_view kNoHeader = "the file has no header; start it with 'p dnf VARIABLES CUBES'";
+constexpr std::string_view kNoHeader =
+    "the file has no header; start it with 'p dnf VARIABLES CUBES', or if it lists cut sets by name, add "
+    "--with EVENTS";
+constexpr std::string_view kNoCnfHeader = "the file has no header; start it with 'p cnf VARIABLES CLAUSES'";
 
 }  // namespace
 
@@ -21,12 +24,18 @@ void Assembler::warn(std::uint64_t line, std::string_view message) const {
   if (settings_.warn) settings_.warn(line, message);
 }
 
+void Assembler::refuse_headless() const {
+  throw InputError(std::string(settings_.format == Format::cnf ? kNoCnfHeader : kNoHeader),
+                   title_lines_.empty() ? 1 : title_lines_.front());
+}
+
 void Assembler::take(const Chunk& chunk) {
   for (const std::uint64_t line : chunk.title_lines) {
     title_lines_.push_back(lines_ + line);
-    if (title_lines_.size() > kMaxTitleLines) throw InputError(std::string(kNoHeader), title_lines_.front());
+    if (title_lines_.size() > kMaxTitleLines) refuse_headless();
   }
   take_weights(chunk);
+  take_lists(chunk);
   if (chunk.error) throw InputError(chunk.error->what(), lines_ + chunk.error->line());
   if (chunk.header) take_header(*chunk.header);
   if (chunk.declared_type) {
@@ -57,6 +66,7 @@ void Assembler::take_header(Header header) {
     warn(line, "skipped this text above the header; start it with 'c' to make it a comment");
   }
   header_ = header;
+  if (header.projected && !declared_type_) declared_type_ = {false, true, header.line};
   problem_.variables = header.variables;
 }
 
@@ -80,6 +90,57 @@ void Assembler::take_projection(const Chunk& chunk) {
       highest_shown_ = {shown.variable, lines_ + shown.line};
     }
   }
+}
+
+void Assembler::require_closed_list() const {
+  if (open_list_)
+    throw InputError("the line has no 0 at its end; add one, unless it was cut short", open_list_->line);
+}
+
+void Assembler::take_lists(const Chunk& chunk) {
+  std::size_t begin = 0;
+  for (ListLine list : chunk.lists) {
+    list.line += lines_;
+    if (list.kind == ListLine::Kind::parity && settings_.format != Format::cnf) {
+      throw InputError(
+          "this is a parity line, which only cnfcount reads, in a 'p cnf' file; here, write the parity with "
+          "gates or as cubes",
+          list.line);
+    }
+    if (list.kind != ListLine::Kind::rest) {
+      require_closed_list();
+      open_list_ = list;
+      listed_.clear();
+    } else if (!open_list_) {
+      throw InputError("text follows the line's 0; move it to a line of its own", list.line);
+    }
+    listed_.append(std::span<const Literal>(chunk.listed).subspan(begin, list.end - begin));
+    begin = list.end;
+    if (!list.closed) continue;
+    if (open_list_->kind == ListLine::Kind::gate) {
+      problem_.gates.add(open_list_->gate, open_list_->least, listed_, open_list_->line);
+    } else {
+      problem_.parities.push_back(listed_);
+    }
+    open_list_.reset();
+  }
+}
+
+// Under `p wcnf`, a variable with no line weighs 1 and 1. Counters disagree on one with a single line.
+void Assembler::finish_weights() {
+  const Weights& weights = problem_.weights;
+  if (header_->weighted && weights.empty()) throw InputError(std::string(kMaxSat), header_->line);
+  if (header_->weighted && std::exchange(problem_.halves_by_default, false)) {
+    for (const Weights::Entry& entry : weights.entries()) {
+      if (entry.given[0] && entry.given[1]) continue;
+      throw InputError(
+          text("only one literal of variable ", entry.variable + 1,
+               " has a weight, and under 'p wcnf' the other could weigh 1 or the rest to 1; weigh both"),
+          entry.line);
+    }
+  }
+  problem_.gates.check(weights);
+  weights.check(problem_.variables);
 }
 
 void Assembler::take_cubes(const Chunk& chunk) {
@@ -143,6 +204,8 @@ void Assembler::check_cube_count(bool finished) const {
   if (found > kMaxCubes) {
     throw InputError(text("the file has more cubes than the limit of ", kMaxCubes), header_->line);
   }
+  // Some writers count parity lines among the clauses, and some do not.
+  if (found + problem_.parities.size() == header_->cubes) return;
   if (found == header_->cubes || (found < header_->cubes && !finished)) return;
   const std::string declared =
       text("the header declares ", header_->cubes, header_->cnf ? " clauses" : " cubes");
@@ -195,7 +258,7 @@ void Assembler::warn_of_lost_lines() const {
     warn(declared_type_->line, "the type is weighted, but the file has no weight line");
   }
   if (declared_type_ && declared_type_->projected && !problem_.shown) {
-    warn(declared_type_->line, "the type is projected, but the file has no 'c p show' line");
+    warn(declared_type_->line, "the type is projected, but the file has no 'c p show' or 'vp' line");
   }
   if (ignored_text_) {
     warn(lines_, "'%' ends the file, so the text after it was not read; start comments with 'c'");
@@ -203,8 +266,13 @@ void Assembler::warn_of_lost_lines() const {
 }
 
 Problem Assembler::finish() {
-  if (!header_) throw InputError(std::string(kNoHeader), title_lines_.empty() ? 1 : title_lines_.front());
-  problem_.weights.check(problem_.variables);
+  if (!header_) refuse_headless();
+  require_closed_list();
+  finish_weights();
+  if (problem_.shown && !problem_.gates.empty()) {
+    throw InputError("a file with gates cannot have a projection; remove one or the other",
+                     problem_.gates.line(0));
+  }
   if (highest_shown_ && highest_shown_->variable >= problem_.variables) {
     throw InputError(
         text("the projection has variable ", highest_shown_->variable + 1, ", but the header declares ",

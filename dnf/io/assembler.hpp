@@ -38,9 +38,13 @@ class Assembler {
     std::size_t cube;
   };
 
+  [[noreturn]] void refuse_headless() const;
   void take_header(Header header);
   void take_weights(const Chunk& chunk);
   void take_projection(const Chunk& chunk);
+  void take_lists(const Chunk& chunk);
+  void require_closed_list() const;
+  void finish_weights();
   void take_cubes(const Chunk& chunk);
   void add_cube(std::span<Literal> literals);
   void finish_last_cube();
@@ -64,6 +68,8 @@ class Assembler {
   core::Buffer<Literal> unfinished_;
   core::Buffer<std::uint64_t> line_ends_;  // in unfinished_, of the lines that hold literals
   std::vector<Copy> copies_;
+  std::optional<ListLine> open_list_;
+  core::Buffer<Literal> listed_;  // of open_list_
 };
 
 }  // namespace dnfcount::dnf

@@ -50,7 +50,7 @@ class MemorySource final : public ByteSource {
 /// A source whose first bytes can be looked at before they are read.
 class PeekingSource final : public ByteSource {
  public:
-  explicit PeekingSource(ByteSource& inner) : inner_(inner), head_(8, '\0') {
+  explicit PeekingSource(ByteSource& inner, std::size_t bytes = 8) : inner_(inner), head_(bytes, '\0') {
     head_.resize(inner.fill(head_));
   }
 

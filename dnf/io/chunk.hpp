@@ -11,13 +11,31 @@
 namespace dnfcount::dnf {
 
 /// The kind of line that a piece of text starts or ends inside. Only a very long line is ever cut.
-enum class Inside { nothing, cubes, comment, projection };
+enum class Inside { nothing, cubes, comment, projection, list };
 
 struct Header {
   bool cnf;
   std::uint32_t variables;
   std::uint32_t cubes;
   std::uint64_t line;
+  // The 2020 competition's `p wcnf` and `p pcnf`.
+  bool weighted;
+  bool projected;
+};
+
+inline constexpr std::string_view kMaxSat =
+    "this looks like a MaxSAT file, whose clauses have weights; to count, write 'p cnf', remove the clauses' "
+    "weights, and weigh literals with 'w' lines";
+
+/// A gate's line or a parity line, each of which lists literals up to a 0.
+struct ListLine {
+  enum class Kind { gate, parity, rest };  ///< the last continues a line that was cut
+  Kind kind;
+  Variable gate = 0;
+  std::uint32_t least = 0;
+  std::uint64_t line = 0;
+  std::size_t end = 0;  ///< of its literals, in the chunk's `listed`
+  bool closed = false;  ///< by its 0
 };
 
 struct WeightLine {
@@ -50,6 +68,8 @@ struct Chunk {
   core::Buffer<std::uint32_t> line_ends;
 
   core::Buffer<WeightLine> weights;
+  core::Buffer<ListLine> lists;
+  core::Buffer<Literal> listed;
   bool projects = false;
   core::Buffer<ShownVariable> shown;
   std::vector<std::uint64_t> title_lines;
@@ -69,6 +89,8 @@ struct Chunk {
     ends.clear();
     line_ends.clear();
     weights.clear();
+    lists.clear();
+    listed.clear();
     shown.clear();
     title_lines.clear();
     header.reset();

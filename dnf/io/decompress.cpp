@@ -138,12 +138,15 @@ class Xz final : public Decompressor {
 std::unique_ptr<ByteSource> decompress(PeekingSource& source, core::Watch& watch) {
   if (source.head().starts_with("\x1f\x8b"sv)) return std::make_unique<Gzip>(source, watch);
   if (source.head().starts_with("\xfd\x37zXZ\0"sv)) return std::make_unique<Xz>(source, watch);
+  std::string head(source.head());
+  if (head.starts_with("BZh") && head.size() > 3) head.erase(3, 1);  // the level, from 1 to 9
   constexpr std::array<std::pair<std::string_view, std::string_view>, 4> kUnsupported = {
-      {{"PK\x03\x04", "zip"}, {"BZh91AY&", "bzip2"}, {"\x28\xb5\x2f\xfd", "zstd"}, {"7z\xbc\xaf", "7z"}}};
+      {{"PK\x03\x04", "zip"}, {"BZh1AY&", "bzip2"}, {"\x28\xb5\x2f\xfd", "zstd"}, {"7z\xbc\xaf", "7z"}}};
   for (const auto& [magic, format] : kUnsupported) {
-    if (!source.head().starts_with(magic)) continue;
+    if (!head.starts_with(magic)) continue;
     throw core::InputError(
-        core::text("this is a ", format, " file, and only gzip and xz are read; unpack it first"));
+        core::text("this is a ", format, " file, and only gzip and xz are read; unpack it first",
+                   format == "zip" ? ", or if it is a workbook, save its sheet as CSV" : ""));
   }
   return nullptr;
 }

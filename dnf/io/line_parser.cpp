@@ -30,11 +30,13 @@ std::optional<std::int64_t> integer(std::string_view token) {
   return negative ? -value : value;
 }
 
-std::uint32_t header_number(std::string_view token, std::string_view what, std::int64_t limit) {
+/// `form` is how the header should look.
+std::uint32_t header_number(std::string_view token, std::string_view what, std::int64_t limit,
+                            std::string_view form) {
   const std::optional<std::int64_t> value = integer(token);
   if (!value || *value < 0) {
-    fail("the header needs a number of ", what, token.empty() ? "" : ", not " + quoted(token),
-         "; write 'p dnf VARIABLES CUBES'");
+    fail("the header needs a number of ", what, token.empty() ? "" : ", not " + quoted(token), "; write '",
+         form, "'");
   }
   if (*value > limit) fail("the header declares ", quoted(token), " ", what, ", and the limit is ", limit);
   return static_cast<std::uint32_t>(*value);
@@ -47,6 +49,18 @@ void expect_end(Tokens& tokens, std::string_view what) {
   const std::string_view word = tokens.next();
   if (is_word(extra, "c") && !is_word(word, "p") && !is_word(word, "ind")) return;
   fail(quoted(extra), " follows ", what, "; remove it, or move it to a line of its own");
+}
+
+bool only_numbers(Tokens tokens) {
+  for (std::string_view token = tokens.next(); !token.empty(); token = tokens.next()) {
+    if (!integer(token)) return false;
+  }
+  return true;
+}
+
+/// CryptoMiniSat takes the first literal with or without a blank after the x.
+bool starts_parity(std::string_view token) {
+  return lower_case(token[0]) == 'x' && (token.size() == 1 || integer(token.substr(1)));
 }
 
 /// Cachet's mark for a variable that weighs 1 and 1.
@@ -73,6 +87,8 @@ void LineParser::parse(const Line& line) {
     chunk_.inside = cubes(tokens);
   } else if (chunk_.inside == Inside::projection) {
     projection(tokens);
+  } else if (chunk_.inside == Inside::list && !tokens.peek().empty()) {
+    list({ListLine::Kind::rest}, tokens);
   }
   if (cut_ && !is_blank(line.text.back()) && chunk_.inside != Inside::comment) {
     fail("the line runs on for half a megabyte without a blank; put blanks between its numbers");
@@ -81,7 +97,7 @@ void LineParser::parse(const Line& line) {
 
 void LineParser::require_whole_line() const {
   if (cut_) {
-    fail("the line is far too long for its kind; only cubes, projections and comments may exceed a megabyte");
+    fail("the line is far too long for its kind; only lists of literals and comments may exceed a megabyte");
   }
 }
 
@@ -98,8 +114,12 @@ Inside LineParser::start(Tokens& tokens) {  // NOLINT(misc-no-recursion)
     weight(after, false);
   } else if (is_word(first, "p")) {
     header(after);
+  } else if (is_word(first, "vp") && integer(after.peek())) {
+    projection(after);
+    return Inside::projection;
   } else if (variables_) {
-    return cubes(tokens);
+    if (is_word(first, "g")) return gate(after);
+    return starts_parity(first) ? parity(first, after) : cubes(tokens);
   } else {
     title(tokens);
   }
@@ -158,17 +178,60 @@ void LineParser::projection(Tokens& tokens) {
   }
 }
 
+Inside LineParser::gate(Tokens& tokens) {
+  const std::string_view name = tokens.next();
+  const std::optional<std::int64_t> least = integer(tokens.next());
+  if (integer(name).value_or(0) <= 0 || !least || *least < 0) {
+    fail(
+        "a gate needs its variable and how many inputs must hold, neither negative; write 'g VARIABLE K "
+        "LITERAL... 0'");
+  }
+  // No gate has this many inputs, so a larger number means the same.
+  const auto capped = static_cast<std::uint32_t>(std::min<std::int64_t>(*least, UINT32_MAX));
+  return list({ListLine::Kind::gate, variable_of(from_dimacs(literal(name))), capped}, tokens);
+}
+
+Inside LineParser::parity(std::string_view first, Tokens& tokens) {
+  if (first.size() > 1) {
+    const std::int64_t number = literal(first.substr(1));
+    if (number == 0) fail("0 is not a literal; a parity line is written as 'x 1 -2 3 0'");
+    chunk_.listed.push_back(from_dimacs(number));
+  }
+  return list({ListLine::Kind::parity}, tokens);
+}
+
+Inside LineParser::list(ListLine entry, Tokens& tokens) {
+  while (!entry.closed && !tokens.peek().empty()) {
+    const std::int64_t number = literal(tokens.next());
+    entry.closed = number == 0;
+    if (!entry.closed) chunk_.listed.push_back(from_dimacs(number));
+  }
+  expect_end(tokens, "the line's 0");
+  entry.line = line_number();
+  entry.end = chunk_.listed.size();
+  chunk_.lists.push_back(entry);
+  return Inside::list;
+}
+
 void LineParser::header(Tokens& tokens) {
   require_whole_line();
   if (variables_) fail("a second header; put each formula in a file of its own");
   const std::string_view format = tokens.next();
-  if (!is_word(format, "dnf") && !is_word(format, "cnf")) {
-    fail("the header names the unknown format ", quoted(format), "; write 'p dnf VARIABLES CUBES'");
+  const bool both = is_word(format, "pwcnf") || is_word(format, "wpcnf");
+  const bool weighted = both || is_word(format, "wcnf");
+  const bool projected = both || is_word(format, "pcnf");
+  const bool cnf = weighted || projected || is_word(format, "cnf");
+  if (!cnf && !is_word(format, "dnf")) {
+    fail("the header names the unknown format ", quoted(format),
+         "; write 'p dnf VARIABLES CUBES' for dnfcount, or 'p cnf VARIABLES CLAUSES' for cnfcount");
   }
-  const std::uint32_t variables = header_number(tokens.next(), "variables", kMaxVariables);
-  const std::uint32_t cubes = header_number(tokens.next(), "cubes", kMaxCubes);
+  const std::string_view form = cnf ? "p cnf VARIABLES CLAUSES" : "p dnf VARIABLES CUBES";
+  const std::uint32_t variables = header_number(tokens.next(), "variables", kMaxVariables, form);
+  const std::uint32_t cubes = header_number(tokens.next(), cnf ? "clauses" : "cubes", kMaxCubes, form);
+  if (projected && integer(tokens.peek())) tokens.next();  // how many are shown
+  if (weighted && integer(tokens.peek())) fail(kMaxSat);
   expect_end(tokens, "the header");
-  chunk_.header = Header{is_word(format, "cnf"), variables, cubes, line_number()};
+  chunk_.header = Header{cnf, variables, cubes, line_number(), weighted, projected};
 }
 
 void LineParser::weight(Tokens& tokens, bool competition) {
@@ -193,11 +256,18 @@ void LineParser::weight(Tokens& tokens, bool competition) {
 
 void LineParser::title(Tokens tokens) {
   if (cut_) fail("the file starts with over a megabyte of text; start it with 'p dnf VARIABLES CUBES'");
-  bool numbers_only = true;
-  for (std::string_view token = tokens.next(); numbers_only && !token.empty(); token = tokens.next()) {
-    numbers_only = integer(token).has_value();
+  if (only_numbers(tokens))
+    fail("a cube comes before any header; start the file with 'p dnf VARIABLES CUBES'");
+  const std::string_view first = tokens.next();
+  if (first == ".i" && integer(tokens.peek())) {
+    fail(
+        "this is an ESPRESSO (PLA) file; write each row of an output's ON-set as a cube under 'p dnf "
+        "VARIABLES "
+        "CUBES', with i for a 1 in column i, -i for a 0, and 0 at the end");
   }
-  if (numbers_only) fail("a cube comes before any header; start the file with 'p dnf VARIABLES CUBES'");
+  if ((is_word(first, "g") || starts_parity(first)) && !tokens.peek().empty() && only_numbers(tokens)) {
+    fail("a gate or a parity line comes before any header; move it below the header");
+  }
   chunk_.title_lines.push_back(line_number());
 }
 

@@ -26,6 +26,9 @@ class LineParser {
   Inside cubes(Tokens& tokens);
   void type(std::string_view name);
   void projection(Tokens& tokens);
+  Inside gate(Tokens& tokens);
+  Inside parity(std::string_view first, Tokens& tokens);
+  Inside list(ListLine entry, Tokens& tokens);
   void header(Tokens& tokens);
   void weight(Tokens& tokens, bool competition);
   void title(Tokens tokens);

@@ -4,8 +4,6 @@
 
 #include "dnf/io/assembler.hpp"
 #include "dnf/io/characters.hpp"
-#include "dnf/io/decompress.hpp"
-#include "dnf/io/transcode.hpp"
 #include "dnf/io/window.hpp"
 
 namespace dnfcount::dnf {
@@ -123,12 +121,19 @@ class Reader {
 
 }  // namespace
 
+Problem read_problem(TextSource& text, const ReadSettings& settings, core::Context& context) {
+  if (text.is_xml()) {
+    throw core::InputError(
+        "this is an XML file, not a numbered formula; dnfcount reads Open-PSA models, and so does "
+        "Model::read",
+        1);
+  }
+  return Reader(text, settings, context).read();
+}
+
 Problem read_problem(ByteSource& source, const ReadSettings& settings, core::Context& context) {
-  PeekingSource stored(source);
-  const std::unique_ptr<ByteSource> unpacked = decompress(stored, context.watch());
-  PeekingSource encoded(unpacked ? *unpacked : stored);
-  const std::unique_ptr<ByteSource> decoded = transcode(encoded);
-  return Reader(decoded ? *decoded : encoded, settings, context).read();
+  TextSource text(source, context.watch());
+  return read_problem(text, settings, context);
 }
 
 }  // namespace dnfcount::dnf

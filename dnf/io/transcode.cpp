@@ -2,6 +2,7 @@
 
 #include <boost/locale/utf.hpp>
 #include <iterator>
+#include <utility>
 
 #include "core/error.hpp"
 #include "core/text.hpp"
@@ -10,15 +11,16 @@ namespace dnfcount::dnf {
 namespace {
 
 using namespace std::string_view_literals;
+namespace utf = boost::locale::utf;
 
-/// Characters beyond 16 bits can only stand in comments, so surrogates are replaced rather than paired.
 class Transcoder final : public ByteSource {
  public:
   Transcoder(ByteSource& inner, std::size_t unit_bytes, bool big_endian)
       : inner_(inner), unit_bytes_(unit_bytes), big_endian_(big_endian) {}
 
   std::size_t read(std::span<char> out) override {
-    if (taken_ == text_.size()) convert();
+    while (taken_ == text_.size() && convert()) {
+    }
     const std::size_t count = text_.copy(out.data(), out.size(), taken_);
     taken_ += count;
     return count;
@@ -27,9 +29,8 @@ class Transcoder final : public ByteSource {
   void finish() override { inner_.finish(); }
 
  private:
-  void convert() {
-    namespace utf = boost::locale::utf;
-    constexpr utf::code_point kReplacement = 0xfffd;
+  /// Returns false at the end.
+  bool convert() {
     const std::size_t size = inner_.fill(units_);
     if (size % unit_bytes_ != 0) {
       throw core::InputError(
@@ -42,9 +43,30 @@ class Transcoder final : public ByteSource {
       for (std::size_t i = 0; i < unit_bytes_; ++i) {
         point = point << 8 | static_cast<unsigned char>(units_[at + (big_endian_ ? i : unit_bytes_ - 1 - i)]);
       }
-      utf::utf_traits<char>::encode(utf::is_valid_codepoint(point) ? point : kReplacement,
-                                    std::back_inserter(text_));
+      take(point);
     }
+    if (size == 0 && first_half_ != 0) put(std::exchange(first_half_, 0));
+    return size > 0;
+  }
+
+  /// UTF-16 writes a character beyond 16 bits as two halves.
+  void take(utf::code_point unit) {
+    using Utf16 = utf::utf_traits<char16_t>;
+    const bool narrow = unit_bytes_ == 2;
+    const utf::code_point first = std::exchange(first_half_, 0);
+    if (first != 0 && Utf16::is_second_surrogate(unit)) return put(Utf16::combine_surrogate(first, unit));
+    if (first != 0) put(first);
+    if (narrow && Utf16::is_first_surrogate(unit)) {
+      first_half_ = unit;
+    } else {
+      put(unit);
+    }
+  }
+
+  void put(utf::code_point point) {
+    constexpr utf::code_point kReplacement = 0xfffd;
+    utf::utf_traits<char>::encode(utf::is_valid_codepoint(point) ? point : kReplacement,
+                                  std::back_inserter(text_));
   }
 
   ByteSource& inner_;
@@ -53,6 +75,7 @@ class Transcoder final : public ByteSource {
   std::string units_ = std::string(64 << 10, '\0');
   std::string text_;
   std::size_t taken_ = 0;
+  utf::code_point first_half_ = 0;
 };
 
 }  // namespace

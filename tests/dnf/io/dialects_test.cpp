@@ -172,7 +172,7 @@ TEST_CASE("a bad file is refused with its line and its cause") {
       {"c\n1 2 0\n", "2", "before any header"},
       {"title\n", "1", "no header"},
       {"p cnf 3 1\n1 0\n", "1", "--as-dnf"},
-      {"p wcnf 3 1\n", "1", "unknown format"},
+      {"p qbf 3 1\n", "1", "unknown format"},
       {"p dnf 3\n", "1", "number of cubes"},
       {"p dnf -3 1\n", "1", "number of variables"},
       {"p dnf 2147483648 1\n", "1", "limit"},
@@ -221,6 +221,54 @@ TEST_CASE("lines of any length") {
   for (int v = 1; v <= 400000; ++v) cube += core::text(" ", v);
   file += cube + " 0\n" + cube + " 7 0" + cube + " -7 0\n";
   CHECK(read(file) == "400000 variables, 2 cubes:" + cube + "; show 400000");
+}
+
+TEST_CASE("gates, parity lines and the headers of 2020 are read") {
+  CHECK(read("p dnf 4 1\ng 3 1 1 -2 0 c either\nG 4 2 3 3 0\n-4 0\n") ==
+        "4 variables, 1 cubes: -4; g3=1 of 1 -2; g4=2 of 3 3;");
+  for (const char* clauses : {"1", "3"}) {
+    CHECK(read(core::text("p cnf 3 ", clauses, "\nx1 -2 0\n3 0\nx -3 2 0\n"), {Format::cnf}) ==
+          "3 variables, 1 cubes: 3; x 1 -2; x -3 2;");
+  }
+  CHECK(read("p pcnf 3 1 2\nvp 1 3 0\n1 2 0\n", {Format::cnf}) == "3 variables, 1 cubes: 1 2; show 2");
+  CHECK(read("p wcnf 2 1\nw 1 0.5 0\nw -1 2 0\n1 2 0\n", {Format::cnf}) ==
+        "2 variables, 1 cubes: 1 2; w1=0.5:2");
+
+  std::string wide = "p dnf 300 1\ng 300 7";
+  for (int input = 1; input < 300; ++input) wide += core::text(" ", input);
+  wide += " 0\n300 0\n";
+  CHECK(read(wide, {.piece_bytes = 5, .long_line = 64}) == read(wide));
+}
+
+TEST_CASE("a refusal leads somewhere") {
+  struct Refusal {
+    std::string bytes;
+    std::string_view line;
+    std::string_view phrase;
+    Format format = Format::dnf;
+  };
+  for (const Refusal& refusal :
+       std::vector<Refusal>{{"p dnf 3 1\ng 3 1 1 2\n3 0\n", "2", "no 0"},
+                            {"p dnf 3 1\ng -3 1 1 2 0\n3 0\n", "2", "g VARIABLE K"},
+                            {"p dnf 3 1\ng 3 1 2 0\ng 2 1 1 0\n3 0\n", "3", "before those that use it"},
+                            {"p dnf 3 1\ng 3 1 2 0\nw 3 0.5\n3 0\n", "3", "remove its weight"},
+                            {"p dnf 3 1\nc p show 1 0\ng 3 1 2 0\n3 0\n", "3", "projection"},
+                            {"g 3 1 2 0\np dnf 3 1\n3 0\n", "1", "below the header"},
+                            {"p dnf 3 1\nx 1 2 0\n3 0\n", "2", "only cnfcount"},
+                            {"p dnf 1 1\nw 1 2.5\n1 0\n", "2", "frequency"},
+                            {"p pcnf 2 1 1\n1 0\n", "1", "cnfcount"},
+                            {"p cnf 2\n", "1", "p cnf VARIABLES CLAUSES", Format::cnf},
+                            {"p wcnf 2 1 9\n9 1 0\n", "1", "MaxSAT", Format::cnf},
+                            {"p wcnf 2 1\n2 1 0\n", "1", "MaxSAT", Format::cnf},
+                            {"p wcnf 2 1\nw 1 0.5 0\n1 0\n", "2", "weigh both", Format::cnf},
+                            {"# adder\n.i 2\n.o 1\n11 1\n.e\n", "2", "ESPRESSO"},
+                            {"BZh11AY&SY", "0", "bzip2"},
+                            {"<?xml version='1.0'?><opsa-mef/>", "1", "Model::read"}}) {
+    const std::string said = read(refusal.bytes, {refusal.format});
+    CAPTURE(said);
+    CHECK(said.starts_with(core::text(refusal.line, ": ")));
+    CHECK(said.find(refusal.phrase) != std::string::npos);
+  }
 }
 
 }  // namespace

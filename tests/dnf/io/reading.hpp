@@ -12,9 +12,16 @@ namespace dnfcount::test {
 /// All that a problem holds, as text.
 inline std::string describe(const dnf::Problem& problem) {
   std::string out = core::text(problem.variables, " variables, ", problem.stated_cubes, " cubes:");
-  for (std::size_t i = 0; i < problem.cubes.size(); ++i) {
-    for (const dnf::Literal literal : problem.cubes[i]) out += core::text(" ", dnf::to_dimacs(literal));
+  const auto list = [&](const std::string& start, dnf::Cube literals) {
+    out += start;
+    for (const dnf::Literal literal : literals) out += core::text(" ", dnf::to_dimacs(literal));
     out += ";";
+  };
+  for (std::size_t i = 0; i < problem.cubes.size(); ++i) list("", problem.cubes[i]);
+  for (std::size_t i = 0; i < problem.parities.size(); ++i) list(" x", problem.parities[i]);
+  for (std::size_t i = 0; i < problem.gates.size(); ++i) {
+    list(core::text(" g", problem.gates.variable(i) + 1, "=", problem.gates.least(i), " of"),
+         problem.gates.inputs(i));
   }
   for (const dnf::Weights::Entry& entry : problem.weights.entries()) {
     out += core::text(" w", entry.variable + 1, "=", core::to_decimal(entry.weight[0], 17), ":",

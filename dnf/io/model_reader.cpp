@@ -1,0 +1,38 @@
+#include "dnf/io/model_reader.hpp"
+
+#include "dnf/io/psa/psa_reader.hpp"
+#include "dnf/io/tables/cut_set_list.hpp"
+#include "dnf/io/tables/event_list.hpp"
+#include "dnf/io/unicode.hpp"
+
+namespace dnfcount::dnf {
+
+void ModelReader::add(TextSource& text) {
+  const std::uint32_t file = files_++;
+  if (text.is_xml()) return roots_.push_back(&store_.parse(text, file, text.was_transcoded(), watch_));
+  if (text.has_numbered_header()) {
+    refuse_at({file, 0},
+              "this is a numbered formula, which is complete in one file and has no names; count it without "
+              "--with");
+  }
+  if (file > 0 && tables_.empty()) {
+    refuse_at({file, 0},
+              "this is not an Open-PSA file, as the model's first is; to give events other probabilities, "
+              "use --set");
+  }
+  tables_.push_back({to_utf8(text.rest()), file});
+}
+
+NamedModel ModelReader::finish(double mission_time, const SourceWarning& warn) {
+  NamedModel model = roots_.empty() ? NamedModel() : read_open_psa(roots_, mission_time, warn, watch_);
+  if (tables_.empty()) return model;
+  if (files_ == 1)
+    refuse_at({}, "this is not an Open-PSA file; if it lists cut sets, add the table of their events");
+  const std::string_view cut_sets = tables_[0].text;
+  for (const Table& table : std::span(tables_).subspan(1))
+    tables::read_events({table.text, table.file}, cut_sets, model, watch_);
+  tables::read_cut_sets({cut_sets, 0}, model, warn, watch_);
+  return model;
+}
+
+}  // namespace dnfcount::dnf

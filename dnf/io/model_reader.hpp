@@ -1,0 +1,32 @@
+#pragma once
+
+#include "dnf/io/psa/xml.hpp"
+#include "dnf/io/text_source.hpp"
+
+namespace dnfcount::dnf {
+
+/// Makes a model of some files, each of the kind that its content shows. They are all in the Open-PSA format,
+/// or the first is a table of cut sets, and the others have its events, in either format.
+class ModelReader {
+ public:
+  explicit ModelReader(core::Watch& watch) : watch_(watch) {}
+
+  /// Reads the next file. This and finish throw SourceError.
+  void add(TextSource& text);
+  /// `mission_time` is in hours.
+  NamedModel finish(double mission_time, const SourceWarning& warn);
+
+ private:
+  struct Table {
+    std::string text;
+    std::uint32_t file;
+  };
+
+  core::Watch& watch_;
+  std::uint32_t files_ = 0;
+  XmlStore store_;
+  std::vector<const Element*> roots_;
+  std::vector<Table> tables_;
+};
+
+}  // namespace dnfcount::dnf

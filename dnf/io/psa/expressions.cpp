@@ -1,0 +1,277 @@
+// Expressions: constants, parameters, arithmetic, comparisons and conditions. An operation waits on a stack
+// until its arguments' values stand at the end of another, since parameters may refer to each other to any
+// depth. Each parameter is evaluated once.
+
+#include "dnf/io/psa/expressions.hpp"
+
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <numbers>
+#include <numeric>
+
+#include "dnf/io/psa/failure_models.hpp"
+#include "dnf/io/weight_text.hpp"
+
+namespace dnfcount::dnf::psa {
+namespace {
+
+constexpr std::size_t kAny = ~std::size_t{0};
+
+/// A function of one argument ignores `b`. One of more is applied from the left.
+struct Operator {
+  std::string_view tag;
+  std::size_t least;
+  std::size_t most;
+  double (*apply)(double a, double b);
+};
+
+constexpr double truth(bool value) { return value ? 1 : 0; }
+
+constexpr std::array<Operator, 36> kOperators = {{
+    {"add", 1, kAny, [](double a, double b) { return a + b; }},
+    {"sub", 2, kAny, [](double a, double b) { return a - b; }},
+    {"mul", 1, kAny, [](double a, double b) { return a * b; }},
+    {"div", 2, kAny, [](double a, double b) { return a / b; }},
+    {"min", 1, kAny, [](double a, double b) { return std::min(a, b); }},
+    {"max", 1, kAny, [](double a, double b) { return std::max(a, b); }},
+    {"mean", 1, kAny, [](double a, double b) { return a + b; }},
+    {"mod", 2, 2, [](double a, double b) { return std::fmod(std::trunc(a), std::trunc(b)); }},
+    {"pow", 2, 2, [](double a, double b) { return std::pow(a, b); }},
+    {"and", 2, kAny, [](double a, double b) { return truth(a != 0 && b != 0); }},
+    {"or", 2, kAny, [](double a, double b) { return truth(a != 0 || b != 0); }},
+    {"eq", 2, 2, [](double a, double b) { return truth(a == b); }},
+    {"df", 2, 2, [](double a, double b) { return truth(a != b); }},
+    {"lt", 2, 2, [](double a, double b) { return truth(a < b); }},
+    {"gt", 2, 2, [](double a, double b) { return truth(a > b); }},
+    {"leq", 2, 2, [](double a, double b) { return truth(a <= b); }},
+    {"geq", 2, 2, [](double a, double b) { return truth(a >= b); }},
+    {"not", 1, 1, [](double a, double) { return truth(a == 0); }},
+    {"neg", 1, 1, [](double a, double) { return -a; }},
+    {"abs", 1, 1, [](double a, double) { return std::abs(a); }},
+    {"acos", 1, 1, [](double a, double) { return std::acos(a); }},
+    {"asin", 1, 1, [](double a, double) { return std::asin(a); }},
+    {"atan", 1, 1, [](double a, double) { return std::atan(a); }},
+    {"cos", 1, 1, [](double a, double) { return std::cos(a); }},
+    {"cosh", 1, 1, [](double a, double) { return std::cosh(a); }},
+    {"exp", 1, 1, [](double a, double) { return std::exp(a); }},
+    {"log", 1, 1, [](double a, double) { return std::log(a); }},
+    {"log10", 1, 1, [](double a, double) { return std::log10(a); }},
+    {"sin", 1, 1, [](double a, double) { return std::sin(a); }},
+    {"sinh", 1, 1, [](double a, double) { return std::sinh(a); }},
+    {"tan", 1, 1, [](double a, double) { return std::tan(a); }},
+    {"tanh", 1, 1, [](double a, double) { return std::tanh(a); }},
+    {"sqrt", 1, 1, [](double a, double) { return std::sqrt(a); }},
+    {"ceil", 1, 1, [](double a, double) { return std::ceil(a); }},
+    {"floor", 1, 1, [](double a, double) { return std::floor(a); }},
+    {"pi", 0, 0, nullptr},
+}};
+
+const Operator* operator_of(std::string_view tag) {
+  const auto* known = std::find_if(kOperators.begin(), kOperators.end(),
+                                   [&](const Operator& entry) { return entry.tag == tag; });
+  return known != kOperators.end() ? known : nullptr;
+}
+
+double apply_operator(const Operator& entry, std::span<const double> a) {
+  if (a.empty()) return std::numbers::pi;
+  if (entry.most == 1) return entry.apply(a[0], 0);
+  const double result = std::accumulate(a.begin() + 1, a.end(), a[0], entry.apply);
+  return entry.tag == "mean" ? result / static_cast<double>(a.size()) : result;
+}
+
+double number_in(const Element& element) {
+  const std::string_view text = required(element, "value");
+  double value = 0;
+  const auto [end, fault] =
+      std::from_chars(text.begin() + (text.starts_with('+') ? 1 : 0), text.end(), value);
+  if (fault != std::errc() || end != text.end() || !std::isfinite(value) ||
+      (element.tag == "int" && value != std::trunc(value))) {
+    refuse(element, tag_of(element), " needs a ",
+           element.tag == "int" ? "whole number" : "number in a double's range, such as 1.5e-3", ", not ",
+           quoted_name(text));
+  }
+  return value;
+}
+
+/// A <switch> is cases and a default, and a <histogram> a bound and bins. Those stand nowhere else, and each
+/// leaves two values.
+void check_pairs(const Element& element) {
+  const std::string_view pair = element.tag == "switch" ? "case" : element.tag == "histogram" ? "bin" : "";
+  if (!pair.empty()) expect_arguments(element, pair == "bin" ? 2 : 1, kAny);
+  if (element.tag == "case" || element.tag == "bin") expect_arguments(element, 2, 2);
+  for (const Element* child = first_content(element); child != nullptr; child = next_content(*child)) {
+    const bool is_pair = child->tag == "case" || child->tag == "bin";
+    const bool wanted =
+        !pair.empty() && (pair == "case" ? next_content(*child) != nullptr : child != first_content(element));
+    if (wanted ? child->tag != pair : is_pair)
+      refuse(*child, tag_of(*child), " cannot stand here in ", tag_of(element));
+  }
+}
+
+}  // namespace
+
+Evaluator::Evaluator(const Catalogue& catalogue, double mission_time, const SourceWarning& warn,
+                     core::Watch& watch)
+    : catalogue_(catalogue),
+      mission_time_(mission_time),
+      warn_(warn),
+      pacer_(watch),
+      parameters_(catalogue.parameters().size()) {}
+
+Evaluator::Value Evaluator::value_of(const Element& expression, const Scope& scope, const Oracle& path) {
+  if (expression.tag == "case" || expression.tag == "bin") refuse_element(expression, "an expression");
+  ++calls_;
+  enter(expression, scope, path);
+  return run(path);
+}
+
+double Evaluator::evaluate(const Element& expression, const Scope& scope, const Oracle& path) {
+  const Value value = value_of(expression, scope, path);
+  if (value.fault) std::rethrow_exception(value.fault);
+  return value.number;
+}
+
+void Evaluator::check(const Element& expression, const Oracle& path) {
+  const Value value = value_of(expression, catalogue_.model_scope(), path);
+  if (value.fault && !value.tests_path) std::rethrow_exception(value.fault);
+}
+
+void Evaluator::check_parameters() {
+  ++calls_;
+  for (const Symbol& parameter : catalogue_.parameters()) {
+    enter_parameter(parameter, *parameter.element);
+    const Value value = run(nullptr);
+    if (value.fault && !value.tests_path) std::rethrow_exception(value.fault);
+  }
+}
+
+Distribution::Pair Evaluator::probabilities(const Element& expression, const Scope& scope,
+                                            std::string_view name) {
+  const double p = evaluate(expression, scope);
+  if (!(p >= 0 && p <= 1)) {
+    refuse(expression, "the probability of ", quoted_name(name), " is ", p, ", which is outside [0, 1]",
+           p > 1 ? "; a frequency belongs in a <collect-expression>, and a rate in an <exponential>" : "");
+  }
+  if (expression.tag != "float" || p == 0) return pair_of(p == 0 ? 0 : p);
+  // From the text, which is more precise than a double, above all in its complement.
+  const Weight weight = parse_weight(required(expression, "value"));
+  return {weight.value, weight.complement.value_or(core::Wide())};
+}
+
+/// Works off the open operations, which leaves one value.
+Evaluator::Value Evaluator::run(const Oracle& path) {
+  while (!open_.empty()) {
+    pacer_.step(16);
+    ++work_;
+    if (const Element* argument = open_.back().next_argument) {
+      open_.back().next_argument = next_content(*argument);
+      enter(*argument, *open_.back().scope, path);
+      continue;
+    }
+    const Operation operation = open_.back();
+    open_.pop_back();
+    if (operation.element->tag == "case" || operation.element->tag == "bin") continue;
+    Value value = finish(operation);
+    values_.resize(operation.first_value);
+    values_.push_back(std::move(value));
+  }
+  Value result = std::move(values_.back());
+  values_.clear();
+  return result;
+}
+
+std::optional<double> Evaluator::constant(const Element& element) const {
+  if (element.tag == "bool" || element.tag == "constant") return truth(truth_value(element));
+  if (element.tag == "system-mission-time") {
+    allow(element, {"unit"});
+    if (element.find("unit").value_or("hours") != "hours")
+      refuse(element, "the mission time is in hours; convert it with <div>");
+    return mission_time_;
+  }
+  if (element.tag != "float" && element.tag != "int") return std::nullopt;
+  allow(element, {"value"});
+  return number_in(element);
+}
+
+/// Adds the element's value, or the operation that will.
+void Evaluator::enter(const Element& element, const Scope& scope, const Oracle& path) {
+  if (const std::optional<double> number = constant(element)) {
+    expect_arguments(element, 0, 0);
+    values_.push_back({*number});
+  } else if (element.tag == "parameter") {
+    allow(element, {"name", "unit"});
+    expect_arguments(element, 0, 0);
+    const Symbol& parameter = catalogue_.parameter(element, scope);
+    if (element.find("unit") && element.find("unit") != parameter.element->find("unit")) {
+      refuse(element, "the parameter ", quoted_name(parameter.name),
+             " is defined in another unit, and units are not converted");
+    }
+    enter_parameter(parameter, element);
+  } else if (element.tag == "test-initiating-event" || element.tag == "test-functional-event") {
+    allow(element, {"name", "state"});
+    if (path) return values_.push_back({truth(path(element)), true});
+    const SourceError outside(
+        tag_of(element) + " is supported only in what an event tree's instructions evaluate", element.origin);
+    values_.push_back({0, true, std::make_exception_ptr(outside)});
+  } else {
+    if (element.tag == "extern-function") refuse_element(element, "an expression");
+    allow(element, {});
+    check_pairs(element);
+    open_.push_back({&element, &scope, first_content(element), values_.size(), nullptr});
+  }
+}
+
+void Evaluator::enter_parameter(const Symbol& parameter, const Element& user) {
+  Remembered& known = parameters_[parameter.number];
+  if (known.open)
+    refuse(user, "the parameter ", quoted_name(parameter.shown()), " depends on itself, which is a cycle");
+  if (known.call == calls_ || (known.call > 0 && !known.value.tests_path))
+    return values_.push_back(known.value);
+  known.open = true;
+  check_pairs(*parameter.element);
+  open_.push_back({parameter.element, parameter.scope, &only_content(*parameter.element, "expression"),
+                   values_.size(), &parameter});
+}
+
+Evaluator::Value Evaluator::finish(const Operation& operation) {
+  const Element& element = *operation.element;
+  const std::span<const Value> arguments = std::span(values_).subspan(operation.first_value);
+  if (operation.parameter != nullptr)
+    return (parameters_[operation.parameter->number] = {arguments[0], false, calls_}).value;
+
+  Value result;
+  for (const Value& argument : arguments) result.tests_path = result.tests_path || argument.tests_path;
+  if (element.tag == "ite" ||
+      element.tag == "switch") {  // both are pairs of a condition and a value, and a default
+    if (element.tag == "ite") expect_arguments(element, 3, 3);
+    std::size_t at = 0;
+    while (at + 1 < arguments.size() && !arguments[at].fault && arguments[at].number == 0) at += 2;
+    const Value& chosen = arguments[at + 1 < arguments.size() && !arguments[at].fault ? at + 1 : at];
+    return {chosen.number, result.tests_path, chosen.fault};
+  }
+  numbers_.clear();
+  for (const Value& argument : arguments) {
+    numbers_.push_back(argument.number);
+    if (!result.fault) result.fault = argument.fault;
+  }
+  const Operator* entry = operator_of(element.tag);
+  if (entry != nullptr) expect_arguments(element, entry->least, entry->most);
+  std::optional<double> number = 0;
+  try {
+    number = entry != nullptr ? apply_operator(*entry, numbers_) : evaluate_model(element, numbers_);
+    if (number && !std::isfinite(*number))
+      refuse(element, tag_of(element), " has no finite value for these arguments");
+  } catch (const SourceError&) {
+    if (!result.fault) result.fault = std::current_exception();
+  }
+  if (!number) refuse_element(element, "an expression");
+  if (element.tag == "histogram" && !std::exchange(warned_of_histograms_, true) && warn_) {
+    warn_(element.origin,
+          "a bin's second expression is read as its value, as the format says; SCRAM reads it as a weight");
+  }
+  result.number = result.fault ? 0 : *number;
+  return result;
+}
+
+}  // namespace dnfcount::dnf::psa

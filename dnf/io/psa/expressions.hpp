@@ -1,0 +1,71 @@
+#pragma once
+
+#include <functional>
+
+#include "dnf/io/psa/catalogue.hpp"
+
+namespace dnfcount::dnf::psa {
+
+/// Computes the values of a model's expressions.
+class Evaluator {
+ public:
+  /// Answers a <test-initiating-event> or <test-functional-event>, for the path of an event tree that is
+  /// being walked.
+  using Oracle = std::function<bool(const Element& test)>;
+
+  Evaluator(const Catalogue& catalogue, double mission_time, const SourceWarning& warn, core::Watch& watch);
+
+  /// A finite number. Throws SourceError, also for a test if there is no `path`.
+  double evaluate(const Element& expression, const Scope& scope, const Oracle& path = nullptr);
+  /// Throws SourceError if the expression is wrong on every path. `path` sees each of its tests.
+  void check(const Element& expression, const Oracle& path);
+  /// How many elements have been evaluated.
+  [[nodiscard]] double work() const { return work_; }
+  /// Evaluates every parameter, so that a fault in an unused one is found too.
+  void check_parameters();
+  /// The probabilities of the event that `expression` gives one for, and of its negation. `name` is for a
+  /// message.
+  Distribution::Pair probabilities(const Element& expression, const Scope& scope, std::string_view name);
+
+ private:
+  /// A number, or why there is none. That is an error only if the number is used, which a condition may rule
+  /// out.
+  struct Value {
+    double number = 0;
+    bool tests_path = false;
+    std::exception_ptr fault = nullptr;
+  };
+  struct Operation {
+    const Element* element;
+    const Scope* scope;
+    const Element* next_argument;
+    std::size_t first_value;
+    const Symbol* parameter;  // if this stands for its definition
+  };
+  struct Remembered {
+    Value value;
+    bool open = false;
+    std::uint64_t call = 0;  // in which it was evaluated; a value that tests the path holds only there
+  };
+
+  Value value_of(const Element& expression, const Scope& scope, const Oracle& path);
+  Value run(const Oracle& path);
+  void enter(const Element& element, const Scope& scope, const Oracle& path);
+  void enter_parameter(const Symbol& parameter, const Element& user);
+  Value finish(const Operation& operation);
+  [[nodiscard]] std::optional<double> constant(const Element& element) const;
+
+  const Catalogue& catalogue_;
+  double mission_time_;
+  const SourceWarning& warn_;
+  core::Pacer pacer_;
+  std::vector<Remembered> parameters_;
+  std::vector<Operation> open_;
+  std::vector<Value> values_;
+  std::vector<double> numbers_;
+  std::uint64_t calls_ = 0;
+  double work_ = 0;
+  bool warned_of_histograms_ = false;
+};
+
+}  // namespace dnfcount::dnf::psa

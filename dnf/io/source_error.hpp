@@ -1,0 +1,30 @@
+#pragma once
+
+#include <functional>
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+#include "dnf/formula/named_model.hpp"
+
+namespace dnfcount::dnf {
+
+/// An InputError in one of a model's files.
+class SourceError : public core::InputError {
+ public:
+  SourceError(const std::string& what, Origin origin)
+      : core::InputError(what, origin.line), file_(origin.file) {}
+  [[nodiscard]] std::uint32_t file() const { return file_; }
+
+ private:
+  std::uint32_t file_;
+};
+
+template <class... Parts>
+[[noreturn]] void refuse_at(Origin origin, const Parts&... parts) {
+  throw SourceError(core::text(parts...), origin);
+}
+
+/// Is told of something in a model's files that is read, but perhaps not as its author meant.
+using SourceWarning = std::function<void(Origin origin, std::string_view message)>;
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,59 @@
+#include "dnf/io/text_source.hpp"
+
+#include "dnf/io/characters.hpp"
+#include "dnf/io/decompress.hpp"
+#include "dnf/io/transcode.hpp"
+
+namespace dnfcount::dnf {
+namespace {
+
+constexpr std::size_t kHeadBytes = 4096;
+
+std::string_view without_lead(std::string_view text) {
+  if (text.starts_with("\xef\xbb\xbf")) text.remove_prefix(3);
+  return text.substr(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
+}
+
+}  // namespace
+
+TextSource::TextSource(ByteSource& stored, core::Watch& watch)
+    : watch_(watch),
+      stored_(stored),
+      unpacked_(decompress(stored_, watch)),
+      encoded_(unpacked_ ? *unpacked_ : stored_),
+      decoded_(transcode(encoded_)),
+      text_(decoded_ ? *decoded_ : encoded_, kHeadBytes) {}
+
+// Any other text in angle brackets may be the title of a numbered file.
+bool TextSource::is_xml() const {
+  const std::string_view head = without_lead(text_.head());
+  return (head.starts_with("<?xml") || head.starts_with("<!--") || head.starts_with("<!DOCTYPE") ||
+          head.starts_with("<opsa-mef")) &&
+         !has_numbered_header();
+}
+
+bool TextSource::has_numbered_header() const {
+  for (std::string_view rest = without_lead(text_.head()); !rest.empty();) {
+    const Line line = first_line(rest);
+    Tokens tokens(line.text);
+    if (is_word(tokens.next(), "p") && (is_word(tokens.peek(), "dnf") || is_word(tokens.peek(), "cnf")))
+      return true;
+    rest.remove_prefix(line.text.size() + line.ending);
+  }
+  return false;
+}
+
+std::string TextSource::rest() {
+  constexpr std::size_t kStep = 64 << 10;
+  std::string text;
+  text.reserve(size_hint() + kStep);
+  for (std::size_t got = kStep; got == kStep; watch_.poll()) {
+    const std::size_t size = text.size();
+    text.resize(size + kStep);
+    got = fill({text.data() + size, kStep});
+    text.resize(size + got);
+  }
+  return text;
+}
+
+}  // namespace dnfcount::dnf
