@@ -9,10 +9,15 @@ endif()
 
 dnfcount_add_layer(
   dnf
-  SOURCES api/call.cpp
+  SOURCES api/answer_table.cpp
+          api/call.cpp
           api/count.cpp
+          api/counting.cpp
           api/formula.cpp
           api/lineage.cpp
+          api/model.cpp
+          api/model_files.cpp
+          api/quantify.cpp
           api/report.cpp
           api/results.cpp
           engines/allowance.cpp

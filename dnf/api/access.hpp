@@ -6,6 +6,7 @@
 
 #include "core/context.hpp"
 #include "core/error.hpp"
+#include "core/text.hpp"
 #include "dnf/formula/problem.hpp"
 #include "dnf/io/read_settings.hpp"
 
@@ -44,6 +45,13 @@ class Call {
 
 /// Throws UsageError if a value is out of range.
 void check_options(const Options& options);
+
+template <class... Parts>
+[[noreturn]] void reject(const Parts&... parts) {
+  throw Error(Error::Kind::input, core::text(parts...));
+}
+
+dnf::ReadSettings settings_of(const ReadOptions& options);
 
 /// Formula::read, for any format.
 Formula read_file(const std::filesystem::path& path, const dnf::ReadSettings& settings,

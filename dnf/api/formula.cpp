@@ -1,23 +1,17 @@
-#include <fcntl.h>
-#include <unistd.h>
-
 #include <cmath>
-#include <system_error>
 #include <vector>
 
 #include "core/text.hpp"
 #include "dnf/api/access.hpp"
 #include "dnf/formula/cube_cleaner.hpp"
 #include "dnf/io/file_source.hpp"
+#include "dnf/io/open_file.hpp"
 #include "dnf/io/reader.hpp"
 
 namespace dnfcount {
 namespace {
 
-template <class... Parts>
-[[noreturn]] void reject(const Parts&... parts) {
-  throw Error(Error::Kind::input, core::text(parts...));
-}
+using detail::reject;
 
 dnf::Literal checked_literal(const dnf::Problem& problem, std::int64_t number) {
   if (number == 0 || std::abs(number) > problem.variables) {
@@ -30,12 +24,18 @@ void weigh(dnf::Problem& problem, std::uint32_t variable, const core::Wide& posi
            const core::Wide& negative) {
   const dnf::Literal literal = checked_literal(problem, variable);
   if (problem.weights.has(dnf::variable_of(literal))) reject("variable ", variable, " has weights already");
+  if (problem.gates.has(dnf::variable_of(literal)))
+    reject("variable ", variable, " is a gate, so it has no weights");
   problem.weights.add(literal, {positive, std::nullopt}, 0);
   problem.weights.add(dnf::negation(literal), {negative, std::nullopt}, 0);
 }
 
-dnf::ReadSettings settings_of(const ReadOptions& options) {
-  return {options.as_dnf ? dnf::Format::either : dnf::Format::dnf, options.ignore_header, options.warning};
+std::vector<dnf::Literal> checked_literals(const dnf::Problem& problem,
+                                           std::span<const std::int32_t> numbers) {
+  std::vector<dnf::Literal> literals;
+  literals.reserve(numbers.size());
+  for (const std::int32_t number : numbers) literals.push_back(checked_literal(problem, number));
+  return literals;
 }
 
 Formula read_source(dnf::ByteSource& source, const dnf::ReadSettings& settings, detail::Call& call) {
@@ -43,36 +43,17 @@ Formula read_source(dnf::ByteSource& source, const dnf::ReadSettings& settings, 
   return detail::Access::wrap(std::move(problem), call.watch().seconds());
 }
 
-class OpenFile {
- public:
-  // Without O_NONBLOCK, opening a named pipe would wait for its writer, and no timeout could end the wait.
-  explicit OpenFile(const std::filesystem::path& path)
-      : owned_(path != "-"),
-        descriptor_(owned_ ? open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC) : STDIN_FILENO) {
-    if (descriptor_ < 0) {
-      throw core::InputError("cannot open the file: " + std::generic_category().message(errno));
-    }
-  }
-  OpenFile(const OpenFile&) = delete;
-  OpenFile& operator=(const OpenFile&) = delete;
-  ~OpenFile() {
-    if (owned_) close(descriptor_);
-  }
-
-  [[nodiscard]] int descriptor() const { return descriptor_; }
-
- private:
-  bool owned_;
-  int descriptor_;
-};
-
 }  // namespace
+
+dnf::ReadSettings detail::settings_of(const ReadOptions& options) {
+  return {options.as_dnf ? dnf::Format::either : dnf::Format::dnf, options.ignore_header, options.warning};
+}
 
 Formula detail::read_file(const std::filesystem::path& path, const dnf::ReadSettings& settings,
                           const Runtime& runtime) {
   return translating_errors([&] {
     Call call(runtime);
-    const OpenFile file(path);
+    const dnf::OpenFile file(path);
     dnf::FileSource source(file.descriptor(), call.context());
     return read_source(source, settings, call);
   });
@@ -90,27 +71,33 @@ Formula& Formula::operator=(Formula&& other) noexcept = default;
 Formula::~Formula() = default;
 
 Formula Formula::read(const std::filesystem::path& path, const ReadOptions& options, const Runtime& runtime) {
-  return detail::read_file(path, settings_of(options), runtime);
+  return detail::read_file(path, detail::settings_of(options), runtime);
 }
 
 Formula Formula::parse(std::string_view contents, const ReadOptions& options, const Runtime& runtime) {
   return detail::translating_errors([&] {
     detail::Call call(runtime);
     dnf::MemorySource source(contents);
-    return read_source(source, settings_of(options), call);
+    return read_source(source, detail::settings_of(options), call);
   });
 }
 
 void Formula::add_cube(std::span<const std::int32_t> literals) {
   dnf::Problem& problem = data_->problem;
   if (problem.stated_cubes == dnf::kMaxCubes) reject("there can be at most ", dnf::kMaxCubes, " cubes");
-  std::vector<dnf::Literal> cube;
-  cube.reserve(literals.size());
-  for (const std::int32_t number : literals) cube.push_back(checked_literal(problem, number));
+  std::vector<dnf::Literal> cube = checked_literals(problem, literals);
   core::Watch endless;
   const std::optional<std::size_t> size = dnf::CubeCleaner(endless).clean(cube);
   if (size) problem.cubes.push_back({cube.data(), *size});
   ++problem.stated_cubes;
+}
+
+void Formula::add_gate(std::uint32_t variable, std::uint32_t least, std::span<const std::int32_t> literals) {
+  dnf::Problem& problem = data_->problem;
+  const dnf::Variable gate = dnf::variable_of(checked_literal(problem, variable));
+  if (problem.shown) reject("a formula with a projection cannot have gates");
+  if (problem.weights.has(gate)) reject("variable ", variable, " has weights, so it cannot be a gate");
+  detail::translating_errors([&] { problem.gates.add(gate, least, checked_literals(problem, literals), 0); });
 }
 
 void Formula::set_weights(std::uint32_t variable, double positive, double negative) {
@@ -132,6 +119,7 @@ void Formula::set_probability(std::uint32_t variable, double probability) {
 void Formula::project_on(std::span<const std::uint32_t> variables) {
   dnf::Problem& problem = data_->problem;
   for (const std::uint32_t variable : variables) checked_literal(problem, variable);
+  if (!problem.gates.empty()) reject("a formula with gates cannot have a projection");
   if (!problem.shown) problem.shown.emplace();
   for (const std::uint32_t variable : variables) problem.shown->insert(variable - 1);
 }

@@ -59,13 +59,11 @@ std::string log10_text(const Number& number) {
   return core::rounded(value, std::min(whole_digits + 11, 16));
 }
 
-}  // namespace
-
-std::string Presentation::json(const Result& result) const {
+Json json_of(const Result& result, std::string_view file, bool bounds_only) {
   const bool has_count = result.exact || !bounds_only;
   const auto when = [](bool condition, auto value) { return condition ? Json(value) : Json(); };
   const std::string count = count_of(result);
-  return dnf::json_dump(Json{
+  return {
       {"file", file},
       {"status", result.complete ? "complete" : "stopped"},
       {"type", type_of(result)},
@@ -84,7 +82,21 @@ std::string Presentation::json(const Result& result) const {
       {"seconds",
        {{"read", std::round(result.read_seconds * 1e6) / 1e6},
         {"count", std::round(result.count_seconds * 1e6) / 1e6}}},
-  });
+  };
+}
+
+}  // namespace
+
+std::string Presentation::json(const Result& result) const {
+  return dnf::json_dump(json_of(result, file, bounds_only));
+}
+
+std::string Presentation::json(const Answer& answer) const {
+  Json object = {{"file", file}, {"target", answer.target}, {"label", answer.label}};
+  object.update(json_of(answer.result, file, bounds_only));
+  if (answer.rare_event) object["rare_event"] = answer.rare_event->to_string(kEstimateDigits);
+  if (answer.mcub) object["mcub"] = answer.mcub->to_string(kEstimateDigits);
+  return dnf::json_dump(object);
 }
 
 std::string Presentation::plain(const Result& result) const {

@@ -16,6 +16,8 @@
 #include <stop_token>
 #include <string>
 #include <string_view>
+#include <variant>
+#include <vector>
 
 #pragma GCC visibility push(default)
 
@@ -42,6 +44,17 @@ class Error : public std::runtime_error {
  private:
   Kind kind_;
   std::uint64_t line_;
+};
+
+/// An input Error in one of a model's files.
+class FileError : public Error {
+ public:
+  FileError(const std::string& what, const std::filesystem::path& file, std::uint64_t line)
+      : Error(Kind::input, what, line), file_(std::make_shared<const std::filesystem::path>(file)) {}
+  [[nodiscard]] const std::filesystem::path& file() const { return *file_; }
+
+ private:
+  std::shared_ptr<const std::filesystem::path> file_;  // so that copying cannot throw
 };
 
 enum class Method { automatic, symbolic, elimination, sampling, klm, exact, diagram };
@@ -93,10 +106,11 @@ struct ReadOptions {
 
 namespace detail {
 struct Access;
-}
+struct ModelAccess;
+}  // namespace detail
 
-/// A disjunction of cubes. Variables count from 1, and a literal is a variable or its negative.
-/// A formula that has been moved from may only be assigned to or destroyed.
+/// A disjunction of cubes, which may use gates. Variables count from 1, and a literal is a variable or its
+/// negative. A formula that has been moved from may only be assigned to or destroyed.
 class Formula {
  public:
   /// With no cubes, and so false. There are at most 2^31 - 1 variables.
@@ -115,6 +129,12 @@ class Formula {
   void add_cube(std::span<const std::int32_t> literals);
   void add_cube(std::initializer_list<std::int32_t> literals) {
     add_cube({literals.begin(), literals.size()});
+  }
+  /// Makes `variable` stand for "at least `least` of these literals hold". They are free variables or earlier
+  /// gates. A gate has no weight and adds no factor to the count, and a formula with gates has no projection.
+  void add_gate(std::uint32_t variable, std::uint32_t least, std::span<const std::int32_t> literals);
+  void add_gate(std::uint32_t variable, std::uint32_t least, std::initializer_list<std::int32_t> literals) {
+    add_gate(variable, least, {literals.begin(), literals.size()});
   }
   /// Weighs the variable's two literals, once. A variable that is given no weights has 1 and 1, unless the
   /// formula was read with `w` lines.
@@ -148,7 +168,8 @@ struct Number {
 struct Result {
   bool complete = false;  ///< false if the run was stopped
   bool exact = false;
-  std::optional<bool> satisfiable;  ///< unknown only if the run was stopped at its very start
+  /// Unknown only if the run was stopped early. With gates, it says whether the count is above 0.
+  std::optional<bool> satisfiable;
   bool weighted = false;
   bool projected = false;
   std::string method;  ///< the one that gave the answer; "bounds" if proven bounds sufficed
@@ -175,11 +196,25 @@ struct Result {
   [[nodiscard]] std::string to_json(std::string_view file = {}) const;
 };
 
+/// The result for one of a model's targets.
+struct Answer {
+  std::string target;
+  std::string label;
+  /// Its `count` and `probability` are both the target's probability, times any expressions that a sequence
+  /// collects. The times are those of all targets together.
+  Result result = {};
+  /// Empty, unless the target is past a limit. Then this explains it, and the result is incomplete.
+  std::string refusal = {};
+  /// For a table of cut sets: the sum of their probabilities, and their union's if they were independent.
+  std::optional<Number> rare_event = std::nullopt;
+  std::optional<Number> mcub = std::nullopt;
+};
+
 /// Writes results as the `dnfcount` command does.
 struct Presentation {
   std::string_view file = {};
   bool bounds_only = false;  ///< call nothing a count, and give only `lower` and `upper`
-  // The rest is for plain().
+  // The rest is for plain() and table().
   bool comments = true;             ///< add the lines for people
   bool name_file = false;           ///< start with a line that names the file
   std::string_view noun = "cubes";  ///< what the comments call the formula's lines
@@ -187,12 +222,81 @@ struct Presentation {
 
   /// One line, without its end.
   [[nodiscard]] std::string json(const Result& result) const;
+  [[nodiscard]] std::string json(const Answer& answer) const;
   /// Whole lines, in the format of the Model Counting Competition.
   [[nodiscard]] std::string plain(const Result& result) const;
+  /// Whole lines, for people.
+  [[nodiscard]] std::string table(std::span<const Answer> answers) const;
 };
 
 /// Counts the models of `formula`. A run that is stopped returns the interval proved so far.
 Result count(const Formula& formula, const Options& options = {}, const Runtime& runtime = {});
+
+struct ModelOptions {
+  double mission_time = 8760;  ///< in hours, for failure models
+  std::function<void(const std::filesystem::path& file, std::uint64_t line, std::string_view message)>
+      warning = nullptr;
+
+  /// Throws the usage Error that reading with these options would.
+  void check() const;
+};
+
+/// Independent events and gates over them, with names: fault trees, event trees or cut sets. A model that has
+/// been moved from may only be assigned to or destroyed.
+class Model {
+ public:
+  /// An event or a gate, or its negation.
+  struct Input {
+    std::string_view name;
+    bool negated = false;
+  };
+
+  Model();
+  Model(Model&& other) noexcept;
+  Model& operator=(Model&& other) noexcept;
+  ~Model();
+
+  /// Reads Open-PSA files, or a table of cut sets and then its events. Throws FileError for a bad one.
+  static Model read(std::span<const std::filesystem::path> paths, const ModelOptions& options = {},
+                    const Runtime& runtime = {});
+  /// The same for the files' contents. Errors and warnings call them "0", "1" and so on.
+  static Model parse(std::span<const std::string_view> contents, const ModelOptions& options = {},
+                     const Runtime& runtime = {});
+
+  void add_event(std::string_view name, double probability, std::string_view label = {});
+  /// The gate holds if at least `least` of its inputs do, all of which the model has already.
+  void add_gate(std::string_view name, std::size_t least, std::span<const Input> inputs,
+                std::string_view label = {});
+  void add_gate(std::string_view name, std::size_t least, std::initializer_list<Input> inputs,
+                std::string_view label = {}) {
+    add_gate(name, least, {inputs.begin(), inputs.size()}, label);
+  }
+  /// Makes an event or a gate an independent event of this probability. A house event takes 0 or 1.
+  void set_probability(std::string_view name, double probability);
+
+  /// The names of its top gates and its sequences.
+  [[nodiscard]] std::vector<std::string> targets() const;
+
+ private:
+  friend struct detail::ModelAccess;
+  struct Data;
+  std::unique_ptr<Data> data_;
+};
+
+/// Reads a numbered formula or a model, whichever the files' content shows, as the `dnfcount` command does.
+std::variant<Formula, Model> read_any(std::span<const std::filesystem::path> paths,
+                                      const ReadOptions& for_formula = {}, const ModelOptions& for_model = {},
+                                      const Runtime& runtime = {});
+
+/// The probabilities of the events, gates or sequences that are named, such as model.targets(). They share
+/// their work, and delta holds for each. A run that is stopped returns the intervals proved so far.
+std::vector<Answer> quantify(const Model& model, std::span<const std::string> names,
+                             const Options& options = {}, const Runtime& runtime = {});
+
+/// The probability of `event` if `condition` holds, with the guarantee on that ratio. An impossible condition
+/// is an input Error.
+Result probability_given(const Model& model, const Model::Input& event, const Model::Input& condition,
+                         const Options& options = {}, const Runtime& runtime = {});
 
 /// Identifies a tuple within its relation, or one of a key's alternatives. Keys of different kinds differ,
 /// except that a real number with an integer's value is that integer.

@@ -1,0 +1,93 @@
+// Building and changing a Model.
+
+#include "core/text.hpp"
+#include "dnf/api/model_data.hpp"
+#include "dnf/io/unicode.hpp"
+
+namespace dnfcount {
+namespace {
+
+using detail::reject;
+
+dnf::Distribution::Pair checked_pair(std::string_view name, double probability) {
+  if (!(probability >= 0 && probability <= 1)) {
+    reject("a probability must be from 0 to 1; ", dnf::quoted_name(name), " was given ", probability);
+  }
+  return dnf::pair_of(probability);
+}
+
+void require_new(const dnf::NamedModel& model, std::string_view name) {
+  if (name.empty()) reject("a name cannot be empty");
+  if (model.names.contains(std::string(name))) reject(dnf::quoted_name(name), " is defined already");
+}
+
+}  // namespace
+
+// A public name may also be written behind its fault tree's, and a private one without it if it is the only
+// one.
+const std::pair<const std::string, dnf::NamedModel::Named>& detail::find_name(const dnf::NamedModel& model,
+                                                                              std::string_view name) {
+  if (const auto found = model.names.find(std::string(name)); found != model.names.end()) return *found;
+  const std::string ending = core::text(".", name);
+  std::vector<std::string_view> near;
+  for (const auto& [known, named] : model.names) {
+    if (known.ends_with(ending)) near.push_back(known);
+  }
+  if (near.empty()) reject("the model has no event or gate ", dnf::quoted_name(name));
+  std::sort(near.begin(), near.end());
+  if (near.size() > 1) {
+    reject(dnf::quoted_name(name), " could be ", dnf::quoted_name(near[0]), " or ", dnf::quoted_name(near[1]),
+           "; write it in full");
+  }
+  return *model.names.find(std::string(near[0]));
+}
+
+Model::Model() : data_(std::make_unique<Data>()) {}
+Model::Model(Model&& other) noexcept = default;
+Model& Model::operator=(Model&& other) noexcept = default;
+Model::~Model() = default;
+
+void Model::add_event(std::string_view name, double probability, std::string_view label) {
+  dnf::NamedModel& model = data_->model;
+  require_new(model, name);
+  const dnf::Distribution::Pair pair = checked_pair(name, probability);
+  const dnf::Literal event = detail::translating_errors([&] { return model.network.event(pair); });
+  model.names.emplace(name, dnf::NamedModel::Named{dnf::variable_of(event), std::string(label)});
+  ++model.events;
+}
+
+void Model::add_gate(std::string_view name, std::size_t least, std::span<const Input> inputs,
+                     std::string_view label) {
+  dnf::NamedModel& model = data_->model;
+  require_new(model, name);
+  std::vector<dnf::Literal> literals;
+  for (const Input& input : inputs) {
+    const auto found = model.names.find(std::string(input.name));
+    if (found == model.names.end())
+      reject("the input ", dnf::quoted_name(input.name), " is not defined; add it before the gate");
+    literals.push_back(dnf::make_literal(found->second.node, input.negated));
+  }
+  const dnf::Literal gate =
+      detail::translating_errors([&] { return model.network.at_least(least, literals); });
+  model.names.emplace(name, dnf::NamedModel::Named{dnf::variable_of(gate), std::string(label)});
+  model.targets.push_back({std::string(name), std::string(label), {{core::Wide(1), gate}}});
+  for (const Input& input : inputs) data_->inputs.emplace(input.name);
+}
+
+void Model::set_probability(std::string_view name, double probability) {
+  const auto& [full_name, named] = detail::find_name(data_->model, name);
+  if (named.is_house_event && probability != 0 && probability != 1) {
+    reject(dnf::quoted_name(full_name), " is a house event, which is false or true; give it 0 or 1");
+  }
+  data_->model.set(named.node, checked_pair(name, probability));
+}
+
+std::vector<std::string> Model::targets() const {
+  std::vector<std::string> names;
+  for (const dnf::NamedModel::Target& target : data_->model.targets) {
+    if (!data_->inputs.contains(target.name)) names.push_back(target.name);
+  }
+  return names;
+}
+
+}  // namespace dnfcount

@@ -1,0 +1,169 @@
+// The probabilities of a Model's targets, and conditional ones.
+
+#include <cmath>
+
+#include "dnf/api/counting.hpp"
+#include "dnf/api/model_data.hpp"
+#include "dnf/api/results.hpp"
+#include "dnf/engines/planner/composition.hpp"
+#include "dnf/engines/planner/tops.hpp"
+#include "dnf/io/unicode.hpp"
+
+namespace dnfcount {
+namespace {
+
+using core::Wide;
+using Target = dnf::NamedModel::Target;
+
+/// A sequence's name alone stands for it after each initiator that leads to it.
+std::vector<Target> find_targets(const dnf::NamedModel& model, std::span<const std::string> names) {
+  std::unordered_map<std::string_view, const Target*> by_name;
+  for (const Target& target : model.targets) by_name.emplace(target.name, &target);
+  std::vector<Target> targets;
+  for (const std::string& name : names) {
+    const std::size_t before = targets.size();
+    if (const auto found = by_name.find(name); found != by_name.end()) {
+      targets.push_back(*found->second);
+    } else if (!model.names.contains(name)) {
+      std::copy_if(
+          model.targets.begin(), model.targets.end(), std::back_inserter(targets),
+          [ending = core::text(".", name)](const Target& target) { return target.name.ends_with(ending); });
+    }
+    if (targets.size() > before) continue;
+    const auto& [full_name, named] = detail::find_name(model, name);
+    targets.push_back({full_name, named.label, {{Wide(1), dnf::make_literal(named.node)}}});
+  }
+  return targets;
+}
+
+/// One call on a model.
+class ModelCall {
+ public:
+  ModelCall(const Model& model, const Options& options, const Runtime& runtime)
+      : model_(model), options_(options), call_(runtime), allowance_(detail::allowance_of(options, runtime)) {
+    options.check();
+    if (options.method == Method::elimination) {
+      detail::reject(
+          "the model has probabilities, which the method elimination cannot count; use --method auto");
+    }
+    call_.watch().begin("counting");
+  }
+
+  [[nodiscard]] core::Watch& watch() { return call_.watch(); }
+
+  /// `adapt` may change the formula's tops. If the call is stopped before that, nothing is known of any.
+  template <class Adapt>
+  std::vector<dnf::Finding> count(dnf::Cube tops, const dnf::Query& query, Adapt adapt) {
+    const auto& data = detail::ModelAccess::data(model_);
+    try {
+      if (const auto* event = data.model.unquantified_under(tops, watch())) {
+        throw FileError(core::text("the basic event ", dnf::quoted_name(event->name),
+                                   " has no probability; give it one, or pass --set"),
+                        data.files[event->origin.file], event->origin.line);
+      }
+      dnf::NestedFormula formula = dnf::compile(data.model.network, tops, false, allowance_.memory, watch());
+      adapt(formula);
+      return dnf::count_tops(formula, query, allowance_, call_.context());
+    } catch (const core::Stopped&) {
+      return std::vector<dnf::Finding>(tops.size());
+    }
+  }
+
+  /// A model's value is not relative to anything, so its `probability` is its count.
+  Result result_of(const dnf::Evidence& evidence, const Wide& scale) {
+    const auto& data = detail::ModelAccess::data(model_);
+    Result result = Result::unknown(options_);
+    detail::conclude_gates(result, evidence, scale, options_);
+    result.probability = result.count;
+    result.weighted = true;
+    result.variables = data.model.events;
+    result.cubes = data.model.cut_sets ? data.model.network.inputs(*data.model.cut_sets).size() : 0;
+    result.read_seconds = data.read_seconds;
+    result.count_seconds = watch().seconds();
+    return result;
+  }
+
+ private:
+  const Model& model_;
+  const Options& options_;
+  detail::Call call_;
+  dnf::Allowance allowance_;
+};
+
+/// `findings` has one for each of the target's terms.
+Answer answer_of(const Target& target, std::span<const dnf::Finding> findings, ModelCall& call) {
+  Answer answer{target.name, target.label};
+  Wide scale;
+  for (const dnf::NamedModel::Term& term : target.terms) scale = scale + term.factor;
+  std::vector<dnf::Share> shares;
+  for (std::size_t i = 0; i < findings.size(); ++i) {
+    if (target.terms[i].factor.is_zero()) continue;
+    shares.push_back({target.terms[i].factor / scale, &findings[i].evidence});
+    if (answer.refusal.empty()) answer.refusal = findings[i].refusal;
+  }
+  answer.result = call.result_of(dnf::mixture(shares), scale);
+  return answer;
+}
+
+}  // namespace
+
+std::vector<Answer> quantify(const Model& model, std::span<const std::string> names, const Options& options,
+                             const Runtime& runtime) {
+  return detail::translating_errors([&] {
+    const dnf::NamedModel& named = detail::ModelAccess::data(model).model;
+    ModelCall call(model, options, runtime);
+    const std::vector<Target> targets = find_targets(named, names);
+    std::vector<dnf::Literal> tops;
+    dnf::Query query = detail::query_of(options);
+    for (const Target& target : targets) {
+      for (const dnf::NamedModel::Term& term : target.terms) tops.push_back(term.node);
+      // A target's terms all have to hold.
+      query.delta =
+          std::min(query.delta, options.delta / std::max(static_cast<double>(target.terms.size()), 1.0));
+    }
+    const std::vector<dnf::Finding> findings = call.count(tops, query, [](const dnf::NestedFormula&) {});
+    std::vector<Answer> answers;
+    std::span<const dnf::Finding> rest = findings;
+    for (const Target& target : targets) {
+      Answer& answer = answers.emplace_back(answer_of(target, rest.first(target.terms.size()), call));
+      rest = rest.subspan(target.terms.size());
+      if (target.terms.size() != 1 || named.cut_sets != dnf::variable_of(target.terms[0].node)) continue;
+      core::Watch endless;  // it is one quick pass, and a run that was stopped needs it most
+      const dnf::NamedModel::Approximations sums = named.approximate_cut_sets(endless);
+      answer.rare_event = detail::to_number(sums.rare_event);
+      answer.mcub = detail::to_number(sums.mcub);
+    }
+    return answers;
+  });
+}
+
+// If both terms of the ratio are within the square root of the factor, the ratio is within the factor.
+Result probability_given(const Model& model, const Model::Input& event, const Model::Input& condition,
+                         const Options& options, const Runtime& runtime) {
+  return detail::translating_errors([&] {
+    const auto literal_of = [&](const Model::Input& input) {
+      return dnf::make_literal(
+          detail::find_name(detail::ModelAccess::data(model).model, input.name).second.node, input.negated);
+    };
+    ModelCall call(model, options, runtime);
+    dnf::Query query = detail::query_of(options);
+    query.epsilon = std::expm1(std::log1p(query.epsilon) / 2);
+    query.delta /= 2;
+    const std::array tops = {literal_of(event), literal_of(condition)};
+    const std::vector<dnf::Finding> findings = call.count(tops, query, [&](dnf::NestedFormula& formula) {
+      core::Pacer pacer(call.watch());
+      std::vector<dnf::Literal> both = formula.tops;
+      formula.tops[0] = formula.circuit.all_of(both, pacer);
+    });
+    if (findings[1].evidence.proven.upper.is_zero()) {
+      detail::reject("the condition ", condition.negated ? "not " : "", dnf::quoted_name(condition.name),
+                     " is impossible, so nothing has a probability given it");
+    }
+    for (const dnf::Finding& finding : findings) {
+      if (!finding.refusal.empty()) throw core::LimitError(finding.refusal);
+    }
+    return call.result_of(dnf::ratio(findings[0].evidence, findings[1].evidence), Wide(1));
+  });
+}
+
+}  // namespace dnfcount
