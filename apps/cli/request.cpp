@@ -37,6 +37,39 @@ std::string with_default(const std::string& help, const std::string& value) {
   return help + " (default: " + value + ")";
 }
 
+/// A name may have an = in it, and a number cannot.
+std::pair<std::string, double> setting(const std::string& word) {
+  const std::size_t mark = word.rfind('=');
+  if (mark == 0 || mark == std::string::npos)
+    refuse_usage(core::text("--set needs NAME=P, not ", core::quoted(word)));
+  const std::string value = word.substr(mark + 1);
+  const double probability = value == "true" ? 1 : value == "false" ? 0 : number<double>(value, "--set");
+  if (!(probability >= 0 && probability <= 1))
+    refuse_usage(core::text("--set needs a probability from 0 to 1, not ", core::quoted(value)));
+  return {word.substr(0, mark), probability};
+}
+
+void define_model_options(CLI::App& app, Request& request) {
+  const auto repeatable = [](CLI::Option* option, const std::string& type) {
+    return option->type_name(type)->allow_extra_args(false)->multi_option_policy(
+        CLI::MultiOptionPolicy::TakeAll);
+  };
+  repeatable(app.add_option("--with", request.with,
+                            "More of the model: another Open-PSA file, or the events of a table of cut sets"),
+             "FILE");
+  repeatable(app.add_option("--target", request.targets,
+                            with_default("Only this gate or sequence", "all top gates and sequences")),
+             "NAME");
+  const auto set = [&request](const std::vector<std::string>& words) {
+    std::transform(words.begin(), words.end(), std::back_inserter(request.settings), setting);
+  };
+  repeatable(app.add_option_function<std::vector<std::string>>(
+                 "--set", set, "Give an event or a gate the probability P; 0 and 1 switch a house event"),
+             "NAME=P");
+  add_number<double>(app, "--mission-time", "HOURS", request.mission_time,
+                     with_default("For failure models", core::text(ModelOptions().mission_time)));
+}
+
 void define_options(CLI::App& app, const Program& program, Request& request) {
   using core::text;
   Options& options = request.options;
@@ -44,7 +77,7 @@ void define_options(CLI::App& app, const Program& program, Request& request) {
   for (const std::string& method : program.methods) methods += (methods.empty() ? "" : ", ") + method;
 
   app.option_defaults()->multi_option_policy(CLI::MultiOptionPolicy::TakeLast);
-  app.add_option("FILE", request.files, "Formulas, plain or compressed with gzip or xz; - is standard input")
+  app.add_option("FILE", request.files, "Inputs, plain or compressed with gzip or xz; - is standard input")
       ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
       ->type_name("");
   add_number<double>(
@@ -70,13 +103,15 @@ void define_options(CLI::App& app, const Program& program, Request& request) {
   add_number<std::uint64_t>(
       app, "--memory-limit", "MIB", options.memory_limit_mib,
       with_default("Bound the engines' working memory", text(options.memory_limit_mib)));
-  app.add_flag("--json", request.json, "Print one JSON object for each file, on one line");
+  app.add_flag("--json", request.json, "Print each result as one line of JSON");
   if (program.reads_clauses) {
     app.add_flag("--complement", request.complement, "Count the non-models of a 'p dnf' file");
     add_number<unsigned>(app, "--repetitions", "K", request.repetitions,
                          with_default("For bounds, average each trial over K cells", "10"));
     app.add_flag("--plain-matrices", request.plain_matrices,
                  "For bounds, do not adapt the matrices to the models found");
+  } else {
+    define_model_options(app, request);
   }
   app.add_flag("--as-dnf", request.as_dnf, "Read the lines of a 'p cnf' file as cubes");
   app.add_flag("--ignore-header", request.ignore_header,
@@ -109,6 +144,7 @@ std::variant<Request, Exit> parse_request(const Program& program, int argc, cons
       return print(core::text(program.name, " ", version(), " (", request.runtime.isa, ")\n"), program.name);
     }
     if (request.files.empty()) refuse_usage("name a file to count, or - for standard input");
+    ModelOptions{request.mission_time.value_or(0)}.check();
     program.check(request);
     return request;
   } catch (const CLI::CallForHelp&) {

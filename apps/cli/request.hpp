@@ -19,9 +19,13 @@ struct Request {
   bool json = false;
   bool as_dnf = false;
   bool ignore_header = false;
-
   bool quiet = false;
   bool verbose = false;
+  // For models with names.
+  std::vector<std::string> with;
+  std::vector<std::string> targets;
+  std::vector<std::pair<std::string, double>> settings;
+  std::optional<double> mission_time;
   // Of a CNF program alone.
   bool complement = false;
   std::optional<unsigned> repetitions;
@@ -38,7 +42,9 @@ struct Program {
   bool reads_clauses;
   /// Completes a request, and throws a usage Error if it is wrong.
   std::function<void(Request&)> check;
-  std::function<Formula(const std::string& file, const Request&, const ReadOptions&, const Runtime&)> read;
+  std::function<std::variant<Formula, Model>(const std::string& file, const Request&, const ReadOptions&,
+                                             const ModelOptions&, const Runtime&)>
+      read;
   std::function<Result(const Formula&, const Request&, const Runtime&)> count;
 };
 

@@ -23,7 +23,7 @@ void check(cli::Request& request) {
 }
 
 Formula read_request(const std::string& file, const cli::Request& request, const ReadOptions& options,
-                     const Runtime& runtime) {
+                     const ModelOptions& /*unused*/, const Runtime& runtime) {
   if (request.complement) return Formula::read(file, options, runtime);
   return detail::read_file(file, {dnf::Format::cnf, options.ignore_header, options.warning}, runtime);
 }

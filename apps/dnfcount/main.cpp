@@ -6,7 +6,9 @@ int main(int argc, char** argv) {
   using namespace dnfcount;
   cli::Program program{
       .name = "dnfcount",
-      .description = "Counts the models of DNF formulas, or gives their probability.",
+      .description =
+          "Counts the models of DNF formulas, and gives the probabilities of formulas, fault trees, event "
+          "trees and cut sets.",
       .methods = {},
       .defaults = {},
       .reads_clauses = false,
@@ -17,8 +19,13 @@ int main(int argc, char** argv) {
             }
             request.options.check();
           },
-      .read = [](const std::string& file, const cli::Request& /*request*/, const ReadOptions& options,
-                 const Runtime& runtime) { return Formula::read(file, options, runtime); },
+      .read =
+          [](const std::string& file, const cli::Request& request, const ReadOptions& for_formula,
+             const ModelOptions& for_model, const Runtime& runtime) {
+            std::vector<std::filesystem::path> paths = {file};
+            paths.insert(paths.end(), request.with.begin(), request.with.end());
+            return read_any(paths, for_formula, for_model, runtime);
+          },
       .count = [](const Formula& formula, const cli::Request& request,
                   const Runtime& runtime) { return count(formula, request.options, runtime); },
   };

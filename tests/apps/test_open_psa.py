@@ -1,0 +1,225 @@
+"""Open-PSA models, from outside. Expected values come from the format's formulas, worked out here."""
+import gzip
+import itertools
+import json
+import math
+
+from tests.support.harness import BUILD, EXAMPLES, Case, run
+
+DNFCOUNT = BUILD / "bin/dnfcount"
+PUMPS = EXAMPLES / "pumps.xml"
+TIME = "<system-mission-time/>"
+
+
+def tag(kind, *parts, **attributes):
+    """Numbers among the parts become <float>s."""
+    inside = "".join(part if isinstance(part, str) else f'<float value="{part}"/>' for part in parts)
+    named = "".join(f' {key.replace("_", "-")}="{value}"' for key, value in attributes.items())
+    return f"<{kind}{named}>{inside}</{kind}>"
+
+
+def refs(names):
+    return "".join(tag("event", name=name) for name in names)
+
+
+def event(name, value):
+    return tag("define-basic-event", value, name=name)
+
+
+def gate(name, formula, **attributes):
+    return tag("define-gate", formula, name=name, **attributes)
+
+
+def tree(*parts, name="T"):
+    return tag("define-fault-tree", *parts, name=name)
+
+
+def model(*parts):
+    """Each part is on its own line, from line 2."""
+    return "\n".join(["<opsa-mef>", *parts, "</opsa-mef>"])
+
+
+def group(kind, members, factors):
+    return tag(
+        "define-CCF-group",
+        tag("members", *(tag("basic-event", name=name) for name in members)),
+        tag("distribution", 0.1),
+        tag("factors", *(tag("factor", factor) for factor in factors)),
+        name="K",
+        model=kind,
+    )
+
+
+def event_tree(name, start, *definitions):
+    return tag("define-event-tree", *definitions, tag("initial-state", start), name=name)
+
+
+def fork(**paths):
+    return tag("fork", *(tag("path", path, state=state) for state, path in paths.items()), functional_event="F")
+
+
+def collect(formula):
+    return tag("collect-formula", formula)
+
+
+P = {"a": 0.1, "b": 0.2, "c": 0.7}
+DATA = tag("model-data", *(event(name, p) for name, p in P.items()), tag("define-house-event", name="h"))
+START = tag("define-initiating-event", name="I", event_tree="E")
+PARTS = tag("define-functional-event", name="F") + tag("define-sequence", name="S")
+END = tag("sequence", name="S")
+
+
+class OpenPsa(Case):
+    def values(self, text, *options):
+        lines = self.succeed(DNFCOUNT, "--json", "-", *options, input=text).splitlines()
+        return {result["target"]: float(result["count"]) for result in map(json.loads, lines)}
+
+    def check(self, text, expected, *options):
+        with self.subTest(text=text):
+            found = self.values(text, *options)
+            self.assertEqual(set(found), set(expected))
+            for name, truth in expected.items():
+                self.assert_near(found[name], truth, 1e-9)
+
+    def refused(self, text, line, phrase, *options):
+        with self.subTest(text=text[:400]):
+            done = run(DNFCOUNT, "-", *options, input=text)
+            self.assertEqual((done.returncode, done.stdout), (1, ""))
+            self.assertTrue(done.stderr.startswith(f"-:{line}: " if line else "-: "), done.stderr)
+            self.assertIn(phrase, done.stderr)
+
+    def test_connectives(self):
+        for formula, holds in [
+            (tag("and", refs("abc")), all),
+            (tag("or", refs("abc")), any),
+            (tag("nand", refs("abc")), lambda x: not all(x)),
+            (tag("nor", refs("abc")), lambda x: not any(x)),
+            (tag("xor", refs("abc")), lambda x: sum(x) % 2),
+            (tag("iff", refs("ab")), lambda x: x[0] == x[1]),
+            (tag("imply", refs("ab")), lambda x: x[0] <= x[1]),
+            (tag("atleast", refs("abc"), min=2), lambda x: sum(x) >= 2),
+            (tag("cardinality", refs("abc"), min=1, max=2), lambda x: 1 <= sum(x) <= 2),
+            (
+                tag("and", tag("not", refs("a")), tag("constant", value="true"), tag("not", refs("h"))),
+                lambda x: not x[0],
+            ),
+        ]:
+            worlds = [x for x in itertools.product([False, True], repeat=3) if holds(x)]
+            truth = sum(math.prod(p if up else 1 - p for up, p in zip(x, P.values())) for x in worlds)
+            self.check(model(tree(gate("G", formula)), DATA), {"G": truth})
+
+    def test_expressions(self):
+        rate = tag("parameter", name="rate")
+        for expression, truth in [
+            (tag("exponential", rate, TIME), 1 - math.exp(-0.1)),
+            (tag("exponential", 1e-30, 2), 2e-30),
+            (tag("GLM", 0.01, rate, 0.009, TIME), 0.1 - 0.09 * math.exp(-1)),
+            (tag("Weibull", 200, 2, 20, TIME), 1 - math.exp(-0.16)),
+            (tag("periodic-test", rate, 30, 20, TIME), 1 - math.exp(-0.02)),
+            (tag("uniform-deviate", 0.1, 0.3), 0.2),
+            (tag("lognormal-deviate", 0.01, 3, 0.95), 0.01),
+            (tag("gamma-deviate", 2, 0.1), 0.2),
+            (tag("beta-deviate", 1, 3), 0.25),
+            (tag("histogram", 0, tag("bin", 1, 0.1), tag("bin", 4, 0.5)), 0.4),
+            (tag("div", tag("sub", tag("pow", 2, 3), 1, 2), tag("mul", 2, 5)), 0.5),
+            (tag("ite", tag("lt", TIME, 5), tag("div", 1, 0), tag("min", 0.3, tag("pi"))), 0.3),
+        ]:
+            text = model(tree(gate("G", refs("x")), event("x", expression), tag("define-parameter", 1e-3, name="rate")))
+            self.check(text, {"G": truth}, "--mission-time", 100)
+
+    def test_common_causes(self):
+        for kind, factors, (one, two, three) in [
+            ("beta-factor", [0.2], (0.08, 0, 0.02)),
+            ("MGL", [0.2, 0.25], (0.08, 0.0075, 0.005)),
+            ("alpha-factor", [0.7, 0.2, 0.1], (0.07 / 1.4, 0.02 / 1.4, 0.03 / 1.4)),
+            ("phi-factor", [0.7, 0.2, 0.1], (0.07, 0.02, 0.01)),
+        ]:
+            by_pairs = 3 * two * (1 - two) ** 2 * one + 3 * two**2 * (1 - two) + two**3 + (1 - two) ** 3 * one**3
+            text = model(tree(gate("G", tag("and", refs("xyz")))), group(kind, "xyz", factors))
+            self.check(text, {"G": three + (1 - three) * by_pairs})
+
+    def test_private_names(self):
+        part = tag("define-component", gate("G", refs("a")), event("a", 0.4), name="C", role="private")
+        text = model(tree(gate("Top", refs(["C.G"]), role="private"), part), tree(gate("G", refs("a")), name="U"), DATA)
+        self.check(text, {"T.Top": 0.4, "G": 0.1})
+        self.check(text, {"T.Top": 0.3, "T.C.G": 0.3}, "--target", "Top", "--target", "C.G", "--set", "T.C.a=0.3")
+
+    def test_paths_to_one_sequence(self):
+        either = fork(x=collect(refs("a")) + END, y=collect(refs("b")) + END)
+        self.check(model(START, event_tree("E", either, PARTS), DATA), {"I.S": 0.28})
+        split = fork(x=tag("collect-expression", 3) + END, y=tag("collect-expression", 5) + collect(refs("b")) + END)
+        self.check(model(START, event_tree("E", collect(refs("a")) + split, PARTS), DATA), {"I.S": 0.4})
+
+    def test_branches_rules_links_and_house_events(self):
+        switch = tag("set-house-event", tag("constant", value="true"), name="h")
+        rule = tag("define-rule", tag("if", tag("test-functional-event", name="F", state="x"), switch), name="R")
+        branch = tag("define-branch", tag("rule", name="R"), tag("sequence", name="Link"), name="B")
+        link = tag("define-sequence", tag("event-tree", name="Next"), name="Link")
+        go = tag("branch", name="B")
+        paths = fork(x=collect(refs("a")) + go, y=collect(tag("not", refs("a"))) + go)
+        text = model(
+            START,
+            rule,
+            event_tree("E", paths, tag("define-functional-event", name="F"), link, branch),
+            event_tree("Next", collect(refs("G")) + END, tag("define-sequence", name="S")),
+            tree(gate("G", tag("or", refs("b"), tag("and", refs("hc"))))),
+            DATA,
+        )
+        self.check(text, {"G": 0.2, "I.S": 0.1 * 0.76 + 0.9 * 0.2})
+        self.check(text, {"I.S": 0.76}, "--target", "S", "--set", "h=1")
+        self.check(text, {"I.S": 0.5}, "--target", "I.S", "--set", "G=0.5")
+
+    def test_refusals_name_the_cause_and_the_line(self):
+        top = tree(gate("G", refs("a")))
+        for line, phrase, parts in [
+            (2, "'x' is undefined", [tree(gate("G", refs("x")))]),
+            (3, "twice", [top, tree(gate("G", refs("b")), name="U")]),
+            (2, "cycle", [tree(gate("G", refs("H")), gate("H", refs("G")))]),
+            (3, "cycle", [top, tag("model-data", tag("define-parameter", tag("parameter", name="p"), name="p"))]),
+            (3, "outside [0, 1]", [top, tag("model-data", event("x", 1.5))]),
+            (2, "no probability", [tree(gate("G", refs("x")), tag("define-basic-event", name="x"))]),
+            (3, "define-substitution", [top, tag("define-substitution", name="s")]),
+            (3, "define-alignment", [top, tag("define-alignment", name="s")]),
+            (3, "define-extern-function", [top, tag("define-extern-function", name="s")]),
+            (3, "--with", [top, tag("include", file="other.xml")]),
+            (2, "<maybe>", [tree(gate("G", tag("maybe", refs("a"))))]),
+            (2, "'negated'", [tree(gate("G", tag("event", name="a", negated="true")))]),
+            (3, "too large", [top, group("MGL", [f"m{i}" for i in range(40)], [0.5] * 39)]),
+            (4, "XML", [top, "<model-data>", "</opsa-mef>"]),
+        ]:
+            self.refused(model(*parts, DATA), line, phrase)
+        self.refused(model(DATA), 0, "no gate")
+        self.refused(model(top, DATA), 0, "'H'", "--target", "H")
+        self.refused(model(top, DATA), 0, "house event", "--set", "h=0.5")
+        self.refused("p dnf 1 1\n1 0\n", 0, "numbered", "--set", "a=0.5")
+        for words in (["--set", "a"], ["--set", "a=2"], ["--mission-time", "-1"]):
+            self.assertEqual(run(DNFCOUNT, PUMPS, *words).returncode, 2)
+
+    def test_entities(self):
+        body = model(tree(gate("G", tag("label", "&e9;") + refs("a"))), DATA)
+        secret = self.write("secret", "unread")
+        self.refused(f'<!DOCTYPE opsa-mef [<!ENTITY e9 SYSTEM "{secret}">]>{body}', 1, "external")
+        bomb = "".join(f'<!ENTITY e{i} "{f"&e{i - 1};" * 20}">' for i in range(1, 10))
+        self.refused(f'<!DOCTYPE opsa-mef [<!ENTITY e0 "ha">{bomb}]>{body}', 2, "entit")
+        self.check(f'<!DOCTYPE opsa-mef [<!ENTITY e9 "plain">]>{body}', {"G": 0.1})
+
+    def test_deep_nesting(self):
+        formula = "<not>" * 100001 + refs("a") + "</not>" * 100001
+        self.assertEqual(self.values(model(tree(gate("G", formula)), DATA)), {"G": 0.9})
+
+    def test_several_files_in_any_encoding(self):
+        data = self.folder / "data"
+        data.write_bytes(gzip.compress(model(DATA).encode("utf-16")))
+        first = self.folder / "first"
+        text = model(tree(gate("Größe", tag("label", 'ein "Maß" €&#10;&#155;') + refs("a"))))
+        first.write_bytes(('<?xml version="1.0" encoding="windows-1252"?>' + text).encode("cp1252"))
+        result = self.result(DNFCOUNT, first, "--with", data)
+        self.assertEqual((result["target"], result["count"]), ("Größe", "0.1"))
+        self.assertTrue(result["label"].startswith('ein "Maß" €'))
+        table = self.succeed(DNFCOUNT, "-q", first, "--with", data)
+        self.assertEqual(table, 'target  probability  result  label\nGröße   1.00000e-01  exact   ein "Maß" € \ufffd\n')
+        data.write_text(model(DATA, "<wrong/>"))
+        self.assertTrue(run(DNFCOUNT, first, "--with", data).stderr.startswith(f"{data}:3: "))
+
+    def test_cut_sets_take_their_events_from_a_model(self):
+        self.assertEqual(self.result(DNFCOUNT, "-", "--with", PUMPS, input="Grid,Diesel\n")["count"], "0.0003")
