@@ -12,9 +12,9 @@ if(NOT DNFCOUNT_OPTIONAL_APPS)
   return()
 endif()
 
-find_package(cryptominisat5 5.11 QUIET)
+find_package(cryptominisat5 5.11 QUIET) # oracle.cpp has both spellings of the one call that changed since
 if(NOT cryptominisat5_FOUND)
-  message(NOTICE "Skipping cnfcount: CryptoMiniSat was not found (Debian: libcryptominisat5-dev)")
+  message(NOTICE "Skipping cnfcount: CryptoMiniSat 5.11 or a later 5.x was not found (Debian: libcryptominisat5-dev)")
 elseif(CLI11_FOUND)
   add_subdirectory(cnfcount)
 endif()

@@ -41,22 +41,25 @@ class ApproxMc {
       : task_(task),
         dense_(dispersion == 1),
         schedule_(Schedule::of(task, dispersion)),
-        // Each model costs a blocking clause, and a cell may hold twice the threshold.
-        workers_(task.workers(task.cnf.solver_bytes() +
-                              4 * schedule_.exact_below * (128 + 4.0 * task.cnf.counted))),
-        threshold_(static_cast<std::uint64_t>(std::ceil(schedule_.threshold))),
         family_(task.cnf.counted, schedule_.largest_mean, dispersion) {}
 
   Estimate count(std::unique_ptr<Oracle> oracle) {
-    task_.allowance.say(schedule_.chains, " chains with the threshold ", threshold_);
-    const auto few = static_cast<std::uint64_t>(std::ceil(schedule_.exact_below));
+    // Each model costs a blocking clause. A formula with few models needs no room for a whole cell.
+    const double model_bytes = 128 + 4.0 * task_.cnf.counted;
+    const double room = (task_.allowance.memory - task_.cnf.solver_bytes()) / model_bytes;
+    const auto few = static_cast<std::uint64_t>(std::ceil(std::min(schedule_.exact_below, room / 4 + 2)));
     const std::uint64_t found = oracle->count(0, 0, few);
     oracle.reset();
     if (found < few) return Estimate::exactly(core::Dyadic(found));
+    // A cell may hold twice the threshold.
+    const unsigned workers =
+        task_.workers(task_.cnf.solver_bytes() + 4 * schedule_.exact_below * model_bytes);
+    threshold_ = static_cast<std::uint64_t>(std::ceil(schedule_.threshold));
+    task_.allowance.say(schedule_.chains, " chains with the threshold ", threshold_);
     task_.evidence.at_least(Wide::from_integer(found));
 
     std::vector<Wide> estimates(schedule_.chains);
-    task_.context.parallel(estimates.size(), workers_, [&](std::size_t i, unsigned) {
+    task_.context.parallel(estimates.size(), workers, [&](std::size_t i, unsigned) {
       estimates[i] = run_chain(i);
       task_.context.watch().advance(1.0 / schedule_.chains);
     });
@@ -105,8 +108,7 @@ class ApproxMc {
   const CnfTask& task_;
   bool dense_;
   Schedule schedule_;
-  unsigned workers_;
-  std::uint64_t threshold_;
+  std::uint64_t threshold_ = 0;
   RowFamily family_;
   std::atomic<std::int64_t> last_found_ = 0;
 };

@@ -28,13 +28,16 @@ Cnf Cnf::of_clauses(const dnf::Problem& problem, core::Watch& watch) {
   Cnf cnf;
   dnf::VariableMap names(std::min<std::size_t>(problem.variables, 4 * problem.cubes.literals.size()));
   core::Pacer pacer(watch);
-  for (const Literal literal : problem.cubes.literals) {
-    if (problem.is_shown(dnf::variable_of(literal))) names.insert(dnf::variable_of(literal));
-    pacer.step(4);
+  for (const dnf::CubeList* lines : {&problem.cubes, &problem.parities}) {
+    for (const Literal literal : lines->literals) {
+      if (problem.is_shown(dnf::variable_of(literal))) names.insert(dnf::variable_of(literal));
+      pacer.step(4);
+    }
   }
   cnf.counted = names.size();
-  append_renamed(cnf.clauses, problem.cubes, false, watch,
-                 [&](Variable variable) { return names.insert(variable); });
+  const auto rename = [&](Variable variable) { return names.insert(variable); };
+  append_renamed(cnf.clauses, problem.cubes, false, watch, rename);
+  append_renamed(cnf.parities, problem.parities, false, watch, rename);
   cnf.variables = names.size();
   return cnf;
 }
@@ -49,10 +52,12 @@ Cnf Cnf::of_complement(const dnf::Problem& problem, core::Watch& watch) {
 Cnf Cnf::power(std::uint32_t copies, core::Watch& watch) const {
   Cnf product{{}, copies * variables, copies * counted};
   for (std::uint32_t copy = 0; copy < copies; ++copy) {
-    append_renamed(product.clauses, clauses, false, watch, [&](Variable variable) {
+    const auto rename = [&](Variable variable) {
       return variable < counted ? copy * counted + variable
                                 : product.counted + copy * (variables - counted) + (variable - counted);
-    });
+    };
+    append_renamed(product.clauses, clauses, false, watch, rename);
+    append_renamed(product.parities, parities, false, watch, rename);
   }
   return product;
 }

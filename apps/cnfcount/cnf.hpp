@@ -10,6 +10,7 @@ struct Cnf {
   dnf::CubeList clauses;
   std::uint32_t variables = 0;
   std::uint32_t counted = 0;
+  dnf::CubeList parities = {};  ///< of the literals of each, an odd number hold
 
   /// The problem's lines as clauses. Variables that are in none are left out.
   static Cnf of_clauses(const dnf::Problem& problem, core::Watch& watch);
@@ -20,7 +21,8 @@ struct Cnf {
   [[nodiscard]] Cnf power(std::uint32_t copies, core::Watch& watch) const;
   /// A rough figure for what a solver needs to hold it.
   [[nodiscard]] double solver_bytes() const {
-    return 400.0 * variables + 40.0 * static_cast<double>(clauses.literals.size());
+    return 400.0 * variables +
+           40.0 * static_cast<double>(clauses.literals.size() + 4 * parities.literals.size());
   }
 };
 

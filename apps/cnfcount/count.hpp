@@ -12,8 +12,10 @@ struct CnfMethod {
   Engine* engine;
 };
 
-/// The first is the default; docs/cnf.md has the measurement behind that.
-inline constexpr std::array<CnfMethod, 4> kMethods = {{
+/// The first is the default. It tries the exact engines before it hashes, and gives weights and gates to the
+/// diagrams. docs/cnf.md has the measurement behind its dense rows.
+inline constexpr std::array<CnfMethod, 5> kMethods = {{
+    {"auto", count_with_dense_rows},
     {"dense", count_with_dense_rows},
     {"sparse", count_with_sparse_rows},
     {"sparsecount2", count_by_sparsecount2},

@@ -7,6 +7,19 @@
 #include "core/error.hpp"
 
 namespace dnfcount::cnf {
+namespace {
+
+/// CryptoMiniSat renamed this call, and its later versions copy the list.
+template <class Solver>
+void count_by(Solver& solver, std::vector<std::uint32_t>& variables) {
+  if constexpr (requires { solver.set_sampl_vars(variables); }) {
+    solver.set_sampl_vars(variables);
+  } else {
+    solver.set_sampling_vars(&variables);
+  }
+}
+
+}  // namespace
 
 Oracle::Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch, Tuning tuning)
     : cnf_(cnf),
@@ -22,7 +35,7 @@ Oracle::Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch, Tunin
   solver_->set_allow_otf_gauss();
   solver_->new_vars(cnf.variables);
   std::iota(counted_.begin(), counted_.end(), 0);
-  solver_->set_sampling_vars(&counted_);
+  count_by(*solver_, counted_);
   core::Pacer pacer(watch);
   std::vector<CMSat::Lit> clause;
   for (std::size_t i = 0; i < cnf.clauses.size(); ++i) {
@@ -32,6 +45,16 @@ Oracle::Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch, Tunin
     }
     solver_->add_clause(clause);
     pacer.step(64 * clause.size());
+  }
+  for (std::size_t i = 0; i < cnf.parities.size(); ++i) {
+    std::vector<unsigned> terms;
+    bool odd = true;
+    for (const dnf::Literal literal : cnf.parities[i]) {
+      terms.push_back(dnf::variable_of(literal));
+      odd = odd != dnf::is_negated(literal);
+    }
+    solver_->add_xor_clause(terms, odd);
+    pacer.step(64 * terms.size());
   }
 }
 
