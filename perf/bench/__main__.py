@@ -2,7 +2,7 @@
 import argparse
 from pathlib import Path
 
-from perf.bench import cnf, kernels, methods, pepin, planner, sql
+from perf.bench import cnf, kernels, methods, pepin, planner, scram, sql
 from perf.bench.measure import Settings
 
 SUITES = {
@@ -13,6 +13,7 @@ SUITES = {
     "size": methods.by_size,
     "threads": methods.by_threads,
     "pepin": pepin.run,
+    "scram": scram.run,
     "sql": sql.run,
     "cnf": cnf.time_counts,
     "bounds": cnf.compare_bounds,
@@ -33,7 +34,7 @@ def main() -> None:
         action="append",
         default=[],
         metavar="FOLDER",
-        help="also use its *.dnf or *.cnf files, which may be compressed",
+        help="also use its *.dnf, *.cnf or *.xml files, which may be compressed",
     )
     parser.add_argument("--no-generated", action="store_true", help="use only the files of --files")
     parser.add_argument("--pepin", type=Path, metavar="PROGRAM", help="a Pepin binary to time")

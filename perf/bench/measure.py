@@ -44,6 +44,7 @@ class Settings:
 class Timing:
     seconds: float = math.inf  # infinite if the command failed or was cut off
     output: str = ""
+    refused: bool = False  # it failed, and was not cut off
 
     @property
     def result(self) -> Row:
@@ -57,7 +58,7 @@ def run_once(command: Command, cutoff: float, accept_stopped: bool = False) -> T
     except subprocess.TimeoutExpired:
         return Timing()
     answered = done.returncode == 0 or (accept_stopped and done.returncode == 3)
-    return Timing(time.perf_counter() - start, done.stdout) if answered else Timing()
+    return Timing(time.perf_counter() - start, done.stdout) if answered else Timing(refused=True)
 
 
 def race(commands: Mapping[str, Command], cutoff: float, budget: float = 1.5) -> dict[str, Timing]:
@@ -70,7 +71,7 @@ def race(commands: Mapping[str, Command], cutoff: float, budget: float = 1.5) ->
             if spent[name] < budget:
                 timing = run_once(command, cutoff)
                 spent[name] += timing.seconds
-                best[name] = min(best[name], timing, key=lambda t: t.seconds)
+                best[name] = min(timing, best[name], key=lambda t: t.seconds)
     return best
 
 

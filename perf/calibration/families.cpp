@@ -148,7 +148,36 @@ Family two_joins(const std::string& name, double p, double q, double settled) {
                    settled + (1 - settled) * 0.4 * left.probability * right.probability);
 }
 
+/// That at least `least` of three joins hold, with the last one negated.
+Family voting_joins(const std::string& name, std::uint32_t least, double p) {
+  std::vector<double> probabilities;
+  const std::array joins = {SmallJoin(12, 14, p, 4, probabilities), SmallJoin(12, 14, p, 5, probabilities),
+                            SmallJoin(12, 14, 0.4, 6, probabilities)};
+  auto gate = static_cast<std::int32_t>(probabilities.size());
+  Formula formula(gate + joins[0].cubes.size() + joins[1].cubes.size() + joins[2].cubes.size() + 4);
+  for (std::size_t v = 0; v < probabilities.size(); ++v) formula.set_probability(v + 1, probabilities[v]);
+  Cube voters;
+  for (const SmallJoin& join : joins) {
+    Cube rows;
+    for (const Cube& cube : join.cubes) formula.add_gate(rows.emplace_back(++gate), cube.size(), cube);
+    formula.add_gate(voters.emplace_back(++gate), 1, rows);
+  }
+  formula.add_gate(++gate, least, {voters[0], voters[1], -voters[2]});
+  formula.add_cube({gate});
+  const double a = joins[0].probability;
+  const double b = joins[1].probability;
+  const double c = 1 - joins[2].probability;
+  return {name, std::move(formula), least == 3 ? a * b * c : a * b + a * c + b * c - 2 * a * b * c, true};
+}
+
 }  // namespace
+
+std::vector<Family> gate_families() {
+  std::vector<Family> families;
+  families.push_back(voting_joins("two of three joins", 2, 0.05));
+  families.push_back(voting_joins("two joins and not a third", 3, 0.25));
+  return families;
+}
 
 std::vector<Family> join_families() {
   std::vector<Family> families;

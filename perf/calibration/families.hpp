@@ -21,5 +21,7 @@ std::vector<Family> hard_families(int core);
 std::vector<Family> join_families();
 /// Products of such joins inside an exact shell, which simplify to several cores.
 std::vector<Family> product_families();
+/// Gates over such joins, with negations, which multiply out to far too many cubes.
+std::vector<Family> gate_families();
 
 }  // namespace dnfcount::perf

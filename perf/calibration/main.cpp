@@ -127,6 +127,7 @@ int run(int argc, char** argv) {
       {"auto, composed", Method::automatic, false, 0.005, product_families, composed},
       {"diagram", Method::diagram, false, 0.02, join_families, {"give the bounds", "trials succeeded"}},
       {"diagram, composed", Method::diagram, false, 0.02, product_families, composed},
+      {"auto, gates", Method::automatic, false, 0.05, gate_families, {"trials succeeded"}},
       {"sampling", Method::sampling, false, 0.02, with_core(10)},
       {"symbolic", Method::symbolic, false, 0.05, with_core(10)},
       {"elimination", Method::elimination, false, 0.2, with_core(10)},
