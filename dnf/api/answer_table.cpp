@@ -52,7 +52,7 @@ Cells cells_of(const Answer& answer) {
 
 /// A column that has nothing under its heading is left out.
 std::string aligned(std::span<const Cells> rows) {
-  std::array<std::size_t, Cells().size()> widths{};
+  std::array<std::size_t, std::tuple_size_v<Cells>> widths{};
   for (const Cells& row : rows.subspan(1)) {
     for (std::size_t i = 0; i < row.size(); ++i) {
       if (!row[i].empty()) widths[i] = std::max({widths[i], width_of(row[i]), width_of(rows[0][i])});

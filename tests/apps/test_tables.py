@@ -50,6 +50,7 @@ class Tables(Case):
             "Top event X\nNo.;Frequency;Order;Events\n1;0,1;2;A,B\n2;0,1;1;C\nTotal;0,2\n",
             "Rank\tCut set\n1\tA && B\n1\tC\n",
             ",Event 1,Event 2\n0,A,B\n1,C,\n",
+            "Cut set,Status\nA*B,checked\nC,new\n",
             "Cut set,Events\n1,A*B\n2,C\n",
         ]:
             self.check(cut_sets, EVENTS)

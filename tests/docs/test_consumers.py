@@ -36,7 +36,9 @@ class Consumers(Case):
         for arguments in (["init", "-b", "main"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Snapshot"]):
             self.succeed(*git, *arguments)
         # As on a machine that has only the packages that release 1.0 asked for.
-        build = self.build_and_run("fetched", f"-DDNFCOUNT_URL=file://{repository}", "-DCMAKE_DISABLE_FIND_PACKAGE_EXPAT=ON")
+        build = self.build_and_run(
+            "fetched", f"-DDNFCOUNT_URL=file://{repository}", "-DCMAKE_DISABLE_FIND_PACKAGE_EXPAT=ON"
+        )
         targets = self.succeed("cmake", "--build", build, "--target", "help")
         self.assertIn("dnfcount_gf2", targets)
         self.assertNotRegex(targets, "dnfcount_program|dnfcount_sqlite|cnfcount:|test_(core|api)|bench_")

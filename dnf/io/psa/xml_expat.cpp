@@ -125,8 +125,9 @@ class XmlStore::Parser {
     for (std::size_t i = 0; i < count; ++i) {
       std::string_view value = pairs[2 * i + 1];
       value.remove_prefix(std::min(value.find_first_not_of(' '), value.size()));
-      std::construct_at(attributes + i, keep(pairs[2 * i]),
-                        keep(value.substr(0, value.find_last_not_of(' ') + 1)));
+      std::construct_at(
+          attributes + i,
+          Element::Attribute{keep(pairs[2 * i]), keep(value.substr(0, value.find_last_not_of(' ') + 1))});
     }
     Element& element = store_.elements_.emplace_back(Element{keep(tag), here(), {attributes, count}, {}});
     if (open_.empty()) {

@@ -101,6 +101,13 @@ class CutSetReader {
     if (std::find(roles_.begin(), roles_.end(), Role::event) != roles_.end()) {
       std::replace(roles_.begin(), roles_.end(), Role::cut_set, Role::number);
     }
+    if (std::find(roles_.begin(), roles_.end(), Role::cut_set) == roles_.end()) return;
+    for (std::size_t column = 0; column < roles_.size(); ++column) {
+      if (roles_[column] != Role::unknown || headings_.cell(column).empty()) continue;
+      roles_[column] = Role::remark;
+      warn_(headings_.origin, core::text("skipped the column ", quoted_name(headings_.cell(column)),
+                                         ", since another has the cut sets"));
+    }
   }
 
   void check_skipped(const Row& row, std::size_t column) {
