@@ -100,7 +100,9 @@ dnfcount_add_layer(
           io/psa/sequences.cpp
           io/psa/syntax.cpp
           io/reader.cpp
+          io/tables/cut_set_columns.cpp
           io/tables/cut_set_list.cpp
+          io/tables/event_columns.cpp
           io/tables/event_list.cpp
           io/tables/name_splitter.cpp
           io/tables/sheet.cpp

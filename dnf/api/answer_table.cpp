@@ -30,7 +30,7 @@ int digits_of(const Result& result) {
 std::string scientific(const Number& number, int digits, Rounding rounding = Rounding::nearest) {
   std::string figures = core::to_scientific(detail::to_wide(number), digits, rounding);
   if (number.mantissa == 0) return figures;
-  if (figures[1] != '.') figures.insert(1, ".");
+  if (figures[1] != '.') figures.insert(1, 1, '.');
   const std::size_t end = figures.find('e');
   return figures.insert(end, digits + 1 - end, '0');
 }

@@ -30,7 +30,7 @@ NamedModel ModelReader::finish(double mission_time, const SourceWarning& warn) {
     refuse_at({}, "this is not an Open-PSA file; if it lists cut sets, add the table of their events");
   const std::string_view cut_sets = tables_[0].text;
   for (const Table& table : std::span(tables_).subspan(1))
-    tables::read_events({table.text, table.file}, cut_sets, model, watch_);
+    tables::read_events({table.text, table.file}, cut_sets, model, warn, watch_);
   tables::read_cut_sets({cut_sets, 0}, model, warn, watch_);
   return model;
 }

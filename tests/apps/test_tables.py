@@ -34,6 +34,8 @@ class Tables(Case):
             'A,"0,5"\nB,"0,2"\nC,"0,1"\n',
             "sep=|\nA|1/2\nB|20 %\nC|10%\n",
             'Unit 2,,2024\n\nNo,Text,Event,Rate,Probability\n1,"x, ""y""\nz",A,9,.5\n2,,B,9,.2\n3,,C,9,.1\n',
+            "Name,Upper probability,Mean,Unit\nA,1,50,%\nB,1,0.2,\nC,1,0.1,-\nD,1,TRUE\n",
+            "Basic event  Probability\nA  0.5\nB  0.2\nC  0.1\n",
             "Name,ID,Probability (%)\nPump,A,50\nValve,B,20\nTank,C,10\n",
             "# from the data book\nSache,Wert\nA , 0.5\n\u00a0B\u00a0,0.2\nValves\nC,0.1\nC,1e-1\nD,\n",
         ]:
@@ -51,6 +53,7 @@ class Tables(Case):
             "Rank\tCut set\n1\tA && B\n1\tC\n",
             ",Event 1,Event 2\n0,A,B\n1,C,\n",
             "Cut set,Status\nA*B,checked\nC,new\n",
+            ",0,1\n0,A,B\n1,C,\n",
             "Cut set,Events\n1,A*B\n2,C\n",
         ]:
             self.check(cut_sets, EVENTS)
@@ -76,6 +79,13 @@ class Tables(Case):
         self.refused("A *\nB\n", EVENTS, "sets:1", "one line")
         self.refused("No,Event\n1,A\n,B\n2,C\n", EVENTS, "sets:3", "one row")
         self.refused("No,Event\n1,A\n1,B\n2,C\n", EVENTS, "sets:3", "one row")
+        self.refused("Prob,Inputs\n0.1,A\n,B\n", EVENTS, "sets:3", "one row")
+        self.refused("Order,Event\n2,A\n2,B\n", EVENTS, "sets:2", "one row")
+        self.refused("Rank,Event\n1,A\n1,B\n", EVENTS, "sets:3", "one row")
+        self.refused("No,Event\n1,A\n2,C\n1,B\n", EVENTS, "sets:4", "one row")
+        self.refused("{A,B},{C}\n", EVENTS, "sets:1", "its own")
+        self.refused("MCS1,MCS2\nA,C\nB,\n", EVENTS, "sets:1", "its own")
+        self.refused("1,2.0\n", "0,0.1\n1,0.1\n2,0.1\n", "sets:1", "whole numbers")
         self.refused("1,A,B\n", EVENTS, "sets:1", "head it")
         self.refused('C\n"A,B\n', EVENTS, "sets:2", "quote")
         self.refused("", EVENTS, "sets", "no cut set")
@@ -85,6 +95,19 @@ class Tables(Case):
         self.refused(CUT_SETS, "Name,Failure rate\n" + EVENTS, "events:1", "rates")
         self.refused(CUT_SETS, "id,quantity_type,quantity_value\nA,rate,0.5\n", "events:2", "rate")
         self.refused(CUT_SETS, "Name,Prob 2023,Prob 2024\nA,0.5,0.4\n", "events:1", "both")
+        for headings, phrase in [
+            ("Name,Prob,Calc. Prob", "both"),
+            ("Name,q,Mean", "both"),
+            ("Name,Mission time,Lambda", "does not seem"),
+            ("Name,Reliability", "does not seem"),
+            ("Name,Probability (95%)", "does not seem"),
+            ("Name,Probability x 1e-3", "does not seem"),
+            ("Name,Probability (/h)", "rates"),
+            ("Name,FIT", "rates"),
+        ]:
+            self.refused(CUT_SETS, f"{headings}\nA,0.5,0.4\n", "events:1", phrase)
+        self.refused(CUT_SETS, "Name,Value,Unit\nA,0.5,1/h\n", "events:2", "rates")
+        self.refused(CUT_SETS, "Event ID  Probability  EF\nA  0.5  1\n", "events:1", "in quotes")
         self.refused(CUT_SETS, EVENTS + "A,0.4\n", "events:4", "differently")
         for number in ["1.5", "-0.1", "NaN", "0.1x"]:
             self.refused(CUT_SETS, f"{EVENTS}D,{number}\n", "events:4", "from 0 to 1")

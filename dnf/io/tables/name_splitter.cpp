@@ -16,9 +16,11 @@ constexpr std::string_view kMarksAndBlanks = "*.&, \t\n";
 
 bool is_negation(char c) { return c == '/' || c == '~' || c == '!'; }
 
+bool opens_bracket(std::string_view cell) { return cell.find_first_of("{[(") == 0; }
+
 /// As in "{A, B}", which commas may have cut into two cells.
 std::string_view without_brackets(std::string_view cell) {
-  if (cell.starts_with('{') || cell.starts_with('[') || cell.starts_with('(')) cell.remove_prefix(1);
+  if (opens_bracket(cell)) cell.remove_prefix(1);
   if (cell.ends_with('}') || cell.ends_with(']') || cell.ends_with(')')) cell.remove_suffix(1);
   return trimmed(cell);
 }
@@ -83,6 +85,7 @@ int NameSplitter::split_at(std::string_view cell, std::string_view marks) {
 
 int NameSplitter::split(std::string_view cell) {
   const int ways = split_at(cell, kMarks);
+  opened_bracket_ = ways == 0 && opens_bracket(cell);
   return ways > 0 ? ways : split_at(without_brackets(cell), kMarksAndBlanks);
 }
 
@@ -92,6 +95,10 @@ void NameSplitter::append(std::string_view cell, Origin origin, std::vector<Lite
     refuse_at(origin, quoted_name(cell),
               " can be split into events in two ways; rename an event, so that its name has "
               "none of * . & , in it and none of / ~ ! in front");
+  }
+  if (ways == 1 && cell.ends_with(".0") && looks_numeric(cell) && !events_.contains(cell)) {
+    refuse_at(origin, quoted_name(cell),
+              " could be one event's number or two events; write whole numbers, and join them with *");
   }
   if (ways == 0) {
     split_at(cell, kMarks);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <unordered_map>
 #include <vector>
 
@@ -16,8 +17,14 @@ class NameSplitter {
 
   /// Whether there is any way to read it so.
   bool is_names(std::string_view cell) { return split(cell) > 0; }
+  /// Whether that holds of any of the cells.
+  bool has_names(std::span<const std::string> cells) {
+    return std::any_of(cells.begin(), cells.end(), [&](const std::string& cell) { return is_names(cell); });
+  }
   /// Appends its literals. Throws SourceError unless there is just one way.
   void append(std::string_view cell, Origin origin, std::vector<Literal>& literals);
+  /// Whether the last cell started with a bracket that is no part of a name.
+  [[nodiscard]] bool opened_bracket() const { return opened_bracket_; }
 
  private:
   /// The ways to read a cell up to some mark, as far as 2, and the last name of one.
@@ -35,6 +42,7 @@ class NameSplitter {
 
   std::unordered_map<std::string_view, Variable> events_;
   std::size_t most_marks_ = 0;  // in one name
+  bool opened_bracket_ = false;
   core::Pacer pacer_;
   std::vector<Prefix> prefixes_;
 };

@@ -11,6 +11,8 @@ constexpr bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 
 }  // namespace
 
+bool Row::has_number() const { return std::any_of(cells.begin(), cells.end(), looks_numeric); }
+
 Sheet::Sheet(std::string_view text, std::uint32_t file) : rest_(text), origin_{file, 1} {
   if (text.find('\0') != std::string_view::npos) {
     refuse_at({file, 0}, "the file holds a NUL byte, so it is damaged or is not text; save the table as CSV");
@@ -78,6 +80,17 @@ std::vector<Row> Sheet::first_rows(char separator) const {
     // If this is the separator, reading the table in earnest reports it.
   }
   return rows;
+}
+
+char Sheet::find_separator(std::string_view candidates, bool (*fit)(const Row&, char separator)) const {
+  if (declared_) return *declared_;
+  std::vector<std::ptrdiff_t> scores;
+  for (const char separator : candidates) {
+    const std::vector<Row> rows = first_rows(separator);
+    scores.push_back(
+        std::count_if(rows.begin(), rows.end(), [&](const Row& row) { return fit(row, separator); }));
+  }
+  return candidates[std::max_element(scores.begin(), scores.end()) - scores.begin()];
 }
 
 std::string_view trimmed(std::string_view text) {

@@ -18,6 +18,7 @@ struct Row {
   [[nodiscard]] std::string_view cell(std::size_t column) const {
     return column < cells.size() ? std::string_view(cells[column]) : std::string_view();
   }
+  [[nodiscard]] bool has_number() const;
 };
 
 /// A separator that stands for any run of blanks.
@@ -31,8 +32,10 @@ class Sheet {
   /// `text` is in UTF-8. Throws SourceError if it is no text at all.
   Sheet(std::string_view text, std::uint32_t file);
 
-  /// What a first line such as "sep=;" names.
-  [[nodiscard]] std::optional<char> declared_separator() const { return declared_; }
+  /// What a first line such as "sep=;" names. Otherwise the first of the `candidates` under which most of the
+  /// first rows `fit`.
+  [[nodiscard]] char find_separator(std::string_view candidates,
+                                    bool (*fit)(const Row&, char separator)) const;
   /// The next row that is not empty, or false at the end. Throws SourceError for a quote that is never
   /// closed.
   bool next(char separator, Row& row);
