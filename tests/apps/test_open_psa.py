@@ -147,6 +147,13 @@ class OpenPsa(Case):
     def test_paths_to_one_sequence(self):
         either = fork(x=collect(refs("a")) + END, y=collect(refs("b")) + END)
         self.check(model(START, event_tree("E", either, PARTS), DATA), {"I.S": 0.28})
+        scaled = tag("define-functional-event", name="F") + tag(
+            "define-sequence", tag("collect-expression", 2), name="S"
+        )
+        self.check(model(START, event_tree("E", either, scaled), DATA), {"I.S": 0.56})
+        half = tag("rule", name="R") + END
+        rule = tag("define-rule", tag("collect-expression", 0.25), name="R")
+        self.check(model(START, rule, event_tree("E", fork(x=half, y=half), PARTS)), {"I.S": 0.5})
         split = fork(x=tag("collect-expression", 3) + END, y=tag("collect-expression", 5) + collect(refs("b")) + END)
         self.check(model(START, event_tree("E", collect(refs("a")) + split, PARTS), DATA), {"I.S": 0.4})
 

@@ -139,7 +139,13 @@ void Evaluator::check(const Element& expression, const Oracle& path) {
 
 void Evaluator::check_parameters() {
   ++calls_;
+  bool warned_of_units = false;
   for (const Symbol& parameter : catalogue_.parameters()) {
+    const std::string_view unit = parameter.element->find("unit").value_or("");
+    if ((unit.starts_with("years") || unit == "fit") && !std::exchange(warned_of_units, true) && warn_) {
+      warn_(parameter.element->origin, core::text("the unit ", quoted_name(unit),
+                                                  " is not converted, and the mission time is in hours"));
+    }
     enter_parameter(parameter, *parameter.element);
     const Value value = run(nullptr);
     if (value.fault && !value.tests_path) std::rethrow_exception(value.fault);

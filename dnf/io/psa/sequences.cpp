@@ -59,7 +59,8 @@ class Walk {
     std::optional<Literal> formula = std::nullopt;
     HouseSettings::Setting setting = HouseSettings::kNone;
     core::Wide factor{1};
-    std::size_t split = 0;  ///< names the expressions that were collected
+    std::size_t split = 0;            ///< names the expressions that were collected
+    const Element* caller = nullptr;  ///< the branch's or sequence's own instruction that is being done
   };
   struct Return {
     const Element* next;
@@ -120,6 +121,7 @@ class Walk {
     const Element& at = *trail.next;
     trail.next = std::exchange(trail.only_one, false) ? nullptr : next_content(at);
     const std::string_view tag = at.tag;
+    if (trail.resume == kNowhere) trail.caller = &at;
     if (tag == "collect-formula") {
       const Literal formula = settings_.under(trail.setting, index_.node(at));
       trail.formula = trail.formula ? model_.network.all_of(std::array{*trail.formula, formula}) : formula;
@@ -208,7 +210,9 @@ class Walk {
     const double value = evaluate(trail, expression);
     if (value < 0) refuse(expression, "a collected expression must be 0 or more, not ", value);
     trail.factor = trail.factor * std::abs(value);
-    trail.split = ++splits_;
+    // A rule that two arms of a fork call makes a split, just as two instructions of their own would.
+    trail.split = splits_.try_emplace({trail.split, trail.caller, &expression, value}, splits_.size() + 1)
+                      .first->second;
   }
 
   /// In the order in which the sequences are defined.
@@ -242,7 +246,8 @@ class Walk {
   std::vector<Return> returns_;
   std::vector<Outcome> states_;
   std::map<std::string_view, Reached> reached_;  // by the sequence's name, which is all that a result shows
-  std::size_t splits_ = 0;
+  // By the split before, the caller, the expression and its value.
+  std::map<std::tuple<std::size_t, const Element*, const Element*, double>, std::size_t> splits_;
   double steps_ = 0;
 };
 
