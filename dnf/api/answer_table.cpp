@@ -21,7 +21,7 @@ std::size_t width_of(std::string_view cell) {
 }
 
 /// At least six, and enough to tell the ends of the interval apart.
-int digits_of(const Result& result) {
+int shown_digits(const Result& result) {
   const double tolerance = result.exact ? 1 : std::clamp(result.epsilon.value_or(1), 1e-10, 1.0);
   return std::max(6, 2 - static_cast<int>(std::floor(std::log10(tolerance))));
 }
@@ -37,7 +37,7 @@ std::string scientific(const Number& number, int digits, Rounding rounding = Rou
 
 Cells cells_of(const Answer& answer) {
   const Result& result = answer.result;
-  const int digits = digits_of(result);
+  const int digits = shown_digits(result);
   const std::string name = dnf::printable(answer.target);
   const std::string label = dnf::printable(answer.label);
   if (!answer.refusal.empty()) return {name, "-", "", "", "refused", label};

@@ -26,7 +26,7 @@ namespace {
 using core::Wide;
 
 /// With fewer cubes to a group, or less overlap than this, trials do well enough.
-constexpr std::size_t kLeastGain = 8;
+constexpr std::size_t kLeastGuardGain = 8;
 
 class GuardGroups {
  public:
@@ -47,7 +47,7 @@ class GuardGroups {
         cheapest = std::min(cheapest, std::uint64_t{costs[literal]} << 32 | literal);
       std::uint32_t& number = group_of[static_cast<Literal>(cheapest)];
       if (number == 0) {
-        if (groups_.size() * kLeastGain > cubes_.size()) return false;
+        if (groups_.size() * kLeastGuardGain > cubes_.size()) return false;
         groups_.push_back({{cubes_[i].begin(), cubes_[i].end()}, kNone});
         number = static_cast<std::uint32_t>(groups_.size());
       }
@@ -141,7 +141,7 @@ class GuardGroups {
 }  // namespace
 
 bool overlaps(const Masses& masses, const Evidence& evidence) {
-  return evidence.guess && *evidence.guess * kLeastGain < masses.overall(masses.total());
+  return evidence.guess && *evidence.guess * kLeastGuardGain < masses.overall(masses.total());
 }
 
 Outlook GuardBounds::outlook() {

@@ -44,13 +44,13 @@ bool TextSource::has_numbered_header() const {
 }
 
 std::string TextSource::rest() {
-  constexpr std::size_t kStep = 64 << 10;
+  constexpr std::size_t kPieceBytes = 64 << 10;
   std::string text;
-  text.reserve(size_hint() + kStep);
-  for (std::size_t got = kStep; got == kStep; watch_.poll()) {
+  text.reserve(size_hint() + kPieceBytes);
+  for (std::size_t got = kPieceBytes; got == kPieceBytes; watch_.poll()) {
     const std::size_t size = text.size();
-    text.resize(size + kStep);
-    got = fill({text.data() + size, kStep});
+    text.resize(size + kPieceBytes);
+    got = fill({text.data() + size, kPieceBytes});
     text.resize(size + got);
   }
   return text;

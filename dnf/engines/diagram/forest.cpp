@@ -30,7 +30,7 @@ constexpr std::uint32_t kLeafLevel = std::numeric_limits<std::uint32_t>::max();
 constexpr std::int16_t kExact = -1;
 constexpr std::size_t kFirstSlots = 256;
 /// Half of the slots hold nodes, whose numbers must fit an Edge.
-constexpr std::size_t kMostSlots = std::size_t{1} << 32;
+constexpr std::size_t kMostForestSlots = std::size_t{1} << 32;
 
 /// The biased exponent, which is 0 for a tolerance of 0.
 std::int16_t coarseness_of(double tolerance) {
@@ -63,8 +63,8 @@ void Forest::spend(double work) {
 }
 
 double Forest::bytes_for(std::size_t slots) const {
-  return static_cast<double>(slots * (sizeof(std::uint64_t) + (sizeof(WeighedNode) + sizeof(Memo)) / 2) +
-                             levels() * (sizeof(Odds) + sizeof(Pending)));
+  constexpr std::size_t kSlotBytes = sizeof(std::uint64_t) + (sizeof(WeighedNode) + sizeof(Memo)) / 2;
+  return static_cast<double>(slots * kSlotBytes + levels() * (sizeof(Odds) + sizeof(Pending)));
 }
 
 Forest::Memo& Forest::memo_of(Edge f, Edge g) {
@@ -80,7 +80,7 @@ void Forest::enter(std::uint64_t entry) {
 // Small tables grow fourfold, which halves the cost of moving. The old table and memos are held meanwhile.
 bool Forest::grow() {
   const auto fits = [&](std::size_t slots) {
-    return slots <= kMostSlots && bytes_for(slots) + 16 * static_cast<double>(table_.size()) <= memory_;
+    return slots <= kMostForestSlots && bytes_for(slots) + 16 * static_cast<double>(table_.size()) <= memory_;
   };
   const std::size_t slots = (table_.size() < (1 << 16) && fits(4 * table_.size()) ? 4 : 2) * table_.size();
   full_ = !fits(slots);

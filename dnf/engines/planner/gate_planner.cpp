@@ -19,8 +19,8 @@ constexpr double kNearlyFlat = 2;
 /// Other gates are multiplied out up to this many literals and cubes, which takes under a second.
 constexpr double kMostExpanded = 2e7;
 /// Up to this size, an exact result is worth a try of a few milliseconds even where bounds would do.
-constexpr double kSmallSize = 5000;
-constexpr double kSmallHorizon = 2e7;
+constexpr double kSmallGates = 5000;
+constexpr double kSmallGatesHorizon = 2e7;
 
 /// About what cubes of that `size` take: some passes, and a few trials for each 1 / epsilon^2.
 double flat_work(double size, double epsilon) {
@@ -46,7 +46,7 @@ void run_diagrams(const NestedFormula& cone, double horizon, Field& field, Conte
   };
   for (const std::shared_ptr<LazyLayout>& layout : layouts) contest.enter_exact_diagram(layout);
   if (strategy.bounding_diagrams) {
-    if (cone.size() <= kSmallSize) work_within(kSmallHorizon);
+    if (cone.size() <= kSmallGates) work_within(kSmallGatesHorizon);
     contest.enter_plain_trials(layouts[0]);
     for (std::size_t i = 0; i < kBoundingLayouts; ++i) contest.enter_bounding_diagrams(layouts[i]);
   }

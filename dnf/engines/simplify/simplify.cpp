@@ -22,10 +22,10 @@ namespace {
 
 /// A round of twins that removes less than this share of a large formula is the last.
 constexpr double kLeastShrinking = 1.0 / 32;
-constexpr std::size_t kSmallSize = 1024;
+constexpr std::size_t kSmallPart = 1024;
 /// Up to this size the search is quick whatever the formula, since that has at most eight cubes.
 constexpr std::size_t kTinySize = 16;
-/// The search may solve a component for this much work an item, if it has at most kSmallSize of them.
+/// The search may solve a component for this much work an item, if it has at most kSmallPart of them.
 constexpr double kComponentWorkPerItem = 600;
 
 /// Enough for a few levels of splitting.
@@ -153,7 +153,7 @@ class Simplifier {
     work_ += price::kTwinsVariable * static_cast<double>(twins_->variables());
     if (!merged) return false;
     at.twins_pay =
-        at.part.size() <= kSmallSize ||
+        at.part.size() <= kSmallPart ||
         static_cast<double>(merged->size()) <= (1 - kLeastShrinking) * static_cast<double>(at.part.size());
     at.part = std::move(*merged);
     return true;
@@ -166,7 +166,7 @@ class Simplifier {
     if (parts.empty()) return 1;
     // Failed attempts may cost as much as a few passes over all the components.
     double patience =
-        4 * price::kComponentsItem * static_cast<double>(at.part.size()) + kComponentWorkPerItem * kSmallSize;
+        4 * price::kComponentsItem * static_cast<double>(at.part.size()) + kComponentWorkPerItem * kSmallPart;
     std::vector<Chance> solved;
     at.part = {};
     for (Subformula& part : parts) {
@@ -174,7 +174,7 @@ class Simplifier {
       std::optional<Chance> value;
       if (part.cubes() == 1) {
         value = distribution_.chance(part.front(), pacer_);
-      } else if (part.size() <= kSmallSize && patience > 0 && before < most_work_) {
+      } else if (part.size() <= kSmallPart && patience > 0 && before < most_work_) {
         value = solve(part, kComponentWorkPerItem * static_cast<double>(part.size()));
       }
       if (value) {
@@ -195,7 +195,7 @@ class Simplifier {
   bool remove_redundant_cubes(Descent& at) {
     if (!std::exchange(at.has_repeats, false)) return false;
     const std::size_t cubes = at.part.cubes();
-    if (at.part.size() <= kSmallSize) {
+    if (at.part.size() <= kSmallPart) {
       spend(price::sort_item(static_cast<double>(cubes)), at.part);
       at.part.sort(pacer_);
       at.part.remove_subsumed();
@@ -244,12 +244,12 @@ class Simplifier {
 
 Shell simplify(const FlatFormula& formula, core::Watch& watch) {
   constexpr double kPatience = 3;
-  const double most_work = kPatience * simplification_work(formula) + kComponentWorkPerItem * kSmallSize;
+  const double most_work = kPatience * simplification_work(formula) + kComponentWorkPerItem * kSmallPart;
   return Simplifier(formula, most_work, watch).run(formula.cubes());
 }
 
 std::optional<Chance> solve_in_passing(const FlatFormula& formula, core::Watch& watch) {
-  if (formula.size() > kSmallSize) return std::nullopt;
+  if (formula.size() > kSmallPart) return std::nullopt;
   Search search(formula, watch);
   core::Pacer pacer(watch);
   search.start(Subformula::of(formula.cubes(), pacer));

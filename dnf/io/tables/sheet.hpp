@@ -16,7 +16,7 @@ struct Row {
 
   /// Empty past the last.
   [[nodiscard]] std::string_view cell(std::size_t column) const {
-    return column < cells.size() ? std::string_view(cells[column]) : std::string_view();
+    return column < cells.size() ? cells[column] : std::string_view();
   }
   [[nodiscard]] bool has_number() const;
 };
