@@ -94,6 +94,9 @@ char Sheet::find_separator(std::string_view candidates, bool (*fit)(const Row&, 
 }
 
 std::string_view trimmed(std::string_view text) {
+  while (text.starts_with(' '))
+    text.remove_prefix(1);  // by far the commonest, so it need not wait for the rest
+  while (text.ends_with(' ')) text.remove_suffix(1);
   const auto is_plain = [](char c) { return c > ' ' && c < 0x7f; };
   for (bool shorter = true; shorter && !text.empty() && !(is_plain(text.front()) && is_plain(text.back()));) {
     const std::size_t size = text.size();
