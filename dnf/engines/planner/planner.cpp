@@ -165,12 +165,14 @@ class Planner {
   }
 
   /// Merged variables are biased, which rules out elimination and slows sampling. So a fair formula may be
-  /// cheaper to estimate whole. Otherwise the cores are no harder than it is.
+  /// cheaper to estimate whole. So may one whose cores are not much smaller, since a merged variable is
+  /// likelier, and a trial then looks further. Where both routes are open, their forecasts decide.
   void choose_routes(Cores& cores) {
     const bool lost_fairness = formula_.fair() && !cores.fair();
     const bool under_way = strategy_.sampling && whole_.weighed();
     const bool by_cores = !strategy_.sampling || cores.differ_from_whole() || !(under_way || lost_fairness);
-    const bool by_whole = strategy_.sampling && (!by_cores || lost_fairness);
+    const bool shrank = cores.size() < formula_.size() / 2;
+    const bool by_whole = strategy_.sampling && (!by_cores || lost_fairness || (under_way && !shrank));
     if (!by_whole) whole_.withdraw();
     for (FlatContest& core : cores.contests()) {
       if (by_cores) enter_estimators(core);
@@ -178,7 +180,7 @@ class Planner {
     }
     review();
     if (by_whole && !under_way) enter_estimators(whole_);
-    if (cores.size() < formula_.size() / 2) whole_.dismiss("sampling");
+    if (shrank) whole_.dismiss("sampling");
   }
 
   const FlatFormula& formula_;
