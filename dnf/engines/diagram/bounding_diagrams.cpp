@@ -93,8 +93,9 @@ bool BoundingDiagrams::trials_are_next() {
 
 Outlook BoundingDiagrams::outlook() {
   if (closed_ || !layout_->get()) return {};
-  if (rounds_.empty()) return {.step = price::kLeastTurn};
-  Outlook outlook{.finish = trials_work(), .hope = extrapolated_work(), .step = price::kLeastTurn};
+  if (rounds_.empty()) return {.step = price::kLeastTurn, .promise = promise_};
+  Outlook outlook{
+      .finish = trials_work(), .hope = extrapolated_work(), .step = price::kLeastTurn, .promise = promise_};
   // While rounds can go on, a forecast that would be refused only says that the bounds are still poor.
   if (refining_ && outlook.finish > kMostDays * kDay) outlook.finish = HUGE_VAL;
   if (trials_are_next()) {

@@ -9,8 +9,8 @@ namespace dnfcount::dnf {
 /// Encloses a function between ever closer diagrams, and draws trials between them once that is cheaper.
 class BoundingDiagrams final : public Contender {
  public:
-  BoundingDiagrams(std::shared_ptr<LazyLayout> layout, Inquiry& inquiry, core::Random random)
-      : layout_(std::move(layout)), inquiry_(inquiry), random_(random) {}
+  BoundingDiagrams(std::shared_ptr<LazyLayout> layout, Inquiry& inquiry, core::Random random, Promise promise)
+      : layout_(std::move(layout)), inquiry_(inquiry), random_(random), promise_(promise) {}
 
   [[nodiscard]] std::string_view name() const override { return "the bounding diagrams"; }
   Outlook outlook() override;
@@ -46,6 +46,7 @@ class BoundingDiagrams final : public Contender {
   std::shared_ptr<LazyLayout> layout_;
   Inquiry& inquiry_;
   core::Random random_;
+  Promise promise_;
   std::optional<Builder> builder_;
   bool refining_ = true;  // until the memory is full, or doubles cannot steer any further
   bool closed_ = false;   // the bounds have met, so there is nothing to add

@@ -13,8 +13,8 @@ void Contest::enter_exact_diagram(const std::shared_ptr<LazyLayout>& layout) {
   enter(std::make_unique<ExactDiagram>(layout, inquiry_));
 }
 
-void Contest::enter_bounding_diagrams(const std::shared_ptr<LazyLayout>& layout) {
-  enter(std::make_unique<BoundingDiagrams>(layout, inquiry_, new_stream()));
+void Contest::enter_bounding_diagrams(const std::shared_ptr<LazyLayout>& layout, Promise promise) {
+  enter(std::make_unique<BoundingDiagrams>(layout, inquiry_, new_stream(), promise));
 }
 
 void Contest::enter_plain_trials(const std::shared_ptr<LazyLayout>& layout) {

@@ -28,7 +28,7 @@ class Contest {
   void enter_exact_diagram(const std::shared_ptr<LazyLayout>& layout);
   /// These two are for a layout that has been entered.
   void enter_plain_trials(const std::shared_ptr<LazyLayout>& layout);
-  void enter_bounding_diagrams(const std::shared_ptr<LazyLayout>& layout);
+  void enter_bounding_diagrams(const std::shared_ptr<LazyLayout>& layout, Promise promise = Promise::faint);
   /// Drops the engine of that name.
   void dismiss(std::string_view name);
   void dismiss_all() { entrants_.clear(); }

@@ -48,7 +48,9 @@ void run_diagrams(const NestedFormula& cone, double horizon, Field& field, Conte
   if (strategy.bounding_diagrams) {
     if (cone.size() <= kSmallGates) work_within(kSmallGatesHorizon);
     contest.enter_plain_trials(layouts[0]);
-    for (std::size_t i = 0; i < kBoundingLayouts; ++i) contest.enter_bounding_diagrams(layouts[i]);
+    // On fault trees they usually end the run well before an exact diagram does.
+    for (std::size_t i = 0; i < kBoundingLayouts; ++i)
+      contest.enter_bounding_diagrams(layouts[i], Promise::modest);
   }
   if (std::isfinite(horizon)) return work_within(horizon);
   for (; !contest.evidence().settled; field.check_goal(contest)) field.take_turn();
