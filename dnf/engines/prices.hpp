@@ -1,6 +1,6 @@
 #pragma once
 
-// What the engines' steps cost, in nanoseconds on one thread of the machine of docs/performance.md.
+// What the engines' steps cost, in nanoseconds on one thread of the AVX-512 machine of docs/performance.md.
 //
 // The planner compares engines by work, which is counts of steps times these prices, and never by a clock, so
 // that a result repeats. Only the ratios matter. A wrong price costs time, and never the guarantee.
