@@ -31,7 +31,7 @@ class Consumers(Case):
     def test_fetch_content(self):
         # A repository of the files as they are now, committed or not.
         repository = self.folder / "repository"
-        shutil.copytree(ROOT, repository, ignore=shutil.ignore_patterns("build*", ".git"))
+        shutil.copytree(ROOT, repository, ignore=shutil.ignore_patterns("build", "build-*", ".git"))
         git = ["git", "-C", repository, "-c", "user.name=test", "-c", "user.email=test@localhost"]
         for arguments in (["init", "-b", "main"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Snapshot"]):
             self.succeed(*git, *arguments)
