@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/text.hpp"
+#include "dnf/api/figures.hpp"
 #include "dnf/api/results.hpp"
 #include "dnf/io/json_string.hpp"
 #include "dnf/io/unicode.hpp"
@@ -20,10 +21,12 @@ std::size_t width_of(std::string_view cell) {
   return std::count_if(cell.begin(), cell.end(), [](char c) { return (c & 0xc0) != 0x80; });
 }
 
-/// At least six, and enough to tell the ends of the interval apart.
-int shown_digits(const Result& result) {
-  const double tolerance = result.exact ? 1 : std::clamp(result.epsilon.value_or(1), 1e-10, 1.0);
-  return std::max(6, 2 - static_cast<int>(std::floor(std::log10(tolerance))));
+std::string_view kind_of(const Answer& answer) {
+  const Result& result = answer.result;
+  if (!answer.refusal.empty()) return "refused";
+  if (result.exact) return "exact";
+  if (!result.complete) return "stopped";
+  return result.method == "bounds" ? "bounds" : "estimate";
 }
 
 /// With all its zeros, so that a column lines up.
@@ -37,16 +40,17 @@ std::string scientific(const Number& number, int digits, Rounding rounding = Rou
 
 Cells cells_of(const Answer& answer) {
   const Result& result = answer.result;
-  const int digits = shown_digits(result);
+  const int digits = result.exact ? 6 : std::max(6, detail::telling_digits(result));
+  const std::string kind(kind_of(answer));
   const std::string name = dnf::printable(answer.target);
   const std::string label = dnf::printable(answer.label);
-  if (!answer.refusal.empty()) return {name, "-", "", "", "refused", label};
-  if (result.exact) return {name, scientific(result.count, digits), "", "", "exact", label};
+  if (!answer.refusal.empty()) return {name, "-", "", "", kind, label};
+  if (result.exact) return {name, scientific(result.count, digits), "", "", kind, label};
   return {name,
           result.epsilon ? scientific(result.count, digits) : "-",
           scientific(result.lower, digits, Rounding::down),
           scientific(result.upper, digits, Rounding::up),
-          result.complete ? result.method == "bounds" ? "bounds" : "estimate" : "stopped",
+          kind,
           label};
 }
 
@@ -86,7 +90,7 @@ std::string approximations(const Answer& answer) {
 std::string legend(std::span<const Answer> answers) {
   const auto first = [&](std::string_view kind) {
     return std::find_if(answers.begin(), answers.end(),
-                        [&](const Answer& answer) { return cells_of(answer)[4] == kind; });
+                        [&](const Answer& answer) { return kind_of(answer) == kind; });
   };
   std::string out;
   if (const auto answer = first("bounds"); answer != answers.end()) {
@@ -112,7 +116,7 @@ std::string Presentation::table(std::span<const Answer> answers) const {
   for (const Answer& answer : answers) out += approximations(answer);
   if (!comments || answers.empty()) return out;
   const Result& last = answers.back().result;
-  const double seconds = std::ceil((last.read_seconds + last.count_seconds) * 1e3) / 1e3;
+  const double seconds = detail::shown_seconds(last);
   return text(out, "\n", legend(answers), last.variables, " events, ",
               last.cubes > 0 ? text(last.cubes, " cut sets, ") : "", answers.size(),
               answers.size() == 1 ? " target (" : " targets (", machine, "); ", seconds, " s\n");

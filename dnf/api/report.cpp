@@ -2,6 +2,7 @@
 
 #include "core/decimal.hpp"
 #include "core/text.hpp"
+#include "dnf/api/figures.hpp"
 #include "dnf/api/results.hpp"
 #include "dnf/io/json_dump.hpp"
 #include "dnf/io/json_string.hpp"
@@ -33,10 +34,7 @@ std::string count_of(const Result& result) {
 }
 
 std::string summary(const Result& result, bool bounds_only) {
-  // Enough digits to tell the ends of the interval apart.
-  const double tolerance = std::clamp(result.epsilon.value_or(1), 1e-10, 1.0);
-  const int digits =
-      result.exact ? kEstimateDigits : std::max(5, 2 - static_cast<int>(std::floor(std::log10(tolerance))));
+  const int digits = result.exact ? kEstimateDigits : std::max(5, detail::telling_digits(result));
   const std::string interval = text("[", bound(result.lower, digits, Rounding::down), ", ",
                                     bound(result.upper, digits, Rounding::up), "]");
   const std::string probability = text(", probability ", result.probability.to_string(digits));
@@ -103,7 +101,7 @@ std::string Presentation::plain(const Result& result) const {
   std::string out;
   if (name_file) out += text("c o file ", dnf::json_string(file), "\n");
   if (comments) {
-    const double seconds = std::ceil((result.read_seconds + result.count_seconds) * 1e3) / 1e3;
+    const double seconds = detail::shown_seconds(result);
     out += text("c o ", result.variables, " variables, ", result.cubes, " ", noun, "; method ", result.method,
                 " (", machine, "); ", seconds, " s\n", "c o ", summary(result, bounds_only), "\n");
   }
