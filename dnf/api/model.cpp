@@ -23,8 +23,7 @@ void require_new(const dnf::NamedModel& model, std::string_view name) {
 
 }  // namespace
 
-// A public name may also be written behind its fault tree's, and a private one without it if it is the only
-// one.
+// A private name may be shortened to any of its endings that no other has.
 const std::pair<const std::string, dnf::NamedModel::Named>& detail::find_name(const dnf::NamedModel& model,
                                                                               std::string_view name) {
   if (const auto found = model.names.find(std::string(name)); found != model.names.end()) return *found;

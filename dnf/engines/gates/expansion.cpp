@@ -1,6 +1,6 @@
 // Multiplying gates out into cubes, for the engines that take nothing else. Their cost has a polynomial
 // bound, which no engine on gates has. But an "and" has the product of its inputs' numbers of cubes, so this
-// is only for gates that are nearly flat. One pass tells beforehand how large the result would be.
+// is only for gates that give few. One pass tells beforehand how large the result would be.
 //
 // A cube is a choice of one input at each "or" that it meets. The choices are tried depth-first, so no gate's
 // own cubes are ever stored, and a cube that contradicts itself is dropped as soon as it does.

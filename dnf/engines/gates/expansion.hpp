@@ -7,8 +7,8 @@
 
 namespace dnfcount::dnf {
 
-/// The literals plus cubes that the formula's first top has when it is multiplied out, at most. It may be
-/// infinite.
+/// The literals plus cubes that the formula's first top has when it is multiplied out, at most. It stops
+/// growing at 1e100.
 double expanded_size(const NestedFormula& formula, core::Watch& watch);
 
 /// That top as cubes. The work is in proportion to expanded_size.
