@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <boost/multiprecision/cpp_int.hpp>
+#include <cmath>
 
 namespace dnfcount::core {
 
@@ -20,6 +21,21 @@ Dyadic::Dyadic(Numerator numerator, std::int64_t exponent) {
   numerator.value >>= zeros;
   numerator_ = std::make_shared<const Numerator>(std::move(numerator));
   exponent_ = exponent + zeros;
+}
+
+Dyadic::Dyadic(const Wide& value) {
+  const auto part = [&](double mantissa) {
+    int shift = 0;
+    const double fraction = std::frexp(std::abs(mantissa), &shift);
+    return Dyadic(static_cast<std::uint64_t>(fraction * 0x1p53), value.exponent() + shift - 53);
+  };
+  const double rest = value.mantissa_rest();
+  *this = rest < 0 ? part(value.mantissa()) - part(rest) : part(value.mantissa()) + part(rest);
+}
+
+Dyadic Dyadic::truncated(std::int64_t bits) const {
+  const std::int64_t dropped = numerator_ ? std::int64_t{msb(numerator_->value)} + 1 - bits : 0;
+  return dropped <= 0 ? *this : Dyadic({numerator_->value >> dropped}, exponent_ + dropped);
 }
 
 Dyadic Dyadic::shifted(std::int64_t bits) const {

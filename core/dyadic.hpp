@@ -15,9 +15,12 @@ class Dyadic {
  public:
   Dyadic() = default;
   explicit Dyadic(std::uint64_t numerator, std::int64_t exponent = 0);
+  explicit Dyadic(const Wide& value);
 
   /// The value times 2^`bits`.
   [[nodiscard]] Dyadic shifted(std::int64_t bits) const;
+  /// The greatest value that is no larger and has at most `bits` significant bits.
+  [[nodiscard]] Dyadic truncated(std::int64_t bits) const;
   /// The number of 64-bit words in N, which governs the cost of arithmetic.
   [[nodiscard]] std::size_t words() const;
   [[nodiscard]] Wide to_wide() const;

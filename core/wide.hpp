@@ -24,6 +24,8 @@ class Wide {
   [[nodiscard]] bool is_zero() const { return high_ == 0; }
   /// The value is about mantissa() * 2^exponent(), with the mantissa in [1, 2) unless it is zero.
   [[nodiscard]] double mantissa() const { return high_; }
+  /// What mantissa() leaves out, which may be negative.
+  [[nodiscard]] double mantissa_rest() const { return low_; }
   [[nodiscard]] std::int64_t exponent() const { return exponent_; }
   /// Zero or infinity outside a double's range.
   [[nodiscard]] double to_double() const;

@@ -13,13 +13,19 @@ dnfcount_add_layer(
           api/call.cpp
           api/count.cpp
           api/counting.cpp
+          api/details_report.cpp
           api/formula.cpp
+          api/importance.cpp
           api/lineage.cpp
+          api/measures.cpp
           api/model.cpp
+          api/model_data.cpp
           api/model_files.cpp
           api/quantify.cpp
           api/report.cpp
           api/results.cpp
+          api/samples.cpp
+          api/subject.cpp
           engines/allowance.cpp
           engines/bounds.cpp
           engines/chains.cpp
@@ -44,9 +50,27 @@ dnfcount_add_layer(
           engines/exact/subformula.cpp
           engines/gates/cone.cpp
           engines/gates/expansion.cpp
+          engines/gates/fixing.cpp
           engines/gates/gate_orders.cpp
           engines/gates/shared_diagrams.cpp
           engines/guard_bounds.cpp
+          engines/importance/conditioning.cpp
+          engines/importance/decomposition.cpp
+          engines/importance/effect.cpp
+          engines/importance/enclosure.cpp
+          engines/importance/exact_effects.cpp
+          engines/importance/flip_circuit.cpp
+          engines/importance/flip_trials.cpp
+          engines/importance/gradient.cpp
+          engines/importance/importance.cpp
+          engines/importance/influence.cpp
+          engines/importance/leaves.cpp
+          engines/importance/occurrences.cpp
+          engines/importance/pivot_blocks.cpp
+          engines/importance/pivot_trials.cpp
+          engines/importance/ranker.cpp
+          engines/importance/rates.cpp
+          engines/importance/study.cpp
           engines/inquiry.cpp
           engines/klm.cpp
           engines/masses.cpp
@@ -59,6 +83,11 @@ dnfcount_add_layer(
           engines/planner/planner.cpp
           engines/planner/schedule.cpp
           engines/planner/tops.cpp
+          engines/planner/tournament.cpp
+          engines/samples/cover_models.cpp
+          engines/samples/cube_models.cpp
+          engines/samples/rejection.cpp
+          engines/samples/samples.cpp
           engines/sampling/grouping.cpp
           engines/sampling/sampling.cpp
           engines/sampling/scan_plan.cpp
@@ -120,6 +149,7 @@ dnfcount_add_layer(
           lineage/rows.cpp
           ${xml_parser}
   KERNELS engines/diagram/diagram_kernels.cpp
+          engines/importance/pivot_kernels.cpp
           engines/sampling/sampling_kernels.cpp
           engines/symbolic/symbolic_kernels.cpp
           io/scan_kernels.cpp

@@ -44,7 +44,7 @@ class Layers(unittest.TestCase):
                 for included in re.findall(r'#include "(.*)"', text):
                     folders = tuple(f"{folder}/" for folder in [layer, *allowed])
                     self.assertTrue(included in allowed or included.startswith(folders), f"{path}: {included}")
-                    if included.endswith(("simd.hpp", "sliced.hpp")):
-                        self.assertRegex(path.name, r"_kernels\.cpp$|^sliced\.hpp$")
+                    if included.endswith(("simd.hpp", "sliced.hpp", "block_scan.hpp")):
+                        self.assertRegex(path.name, r"_kernels\.cpp$|^(sliced|block_scan)\.hpp$")
                 if "cryptominisat" in text:
                     self.assertEqual(path.parent.name, "cnfcount")

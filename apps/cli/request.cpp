@@ -112,6 +112,14 @@ void define_options(CLI::App& app, const Program& program, Request& request) {
                  "For bounds, do not adapt the matrices to the models found");
   } else {
     define_model_options(app, request);
+    CLI::Option* importance =
+        app.add_flag("--importance", request.importance, "Also say how much each event matters");
+    add_number<std::uint64_t>(
+        app, "--top", "N", request.top,
+        with_default("Show this many events in the table of importance", text(kDefaultTop)))
+        ->needs(importance);
+    add_number<std::uint64_t>(app, "--samples", "N", request.samples,
+                              "Also draw N independent models, each by its weight");
   }
   app.add_flag("--as-dnf", request.as_dnf, "Read the lines of a 'p cnf' file as cubes");
   app.add_flag("--ignore-header", request.ignore_header,
@@ -144,6 +152,7 @@ std::variant<Request, Exit> parse_request(const Program& program, int argc, cons
       return print(core::text(program.name, " ", version(), " (", request.runtime.isa, ")\n"), program.name);
     }
     if (request.files.empty()) refuse_usage("name a file to count, or - for standard input");
+    if (request.top == 0U) refuse_usage("--top needs a number above 0");
     ModelOptions{request.mission_time.value_or(0)}.check();
     program.check(request);
     return request;

@@ -10,6 +10,8 @@ namespace dnfcount::cli {
 
 enum class Exit { done = 0, bad_input = 1, bad_usage = 2, stopped = 3 };
 
+inline constexpr std::uint64_t kDefaultTop = 15;
+
 /// A command line, parsed.
 struct Request {
   std::vector<std::string> files;
@@ -21,6 +23,9 @@ struct Request {
   bool ignore_header = false;
   bool quiet = false;
   bool verbose = false;
+  bool importance = false;
+  std::optional<std::uint64_t> top;
+  std::optional<std::uint64_t> samples;
   // For models with names.
   std::vector<std::string> with;
   std::vector<std::string> targets;

@@ -36,7 +36,6 @@ class FileJob {
     try {
       std::variant<Formula, Model> input =
           program_.read(file_, request_, read_options(), model_options(), runtime_);
-      if (runtime_.timeout) runtime_.timeout = std::max(*runtime_.timeout - seconds(), 0.0);
       Model* model = std::get_if<Model>(&input);
       return model != nullptr ? run(*model) : run(std::get<Formula>(input));
     } catch (const FileError& error) {
@@ -45,7 +44,7 @@ class FileJob {
       if (error.kind() == Error::Kind::stopped) {
         Result result = Result::unknown(request_.options);
         result.read_seconds = seconds();
-        return report(result);
+        return report({{"", "", result}}, request_.samples ? std::optional(Samples()) : std::nullopt);
       }
       complain(file_, error.line(), error.what());
     } catch (const std::bad_alloc&) {
@@ -61,7 +60,14 @@ class FileJob {
                   "a numbered formula has no names or failure models, so --target, --set and --mission-time "
                   "do not apply to it");
     }
-    return report(program_.count(formula, request_, runtime_));
+    const Runtime runtime = for_part_of_time(request_.samples ? 0.5 : 1);
+    Importance found = request_.importance ? importance(formula, request_.options, runtime)
+                                           : Importance{{"", "", program_.count(formula, request_, runtime)}};
+    Result& result = found.answer.result;
+    std::optional<Samples> samples;
+    if (request_.samples) samples = sample(formula, *request_.samples, request_.options, for_part_of_time(1));
+    result.complete = result.complete && (!samples || samples->complete);
+    return report(found, samples);
   }
 
   JobReport run(Model& model) {
@@ -71,20 +77,74 @@ class FileJob {
       throw Error(Error::Kind::input,
                   "the model has no gate and no sequence; add the files that have them, using --with");
     }
-    const std::vector<Answer> answers = quantify(model, targets, request_.options, runtime_);
-    JobReport done{request_.json ? "" : presentation().table(answers)};
-    for (const Answer& answer : answers) {
-      if (!answer.refusal.empty())
+    std::vector<Importance> found = quantified(model, targets);
+    std::vector<Answer> answers;
+    JobReport done;
+    for (Importance& one : found) {
+      Answer& answer = one.answer;
+      const std::optional<Samples> samples = sampled(model, answer, found.size() - answers.size());
+      answers.push_back(answer);
+      if (answer.refusal.empty()) {
+        done.text += with_details(request_.json ? presentation().json(answer) : "", one, samples);
+      } else {
         complain(file_, 0, text(core::quoted(answer.target), ": ", answer.refusal));
-      if (answer.refusal.empty() && request_.json) done.text += presentation().json(answer) + "\n";
+      }
       done.bad = done.bad || !answer.refusal.empty();
       done.stopped = done.stopped || !answer.result.complete;
     }
+    if (!request_.json) done.text.insert(0, presentation().table(answers));
     return done;
   }
 
-  [[nodiscard]] JobReport report(const Result& result) const {
-    return {.text = request_.json ? presentation().json(result) + "\n" : presentation().plain(result),
+  std::vector<Importance> quantified(const Model& model, std::span<const std::string> targets) {
+    const Runtime runtime = for_part_of_time(request_.samples ? 0.5 : 1);
+    if (request_.importance) return importance(model, targets, request_.options, runtime);
+    std::vector<Importance> found;
+    for (Answer& answer : quantify(model, targets, request_.options, runtime))
+      found.push_back({std::move(answer)});
+    return found;
+  }
+
+  /// If that is stopped or refused, so is the answer.
+  std::optional<Samples> sampled(const Model& model, Answer& answer, std::size_t targets_left) {
+    if (!request_.samples || !answer.refusal.empty()) return std::nullopt;
+    try {
+      Samples samples = sample(model, answer.target, *request_.samples, request_.options,
+                               for_part_of_time(1 / static_cast<double>(targets_left)));
+      answer.result.complete = answer.result.complete && samples.complete;
+      return samples;
+    } catch (const Error& error) {
+      if (error.kind() != Error::Kind::limit) throw;
+      answer.refusal = error.what();
+      return std::nullopt;
+    }
+  }
+
+  /// A result's text, with the importance and the samples if they were asked for.
+  [[nodiscard]] std::string with_details(std::string out, const Importance& found,
+                                         const std::optional<Samples>& samples) const {
+    if (request_.json) {
+      if (request_.importance) out = Presentation::with_importance(std::move(out), found);
+      if (samples) out = Presentation::with_samples(std::move(out), *samples);
+      out += '\n';
+      return out;
+    }
+    if (request_.importance) out += presentation().table(found, request_.top.value_or(kDefaultTop));
+    if (samples) out += presentation().lines(*samples, found.answer.target);
+    return out;
+  }
+
+  /// With that part of what is left of the file's timeout.
+  [[nodiscard]] Runtime for_part_of_time(double part) const {
+    Runtime runtime = runtime_;
+    if (runtime.timeout) runtime.timeout = std::max(*runtime.timeout - seconds(), 0.0) * part;
+    return runtime;
+  }
+
+  [[nodiscard]] JobReport report(const Importance& found, const std::optional<Samples>& samples) const {
+    const Result& result = found.answer.result;
+    const Presentation shown = presentation();
+    return {.text = with_details(request_.json ? shown.json(result) : shown.plain(result), found, samples),
             .stopped = !result.complete};
   }
 

@@ -1,9 +1,9 @@
 // A model's answers as a table for people.
 
-#include <array>
 #include <cmath>
 
 #include "core/text.hpp"
+#include "dnf/api/columns.hpp"
 #include "dnf/api/figures.hpp"
 #include "dnf/api/results.hpp"
 #include "dnf/io/json_string.hpp"
@@ -14,12 +14,8 @@ namespace {
 
 using core::Rounding;
 using core::text;
-using Cells = std::array<std::string, 6>;
-
-/// In characters, which is its width in most scripts.
-std::size_t width_of(std::string_view cell) {
-  return std::count_if(cell.begin(), cell.end(), [](char c) { return (c & 0xc0) != 0x80; });
-}
+using detail::aligned;
+using detail::Cells;
 
 std::string_view kind_of(const Answer& answer) {
   const Result& result = answer.result;
@@ -52,24 +48,6 @@ Cells cells_of(const Answer& answer) {
           scientific(result.upper, digits, Rounding::up),
           kind,
           label};
-}
-
-/// A column that has nothing under its heading is left out.
-std::string aligned(std::span<const Cells> rows) {
-  std::array<std::size_t, std::tuple_size_v<Cells>> widths{};
-  for (const Cells& row : rows.subspan(1)) {
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      if (!row[i].empty()) widths[i] = std::max({widths[i], width_of(row[i]), width_of(rows[0][i])});
-    }
-  }
-  std::string out;
-  for (const Cells& row : rows) {
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      if (widths[i] > 0) out += row[i] + std::string(widths[i] + 2 - width_of(row[i]), ' ');
-    }
-    out.erase(out.find_last_not_of(' ') + 1) += '\n';
-  }
-  return out;
 }
 
 std::string approximations(const Answer& answer) {

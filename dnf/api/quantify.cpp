@@ -15,37 +15,12 @@ namespace {
 using core::Wide;
 using Target = dnf::NamedModel::Target;
 
-/// A sequence's name alone stands for it after each initiator that leads to it.
-std::vector<Target> find_targets(const dnf::NamedModel& model, std::span<const std::string> names) {
-  std::unordered_map<std::string_view, const Target*> by_name;
-  for (const Target& target : model.targets) by_name.emplace(target.name, &target);
-  std::vector<Target> targets;
-  for (const std::string& name : names) {
-    const std::size_t before = targets.size();
-    if (const auto found = by_name.find(name); found != by_name.end()) {
-      targets.push_back(*found->second);
-    } else if (!model.names.contains(name)) {
-      std::copy_if(
-          model.targets.begin(), model.targets.end(), std::back_inserter(targets),
-          [ending = core::text(".", name)](const Target& target) { return target.name.ends_with(ending); });
-    }
-    if (targets.size() > before) continue;
-    const auto& [full_name, named] = detail::find_name(model, name);
-    targets.push_back({full_name, named.label, {{Wide(1), dnf::make_literal(named.node)}}});
-  }
-  return targets;
-}
-
 /// One call on a model.
 class ModelCall {
  public:
   ModelCall(const Model& model, const Options& options, const Runtime& runtime)
       : model_(model), options_(options), call_(runtime), allowance_(detail::allowance_of(options, runtime)) {
-    options.check();
-    if (options.method == Method::elimination) {
-      detail::reject(
-          "the model has probabilities, which the method elimination cannot count; use --method auto");
-    }
+    detail::check_model_options(options);
     call_.watch().begin("counting");
   }
 
@@ -56,11 +31,7 @@ class ModelCall {
   std::vector<dnf::Finding> count(dnf::Cube tops, const dnf::Query& query, Adapt adapt) {
     const auto& data = detail::ModelAccess::data(model_);
     try {
-      if (const auto* event = data.model.unquantified_under(tops, watch())) {
-        throw FileError(core::text("the basic event ", dnf::quoted_name(event->name),
-                                   " has no probability; give it one, or pass --set"),
-                        data.files[event->origin.file], event->origin.line);
-      }
+      detail::require_probabilities(data, tops, watch());
       dnf::NestedFormula formula = dnf::compile(data.model.network, tops, false, allowance_.memory, watch());
       adapt(formula);
       return dnf::count_tops(formula, query, allowance_, call_.context());
@@ -69,17 +40,10 @@ class ModelCall {
     }
   }
 
-  /// A model's value is not relative to anything, so its `probability` is its count.
   Result result_of(const dnf::Evidence& evidence, const Wide& scale) {
-    const auto& data = detail::ModelAccess::data(model_);
     Result result = Result::unknown(options_);
     detail::conclude_gates(result, evidence, scale, options_);
-    result.probability = result.count;
-    result.weighted = true;
-    result.variables = data.model.events;
-    result.cubes = data.model.cut_sets ? data.model.network.inputs(*data.model.cut_sets).size() : 0;
-    result.read_seconds = data.read_seconds;
-    result.count_seconds = watch().seconds();
+    detail::describe_model(result, detail::ModelAccess::data(model_), watch().seconds());
     return result;
   }
 
@@ -112,7 +76,7 @@ std::vector<Answer> quantify(const Model& model, std::span<const std::string> na
   return detail::translating_errors([&] {
     const dnf::NamedModel& named = detail::ModelAccess::data(model).model;
     ModelCall call(model, options, runtime);
-    const std::vector<Target> targets = find_targets(named, names);
+    const std::vector<Target> targets = detail::find_targets(named, names);
     std::vector<dnf::Literal> tops;
     dnf::Query query = detail::query_of(options);
     for (const Target& target : targets) {
@@ -127,11 +91,7 @@ std::vector<Answer> quantify(const Model& model, std::span<const std::string> na
     for (const Target& target : targets) {
       Answer& answer = answers.emplace_back(answer_of(target, rest.first(target.terms.size()), call));
       rest = rest.subspan(target.terms.size());
-      if (target.terms.size() != 1 || named.cut_sets != dnf::variable_of(target.terms[0].node)) continue;
-      core::Watch endless;  // it is one quick pass, and a run that was stopped needs it most
-      const dnf::NamedModel::Approximations sums = named.approximate_cut_sets(endless);
-      answer.rare_event = detail::to_number(sums.rare_event);
-      answer.mcub = detail::to_number(sums.mcub);
+      detail::add_approximations(answer, named, target);
     }
     return answers;
   });

@@ -12,6 +12,7 @@ namespace {
 
 using core::Rounding;
 using core::text;
+using detail::decimal_of;
 using detail::to_wide;
 using Json = nlohmann::ordered_json;
 
@@ -25,18 +26,14 @@ std::string type_of(const Result& result) {
 
 int digits_of(const Result& result) { return result.exact ? kExactDigits : kEstimateDigits; }
 
-std::string bound(const Number& number, int digits, Rounding rounding) {
-  return std::isinf(number.mantissa) ? "inf" : core::to_decimal(to_wide(number), digits, rounding);
-}
-
 std::string count_of(const Result& result) {
   return result.digits.empty() ? result.count.to_string(digits_of(result)) : result.digits;
 }
 
 std::string summary(const Result& result, bool bounds_only) {
   const int digits = result.exact ? kEstimateDigits : std::max(5, detail::telling_digits(result));
-  const std::string interval = text("[", bound(result.lower, digits, Rounding::down), ", ",
-                                    bound(result.upper, digits, Rounding::up), "]");
+  const std::string interval = text("[", decimal_of(result.lower, digits, Rounding::down), ", ",
+                                    decimal_of(result.upper, digits, Rounding::up), "]");
   const std::string probability = text(", probability ", result.probability.to_string(digits));
   if (result.exact) {
     const bool is_short = !result.digits.empty() && result.digits.size() <= 30;
@@ -68,8 +65,8 @@ Json json_of(const Result& result, std::string_view file, bool bounds_only) {
       {"method", result.method},
       {"exact", result.exact},
       {"count", when(has_count, count)},
-      {"lower", result.exact ? count : bound(result.lower, kEstimateDigits, Rounding::down)},
-      {"upper", result.exact ? count : bound(result.upper, kEstimateDigits, Rounding::up)},
+      {"lower", result.exact ? count : decimal_of(result.lower, kEstimateDigits, Rounding::down)},
+      {"upper", result.exact ? count : decimal_of(result.upper, kEstimateDigits, Rounding::up)},
       {"probability", when(has_count, result.probability.to_string(digits_of(result)))},
       {"log10_count", when(has_count && result.count.mantissa != 0, result.count.log10())},
       {"epsilon", when(has_count && result.epsilon, result.epsilon.value_or(0))},
@@ -112,8 +109,8 @@ std::string Presentation::plain(const Result& result) const {
               "\n");
   if (result.satisfiable) out += text("c s type ", type_of(result), "\n");
   if (!result.exact && (!result.complete || bounds_only)) {
-    out += text("c s lower-bound ", bound(result.lower, kEstimateDigits, Rounding::down), "\n",
-                "c s upper-bound ", bound(result.upper, kEstimateDigits, Rounding::up), "\n");
+    out += text("c s lower-bound ", decimal_of(result.lower, kEstimateDigits, Rounding::down), "\n",
+                "c s upper-bound ", decimal_of(result.upper, kEstimateDigits, Rounding::up), "\n");
     if (!result.epsilon || bounds_only) return out;
   }
   out += text("c s log10-estimate ", log10_text(result.count), "\n");

@@ -9,13 +9,16 @@
 namespace dnfcount {
 
 double Number::to_double() const {
-  return std::isinf(mantissa) ? mantissa : detail::to_wide(*this).to_double();
+  if (!std::isfinite(mantissa)) return mantissa;
+  return std::copysign(detail::to_wide({std::abs(mantissa), exponent}).to_double(), mantissa);
 }
 
-double Number::log10() const { return std::isinf(mantissa) ? mantissa : detail::to_wide(*this).log10(); }
+double Number::log10() const {
+  return std::isfinite(mantissa) && mantissa >= 0 ? detail::to_wide(*this).log10() : std::log10(mantissa);
+}
 
 std::string Number::to_string(int digits) const {
-  return std::isinf(mantissa) ? "inf" : core::to_decimal(detail::to_wide(*this), std::clamp(digits, 1, 17));
+  return detail::decimal_of(*this, std::clamp(digits, 1, 17), core::Rounding::nearest);
 }
 
 Result Result::unknown(const Options& options) {
@@ -39,6 +42,15 @@ Number to_number(const core::Wide& value, core::Rounding rounding) {
 }
 
 core::Wide to_wide(const Number& number) { return core::Wide(number.mantissa, number.exponent); }
+
+std::string decimal_of(const Number& number, int digits, core::Rounding rounding) {
+  if (std::isnan(number.mantissa)) return "nan";
+  const bool negative = number.mantissa < 0;
+  if (std::isinf(number.mantissa)) return negative ? "-inf" : "inf";
+  std::string figures = core::to_decimal(core::Wide(std::abs(number.mantissa), number.exponent), digits,
+                                         negative ? core::mirrored(rounding) : rounding);
+  return negative ? core::text("-", figures) : figures;
+}
 
 Result frame_count(const Formula& formula, const Options& options, const Runtime& runtime,
                    const std::function<void(Result&, core::Context&)>& body) {

@@ -16,6 +16,8 @@ inline constexpr double kPrintingSlack = 1e-11;
 
 Number to_number(const core::Wide& value, core::Rounding rounding = core::Rounding::nearest);
 core::Wide to_wide(const Number& number);
+/// Of any number, also a negative or an infinite one.
+std::string decimal_of(const Number& number, int digits, core::Rounding rounding);
 
 /// What every count has around it. `body` fills in a result that describes the request and knows nothing of
 /// the count. This times it, keeps the result as it stands if `body` is stopped, and translates errors.

@@ -9,7 +9,7 @@
 #include "core/interval.hpp"
 #include "core/random.hpp"
 #include "dnf/engines/allowance.hpp"
-#include "dnf/formula/chance.hpp"
+#include "dnf/engines/exact/trace.hpp"
 
 namespace dnfcount::dnf {
 
@@ -79,6 +79,8 @@ struct Inquiry {
   Goal goal;
   core::Random random;
   Evidence evidence = {};
+  /// If not null, the engine that finds the exact probability leaves its steps here.
+  Trace* trace = nullptr;
 
   [[nodiscard]] core::Watch& watch() const { return resources.context.watch(); }
   /// The goal's epsilon, unless rounding by a factor 1 + `slack` rules that out. With a timeout it is then

@@ -66,11 +66,27 @@ inline constexpr double kSlicedGate = 4;
 inline constexpr double kSampleBlock = 500;
 /// Forcing a cube on a run of lanes.
 inline constexpr double kSampleRun = 30;
+/// A block of trials on flat cubes, from the counts of what it does.
+inline double sampled_block(double runs, double cubes, double literals, double columns, bool lazy,
+                            bool fair) {
+  const double literal = sliced_literal(columns) + (lazy ? kLazyLiteral : 0);
+  return kSampleBlock + kSampleRun * runs + kSlicedCube * cubes + literal * literals +
+         (draw_column(fair) + literal) * columns;
+}
 inline double hash_column(bool fair) { return fair ? 2 : 22; }
 /// Selecting and forcing the cubes of a cell's block, and adding up its weights.
 inline constexpr double kCellBlock = 5000;
 inline constexpr double kGroupLiteral = 30;
 inline constexpr double kGroupCube = 40;
+
+// Importance.
+
+inline constexpr double kTraceItem = 50;
+/// Listing each literal's cubes, and the first trials.
+inline constexpr double kPivotItem = 60;
+inline constexpr double kFlippedGate = 40;
+/// Copying gates with some variables fixed, and preparing them for a count.
+inline constexpr double kFixItem = 150;
 
 // Elimination.
 

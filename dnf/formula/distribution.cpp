@@ -55,7 +55,24 @@ void Distribution::set(Variable variable, const Pair& pair) {
   borrow(variable, hold({pair, std::nullopt}).pair);
 }
 
-void Distribution::redefine(Literal literal, const Chance& chance) { define(literal, chance, !chance); }
+void Distribution::record_in(Modules& modules) {
+  modules_ = &modules;
+  names_.clear();
+  for (Variable variable = 0; variable < variables_; ++variable) {
+    modules.add_leaf(pair(make_literal(variable)));
+    names_.push_back(make_literal(variable));
+  }
+}
+
+void Distribution::merge_core_into_first(std::span<const Variable> variables, const Chance& holds,
+                                         const Wide& fails) {
+  if (modules_ != nullptr) {
+    std::vector<Literal> inputs;
+    for (const Variable variable : variables) inputs.push_back(names_[variable]);
+    names_[variables[0]] = modules_->add(inputs, {holds.value, fails}, true);
+  }
+  define(make_literal(variables[0]), holds, holds.fraction ? !holds : Chance{fails});
+}
 
 void Distribution::merge_into_first(std::span<const Literal> literals, core::Pacer& pacer) {
   const Chance holds = chance(literals, pacer);
@@ -70,6 +87,12 @@ void Distribution::merge_into_first(std::span<const Literal> literals, core::Pac
   for (const Literal literal : literals) {
     if (fractions_.empty() || fractions_[variable_of(literal)] == nullptr) continue;
     *std::exchange(fractions_[variable_of(literal)], nullptr) = Dyadic();
+  }
+  if (modules_ != nullptr) {
+    std::vector<Literal> inputs;
+    for (const Literal literal : literals) inputs.push_back(module_of(literal));
+    names_[variable_of(literals[0])] =
+        modules_->add(inputs, {holds.value, fails.value}, false) ^ literals[0] % 2;
   }
   define(literals[0], holds, fails);
 }
@@ -86,6 +109,10 @@ void Distribution::define(Literal literal, const Chance& holds, const Chance& fa
 
 Distribution Distribution::restricted(std::span<const Variable> kept) const {
   Distribution part(static_cast<std::uint32_t>(kept.size()), integral_);
+  if (modules_ != nullptr) {
+    part.modules_ = modules_;
+    for (const Variable variable : kept) part.names_.push_back(names_[variable]);
+  }
   if (fair() || std::all_of(kept.begin(), kept.end(), [&](Variable v) { return pairs_[v] == halves_; })) {
     return part;
   }

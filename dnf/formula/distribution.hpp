@@ -7,7 +7,7 @@
 
 #include "core/buffer.hpp"
 #include "dnf/formula/chance.hpp"
-#include "dnf/formula/literal.hpp"
+#include "dnf/formula/modules.hpp"
 
 namespace dnfcount::dnf {
 
@@ -17,8 +17,7 @@ namespace dnfcount::dnf {
 /// restrictions of a distribution share what it holds.
 class Distribution {
  public:
-  /// For the positive literal, and the negative one.
-  using Pair = std::array<core::Wide, 2>;
+  using Pair = ChancePair;
 
   /// With `integral`, exact results keep their fractions.
   explicit Distribution(std::uint32_t variables = 0, bool integral = false)
@@ -33,6 +32,10 @@ class Distribution {
   [[nodiscard]] const core::Wide& probability(Literal literal) const {
     return fair() ? half_ : (*pairs_[variable_of(literal)])[literal % 2];
   }
+  /// Of the literal, and of its negation.
+  [[nodiscard]] Pair pair(Literal literal) const {
+    return {probability(literal), probability(negation(literal))};
+  }
   [[nodiscard]] Chance chance(Literal literal) const;
   /// Of a conjunction of literals of different variables. It is 1 for none.
   [[nodiscard]] Chance chance(std::span<const Literal> cube, core::Pacer& pacer) const;
@@ -42,13 +45,24 @@ class Distribution {
   /// `pair` must outlive the distribution and its copies.
   void borrow(Variable variable, const Pair& pair);
   void set(Variable variable, const Pair& pair);
-  /// Makes `literal` stand for an event of that chance.
-  void redefine(Literal literal, const Chance& chance);
 
-  /// Makes the first of these literals, of different variables, stand for their conjunction. Unlike redefine,
-  /// this keeps the relative precision of the negation too. No copy of the distribution may use a variable
-  /// that was merged.
+  /// Makes the first of these literals, of different variables, stand for their conjunction. No copy of the
+  /// distribution may use a variable that was merged.
   void merge_into_first(std::span<const Literal> literals, core::Pacer& pacer);
+  /// The same for some other function of these variables, which has the chance `holds`, and fails with the
+  /// probability `fails`.
+  void merge_core_into_first(std::span<const Variable> variables, const Chance& holds,
+                             const core::Wide& fails);
+
+  /// Makes its variables the leaves of `modules`, which are empty. From now on this distribution, its copies
+  /// and its restrictions record their merges there.
+  void record_in(Modules& modules);
+  /// Goes on with a copy of the record, or with none.
+  void continue_in(Modules* modules) { modules_ = modules; }
+  /// What a literal stands for in the record.
+  [[nodiscard]] Literal module_of(Literal literal) const {
+    return names_[variable_of(literal)] ^ literal % 2;
+  }
 
   /// A copy for results that need no fractions.
   [[nodiscard]] Distribution without_fractions() const {
@@ -74,6 +88,8 @@ class Distribution {
   core::Buffer<const Pair*> pairs_;        // empty if every variable is fair
   core::Buffer<core::Dyadic*> fractions_;  // empty unless an integral variable is not fair; null if it is
   std::shared_ptr<std::forward_list<Held>> held_;
+  Modules* modules_ = nullptr;
+  core::Buffer<Literal> names_;  // by variable, in modules_
 };
 
 }  // namespace dnfcount::dnf

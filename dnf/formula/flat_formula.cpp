@@ -1,8 +1,10 @@
 #include "dnf/formula/flat_formula.hpp"
 
+#include <numeric>
+
 namespace dnfcount::dnf {
 
-FlatFormula::FlatFormula(const Problem& problem, core::Watch& watch) {
+FlatFormula::FlatFormula(const Problem& problem, core::Watch& watch, std::vector<Variable>* origins) {
   constexpr std::size_t kSmall = 4096;
   core::Pacer pacer(watch);
   const std::size_t literals = problem.cubes.literals.size();
@@ -19,6 +21,9 @@ FlatFormula::FlatFormula(const Problem& problem, core::Watch& watch) {
   static_cast<Distribution&>(*this) =
       Distribution(names ? names->size() : problem.variables, problem.weights.empty() && printable);
   apply_weights(problem, names ? &*names : nullptr, pacer);
+  if (origins == nullptr) return;
+  *origins = names ? names->variables() : std::vector<Variable>(problem.variables);
+  if (!names) std::iota(origins->begin(), origins->end(), 0);
 }
 
 FlatFormula::FlatFormula(Distribution distribution, CubeList cubes)

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "dnf/formula/distribution.hpp"
 #include "dnf/formula/problem.hpp"
@@ -13,7 +14,8 @@ namespace dnfcount::dnf {
 class FlatFormula : public Distribution {
  public:
   /// The problem must outlive the formula, which shares its cubes and weights where they need no change.
-  FlatFormula(const Problem& problem, core::Watch& watch);
+  /// `origins`, if not null, receives the problem's number of each variable.
+  FlatFormula(const Problem& problem, core::Watch& watch, std::vector<Variable>* origins = nullptr);
   /// A part of another formula. Its scale is 1.
   FlatFormula(Distribution distribution, CubeList cubes);
   FlatFormula(const FlatFormula&) = delete;

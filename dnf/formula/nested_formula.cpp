@@ -43,9 +43,11 @@ Literal compile_gate(Circuit& circuit, std::size_t least, std::vector<Literal>& 
 
 }  // namespace
 
-NestedFormula compile(const Network& network, Cube tops, bool integral, double memory, core::Watch& watch) {
+NestedFormula compile(const Network& network, Cube tops, bool integral, double memory, core::Watch& watch,
+                      Events* events) {
   core::Pacer pacer(watch);
   const auto is_constant = [&](Variable event) {
+    if (events != nullptr && events->kept[event]) return false;
     return network.probabilities(event)[0].is_zero() || network.probabilities(event)[1].is_zero();
   };
   const std::vector<bool> needed = network.cone(tops, pacer);
@@ -70,6 +72,7 @@ NestedFormula compile(const Network& network, Cube tops, bool integral, double m
       compiled[node] = formula.circuit.constant(pair[1].is_zero());
     } else {
       if (pair[0] != pair[1]) formula.distribution.set(next, pair);
+      if (events != nullptr) events->nodes.push_back(node);
       compiled[node] = make_literal(next++);
     }
   }
@@ -83,7 +86,7 @@ ProblemNetwork::ProblemNetwork(const Problem& problem, core::Watch& watch)
     const core::Wide sum = entry.sum();
     scale_ = scale_ * sum;
     nodes_.insert(entry.variable);
-    literals_.push_back(network_.event({entry.weight[0] / sum, entry.weight[1] / sum}));
+    literals_.push_back(add_event(entry.variable, {entry.weight[0] / sum, entry.weight[1] / sum}));
     pacer_.step(32);
   }
   const auto unweighted =
@@ -101,10 +104,16 @@ bool ProblemNetwork::integral() const {
   return problem_.weights.empty() && is_printable(problem_.counted_variables());
 }
 
+Literal ProblemNetwork::add_event(Variable variable, const Distribution::Pair& probabilities) {
+  variables_.resize(network_.size());
+  variables_.push_back(variable);
+  return network_.event(probabilities);
+}
+
 /// A variable that has not been met is a fair event.
 Literal ProblemNetwork::node_of(Literal literal) {
   const std::uint32_t number = nodes_.insert(variable_of(literal));
-  if (number == literals_.size()) literals_.push_back(network_.event(pair_of(0.5)));
+  if (number == literals_.size()) literals_.push_back(add_event(variable_of(literal), pair_of(0.5)));
   return literals_[number] ^ literal % 2;
 }
 

@@ -21,10 +21,17 @@ struct NestedFormula {
   }
 };
 
+/// Which of a network's events are a formula's variables.
+struct Events {
+  std::vector<bool> kept;            ///< by node: whether it stays a variable if its probability is 0 or 1
+  std::vector<Variable> nodes = {};  ///< by variable; compile fills this in
+};
+
 /// The part of `network` that `tops` depend on. Events of probability 0 or 1 become constants, constants are
 /// folded, and equal gates are merged. With `integral`, every event is fair and exact results keep their
 /// fractions. Throws LimitError if voting gates would expand to over `memory` bytes.
-NestedFormula compile(const Network& network, Cube tops, bool integral, double memory, core::Watch& watch);
+NestedFormula compile(const Network& network, Cube tops, bool integral, double memory, core::Watch& watch,
+                      Events* events = nullptr);
 
 /// A numbered problem as a network. It has no projection.
 class ProblemNetwork {
@@ -37,12 +44,15 @@ class ProblemNetwork {
   Literal all_clauses();
 
   [[nodiscard]] const Network& network() const { return network_; }
+  /// The problem's variable that an event is.
+  [[nodiscard]] Variable variable_at(Variable event) const { return variables_[event]; }
   /// The count is the probability times this.
   [[nodiscard]] const core::Wide& scale() const { return scale_; }
   /// Whether the count is an integer that is short enough to print.
   [[nodiscard]] bool integral() const;
 
  private:
+  Literal add_event(Variable variable, const Distribution::Pair& probabilities);
   Literal node_of(Literal literal);
   Cube nodes_of(Cube literals);
 
@@ -51,6 +61,7 @@ class ProblemNetwork {
   Network network_;
   VariableMap nodes_;  // a problem's variable to its place in literals_
   core::Buffer<Literal> literals_;
+  std::vector<Variable> variables_;  // by node, for events
   std::vector<Literal> scratch_;
   core::Wide scale_{1};
 };

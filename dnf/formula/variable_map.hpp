@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <unordered_map>
+#include <vector>
 
 #include "core/buffer.hpp"
 #include "dnf/formula/literal.hpp"
@@ -37,6 +38,16 @@ class VariableMap {
     }
     (variable < direct_.size() ? direct_[variable] : scattered_[variable]) = size_;
     return size_++;
+  }
+
+  /// By number.
+  [[nodiscard]] std::vector<Variable> variables() const {
+    std::vector<Variable> listed(size_);
+    for (Variable variable = 0; variable < direct_.size(); ++variable) {
+      if (direct_[variable] != kAbsent) listed[direct_[variable]] = variable;
+    }
+    for (const auto& [variable, number] : scattered_) listed[number] = variable;
+    return listed;
   }
 
  private:

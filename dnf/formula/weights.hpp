@@ -42,6 +42,12 @@ class Weights {
   [[nodiscard]] std::span<const Entry> entries() const { return entries_; }
   [[nodiscard]] bool empty() const { return entries_.empty(); }
   [[nodiscard]] bool has(Variable variable) const { return index_.find(variable) != VariableMap::kAbsent; }
+  /// The variable's weights over their sum. They are equal if it has none.
+  [[nodiscard]] std::array<core::Wide, 2> probabilities(Variable variable) const {
+    if (!has(variable)) return {core::Wide(0.5), core::Wide(0.5)};
+    const Entry& entry = entries_[index_.find(variable)];
+    return {entry.weight[0] / entry.sum(), entry.weight[1] / entry.sum()};
+  }
 
  private:
   VariableMap index_;

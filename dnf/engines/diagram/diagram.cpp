@@ -50,6 +50,20 @@ Diagram::Diagram(const Forest& forest, Edge edge, const VariableOrder& order,
   work_ = price::kScanItem * 2 * edge + price::kWeighNode * static_cast<double>(used);
 }
 
+Trace Diagram::trace(const Allowance& allowance, core::Watch& watch) const {
+  constexpr double kStepBytes = 96;  // see Trace::bytes
+  allowance.require_memory(kStepBytes * static_cast<double>(nodes_.size()), "differentiating a diagram");
+  core::Pacer pacer(watch);
+  Trace steps(distribution_.variables());
+  const Trace::Part first = steps.constant(false);
+  for (const Decision& decision : nodes().subspan(kTrueNode + 1)) {
+    steps.choose(decision.variable, first + decision.next[1], first + decision.next[0]);
+    pacer.step(8);
+  }
+  steps.set_root(first + root_);
+  return steps;
+}
+
 double Diagram::exact_chance_work() const {
   if (!distribution_.integral()) return 0;
   return 3 * static_cast<double>(nodes_.size()) * price::arithmetic(1 + distribution_.variables() / 128.0, 1);

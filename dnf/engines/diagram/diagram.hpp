@@ -3,6 +3,7 @@
 #include "dnf/engines/allowance.hpp"
 #include "dnf/engines/diagram/blueprint.hpp"
 #include "dnf/engines/diagram/forest.hpp"
+#include "dnf/engines/exact/trace.hpp"
 
 namespace dnfcount::dnf {
 
@@ -36,6 +37,8 @@ class Diagram {
   [[nodiscard]] double work() const { return work_; }
   [[nodiscard]] double bytes() const { return 36 * static_cast<double>(nodes_.size()); }
 
+  /// Throws LimitError if it does not fit the memory.
+  [[nodiscard]] Trace trace(const Allowance& allowance, core::Watch& watch) const;
   /// The probability with its fraction, for an integral distribution. Throws LimitError if the fractions that
   /// are needed at one time do not fit the memory.
   [[nodiscard]] Chance exact_chance(const Allowance& allowance, core::Watch& watch) const;

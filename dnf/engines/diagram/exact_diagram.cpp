@@ -25,6 +25,8 @@ double ExactDiagram::advance(const Turn& turn) {
   // Long fractions can cost far more than the diagram did, and then wait for a turn of their own.
   if (diagram_ && (waited || diagram_->fraction_is_cheap())) {
     work += diagram_->exact_chance_work();
+    if (inquiry_.trace != nullptr)
+      *inquiry_.trace = diagram_->trace(inquiry_.resources.allowance, inquiry_.watch());
     inquiry_.evidence.know("exact", diagram_->exact_chance(inquiry_.resources.allowance, inquiry_.watch()));
   }
   return work;

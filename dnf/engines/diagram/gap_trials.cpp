@@ -127,6 +127,13 @@ core::Tally GapTrials::draw(std::uint64_t blocks, double progress) {
 
 GapTrials::BlockCounts GapTrials::run_block(core::Random random, core::Block* columns) const {
   core::Pacer pacer(resources_.context.watch());
+  const std::uint64_t steps = fill_columns(random, columns, pacer);
+  BlockCounts counts = walk_lower(columns, pacer);
+  counts.steps += steps;
+  return counts;
+}
+
+std::uint64_t GapTrials::fill_columns(core::Random random, core::Block* columns, core::Pacer& pacer) const {
   const core::Buffer<Variable>& variables = layout_.order.variables;
   for (std::size_t at = 0; at < variables.size(); at += kStretch) {
     const std::size_t count = std::min(kStretch, variables.size() - at);
@@ -141,9 +148,7 @@ GapTrials::BlockCounts GapTrials::run_block(core::Random random, core::Block* co
                             columns + layout_.blueprint->variables() + at);
     pacer.step(count + gates.starts[at + count] - gates.starts[at]);
   }
-  BlockCounts counts = walk_lower(columns, pacer);
-  counts.steps += steps;
-  return counts;
+  return steps;
 }
 
 std::uint64_t GapTrials::walk_cover(core::Random random, core::Block* columns, core::Pacer& pacer) const {

@@ -23,6 +23,11 @@ class GapTrials {
   [[nodiscard]] double block_price() const { return block_price_; }
   [[nodiscard]] double bytes() const;
 
+  /// One for each variable and gate.
+  [[nodiscard]] std::size_t column_count() const;
+  /// Draws 512 assignments from the cover, and evaluates the gates. Returns the steps of the walks.
+  std::uint64_t fill_columns(core::Random random, core::Block* columns, core::Pacer& pacer) const;
+
   /// The price of a block whose walks take that many `steps` for each lane.
   static double block_price(const Layout& layout, double steps);
 
@@ -32,7 +37,6 @@ class GapTrials {
     std::uint64_t steps = 0;
   };
 
-  [[nodiscard]] std::size_t column_count() const;
   BlockCounts run_block(core::Random random, core::Block* columns) const;
   std::uint64_t walk_cover(core::Random random, core::Block* columns, core::Pacer& pacer) const;
   BlockCounts walk_lower(const core::Block* columns, core::Pacer& pacer) const;

@@ -47,7 +47,7 @@ class LazyLayout final : public Contender {
 
 /// The layouts to try for a flat formula, which must outlive them. The first is the best for bounds.
 /// `overlaps` says that models satisfy many cubes each, which is where diagrams gain most on trials.
-std::vector<std::shared_ptr<LazyLayout>> layouts_of(const FlatFormula& formula, const Inquiry& inquiry,
+std::vector<std::shared_ptr<LazyLayout>> layouts_of(const FlatFormula& formula, const Resources& resources,
                                                     bool overlaps);
 
 }  // namespace dnfcount::dnf

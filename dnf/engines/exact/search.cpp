@@ -20,12 +20,16 @@ double bytes_of(const Subformula& formula) {
 
 }  // namespace
 
-Search::Search(const Distribution& distribution, core::Watch& watch)
-    : distribution_(distribution), pacer_(watch), splitter_(distribution.variables(), watch) {}
+Search::Search(const Distribution& distribution, core::Watch& watch, bool tracing)
+    : distribution_(distribution), pacer_(watch), splitter_(distribution.variables(), watch) {
+  if (tracing) trace_.emplace();
+}
 
 void Search::start(Subformula whole) {
   stack_.clear();
   values_.clear();
+  steps_.clear();
+  if (trace_) trace_.emplace(distribution_.variables());
   if (!cache_.empty()) cache_ = decltype(cache_)();
   stack_bytes_ = cache_bytes_ = progress_ = 0;
   push(Join::all, {}, 1);
@@ -36,9 +40,12 @@ std::optional<Chance> Search::run(double until, double memory) {
   while (fits(memory)) {
     Frame& frame = stack_.back();
     if (frame.parts.empty()) {
-      Chance value = close();
-      if (stack_.empty()) return value;
-      values_.push_back(std::move(value));
+      Solved solved = close();
+      if (stack_.empty()) {
+        if (trace_) trace_->set_root(solved.step);
+        return std::move(solved.value);
+      }
+      settle(std::move(solved), 0);
       continue;
     }
     if (work_ >= until) break;
@@ -77,8 +84,9 @@ void Search::add_part(Subformula part) {
   stack_.back().parts.push_back(std::move(part));
 }
 
-void Search::settle(Chance value, double share) {
-  values_.push_back(std::move(value));
+void Search::settle(Solved solved, double share) {
+  values_.push_back(std::move(solved.value));
+  if (trace_) steps_.push_back(solved.step);
   progress_ += share;
 }
 
@@ -94,11 +102,14 @@ bool Search::split(Join join, Splitter::Parts parts, double price, double size, 
 void Search::open(Subformula&& part, double share) {
   const auto size = static_cast<double>(part.size());
   if (part.cubes() == 0 || part.has_empty_cube()) {
-    return settle(distribution_.constant(part.has_empty_cube()), share);
+    const bool value = part.has_empty_cube();
+    return settle({distribution_.constant(value), trace_ ? trace_->constant(value) : 0}, share);
   }
   if (part.cubes() == 1) {
     spend(price::kComponentsItem * size);
-    return settle(distribution_.chance(part.front(), pacer_), share);
+    return settle(
+        {distribution_.chance(part.front(), pacer_), trace_ ? trace_->join(Join::all, part.front()) : 0},
+        share);
   }
   if (split(Join::all, splitter_.common_literals(part), price::kScanItem, size, share)) return;
   if (split(Join::any, splitter_.unit_cubes(part), price::kScanItem, size, share)) return;
@@ -134,11 +145,18 @@ void Search::branch(Subformula&& part, double share) {
 }
 
 /// Joins the values of the top frame, and removes it.
-Chance Search::close() {
+Search::Solved Search::close() {
   Frame& frame = stack_.back();
   const std::span<Chance> values(&values_[frame.first_value], values_.size() - frame.first_value);
   const auto operations = static_cast<double>(frame.join ? values.size() - 1 : 3);
-  Chance value;
+  Solved solved;
+  Chance& value = solved.value;
+  if (trace_) {
+    const std::span<const Trace::Part> steps = std::span(steps_).subspan(frame.first_value);
+    solved.step =
+        frame.join ? trace_->join(*frame.join, steps) : trace_->choose(frame.variable, steps[0], steps[1]);
+    steps_.resize(frame.first_value);
+  }
   if (frame.join) {
     value = join_independent(*frame.join, values, pacer_);
   } else {
@@ -146,12 +164,12 @@ Chance Search::close() {
             values[1] * distribution_.chance(make_literal(frame.variable, true));
     stack_bytes_ -= bytes_of(frame.key);
     cache_bytes_ += bytes_of(frame.key) + (value.fraction ? 64 + 8 * value.words() : 0);
-    cache_.emplace(std::move(frame.key), value);
+    cache_.emplace(std::move(frame.key), solved);
   }
   spend(operations * price::arithmetic(value.words(), value.words() / std::max(4 * operations, 1.0)));
   values_.resize(frame.first_value);
   stack_.pop_back();
-  return value;
+  return solved;
 }
 
 }  // namespace dnfcount::dnf

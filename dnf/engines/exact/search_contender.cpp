@@ -19,12 +19,13 @@ double SearchContender::advance(const Turn& turn) {
     // A step holds the formula, a sorted copy and both branches.
     allowance.require_memory(4 * sizeof(Literal) * formula_.size(), name());
     core::Pacer pacer(inquiry_.watch());
-    search_.emplace(formula_, inquiry_.watch());
+    search_.emplace(formula_, inquiry_.watch(), inquiry_.trace != nullptr);
     search_->start(Subformula::of(formula_.cubes(), pacer));
   }
   const double before = search_->work();
   const double memory = allowance.memory - 3 * sizeof(Literal) * formula_.size();
   if (std::optional<Chance> value = search_->run(before + turn.budget, memory)) {
+    if (inquiry_.trace != nullptr) *inquiry_.trace = search_->take_trace();
     inquiry_.evidence.know("exact", std::move(*value));
   } else if (search_->bytes() > memory) {
     Allowance::refuse_memory(name());

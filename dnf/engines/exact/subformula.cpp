@@ -97,6 +97,17 @@ void Subformula::sort(core::Pacer& pacer) {
   *this = std::move(sorted);
 }
 
+bool Subformula::remove_redundant(core::Pacer& pacer) {
+  const std::size_t before = cubes_;
+  if (size() <= kMostItemsForAbsorbing) {
+    sort(pacer);
+    remove_subsumed();
+  } else {
+    remove_repeats(pacer);
+  }
+  return cubes_ < before;
+}
+
 void Subformula::remove_subsumed() {
   struct Kept {
     std::uint64_t signature;  // has a bit for each literal, modulo 64

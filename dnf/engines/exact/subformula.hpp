@@ -13,6 +13,7 @@ class Subformula {
  public:
   /// Past this, a test of every pair of cubes costs more than the branches that it saves.
   static constexpr std::size_t kMostCubesForSubsumption = 512;
+  static constexpr std::size_t kMostItemsForAbsorbing = 1024;
 
   static Subformula of(const CubeList& cubes, core::Pacer& pacer);
 
@@ -60,6 +61,9 @@ class Subformula {
   void sort(core::Pacer& pacer);
   /// Removes the cubes that hold all the literals of another. The formula is sorted. It takes quadratic time.
   void remove_subsumed();
+  /// Removes repeated cubes, and up to kMostItemsForAbsorbing those that another absorbs. Returns whether
+  /// there were any.
+  bool remove_redundant(core::Pacer& pacer);
 
  private:
   void close(std::size_t width) {

@@ -57,8 +57,9 @@ VariableOrder order_by_walking(const Blueprint& blueprint, Cube tops, Walk walk,
   return {std::move(order), blueprint.variables()};
 }
 
-std::vector<std::shared_ptr<LazyLayout>> layouts_of(const NestedFormula& formula, const Inquiry& inquiry) {
-  core::Watch& watch = inquiry.watch();
+std::vector<std::shared_ptr<LazyLayout>> layouts_of(const NestedFormula& formula,
+                                                    const Resources& resources) {
+  core::Watch& watch = resources.context.watch();
   const auto blueprint =
       std::make_shared<const Blueprint>(formula.circuit, formula.tops, formula.distribution, watch);
   const auto layout = [&](std::string_view name, Walk walk) {
@@ -67,7 +68,7 @@ std::vector<std::shared_ptr<LazyLayout>> layouts_of(const NestedFormula& formula
     };
     const Outlook outlook{.step = price::kGateInput * formula.size(), .promise = Promise::fair};
     return std::make_shared<LazyLayout>(LazyLayout::Recipe{name, outlook, 32 * formula.size(), make},
-                                        inquiry.resources.allowance);
+                                        resources.allowance);
   };
   return {layout("the order with shared events first", Walk::shared),
           layout("the order with uncertain gates first", Walk::uncertain),

@@ -17,7 +17,7 @@ VariableOrder order_by_walking(const Blueprint& blueprint, Cube tops, Walk walk,
 
 /// The layouts to try for the formula's one top. The first kBoundingLayouts are the best for bounds. The
 /// formula must outlive them.
-std::vector<std::shared_ptr<LazyLayout>> layouts_of(const NestedFormula& formula, const Inquiry& inquiry);
+std::vector<std::shared_ptr<LazyLayout>> layouts_of(const NestedFormula& formula, const Resources& resources);
 inline constexpr std::size_t kBoundingLayouts = 2;
 
 }  // namespace dnfcount::dnf

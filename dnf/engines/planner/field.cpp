@@ -8,8 +8,7 @@
 namespace dnfcount::dnf {
 namespace {
 
-/// The horizon of that last try: a second or so for the engines that cannot forecast, and enough to simplify.
-constexpr double kLastHorizon = 4e9;
+/// What that last try adds to its horizon, so that there is enough to simplify.
 constexpr double kLastHorizonPerItem = 1000;
 
 }  // namespace
@@ -113,7 +112,9 @@ bool Field::play(const Yardstick& yardstick) {
   resources_.allowance.memory = std::max(free_memory() + engine.bytes() - reserved, 0.0);
   resources_.context.watch().poll();
   try {
-    entrant.spent += std::max(engine.advance(pick->turn), 1.0);
+    const double work = std::max(engine.advance(pick->turn), 1.0);
+    entrant.spent += work;
+    if (query_.meter != nullptr) *query_.meter += work;
   } catch (const core::LimitError& error) {
     say(engine.name(), " is out: ", error.what());
     // A leader's reason says most about what to change.

@@ -46,7 +46,8 @@ void FlatContest::enter_exact_engines(const Strategy& strategy, bool overlaps) {
   if (evidence().settled) return;
   if (strategy.search) enter(std::make_unique<SearchContender>(formula_, inquiry()));
   if (!strategy.exact_diagrams) return;
-  const std::vector<std::shared_ptr<LazyLayout>> layouts = layouts_of(formula_, inquiry(), overlaps);
+  const std::vector<std::shared_ptr<LazyLayout>> layouts =
+      layouts_of(formula_, inquiry().resources, overlaps);
   for (const std::shared_ptr<LazyLayout>& layout : layouts) enter_exact_diagram(layout);
   bounding_layout_ = layouts.front();
 }

@@ -14,10 +14,6 @@
 namespace dnfcount::dnf {
 namespace {
 
-/// Gates are nearly flat if their cubes are no more than this many times their size.
-constexpr double kNearlyFlat = 2;
-/// Other gates are multiplied out up to this many literals and cubes, which takes under a second.
-constexpr double kMostExpanded = 2e7;
 /// Up to this size, an exact result is worth a try of a few milliseconds even where bounds would do.
 constexpr double kSmallGates = 5000;
 constexpr double kSmallGatesHorizon = 2e7;
@@ -39,7 +35,7 @@ Evidence count_expanded(const NestedFormula& cone, const Query& query, Allowance
 /// shares.
 void run_diagrams(const NestedFormula& cone, double horizon, Field& field, Contest& contest,
                   const Strategy& strategy) {
-  const std::vector<std::shared_ptr<LazyLayout>> layouts = layouts_of(cone, contest.inquiry());
+  const std::vector<std::shared_ptr<LazyLayout>> layouts = layouts_of(cone, field.resources());
   field.add_route({&contest});
   const auto work_within = [&](double limit) {
     while (!contest.evidence().settled && field.take_turn_within(limit)) field.check_goal(contest);
@@ -62,8 +58,8 @@ Evidence plan_and_count(const NestedFormula& cone, const Query& query, const All
                         core::Context& context) {
   const Strategy& strategy = query.strategy;
   const double expanded = expanded_size(cone, context.watch());
-  const bool nearly_flat = expanded <= kNearlyFlat * cone.size();
-  const bool expandable = nearly_flat || expanded <= std::min(kMostExpanded, allowance.memory / 32);
+  const bool nearly_flat = is_nearly_flat(cone, expanded);
+  const bool expandable = is_expandable(cone, expanded, allowance.memory);
   if (nearly_flat || (expandable && !strategy.proves()))
     return count_expanded(cone, query, allowance, context);
   if (!strategy.proves()) {

@@ -31,6 +31,7 @@ struct Query {
   bool paper;
   core::Random random;
   double most_work = HUGE_VAL;  ///< of all engines together; past it, the count is refused
+  double* meter = nullptr;      ///< if not null, their work is added to this
 };
 
 }  // namespace dnfcount::dnf

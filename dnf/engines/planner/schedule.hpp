@@ -8,6 +8,9 @@
 
 namespace dnfcount::dnf {
 
+/// The horizon of the last try before a refusal: a second or so for the engines that cannot forecast.
+inline constexpr double kLastHorizon = 4e9;
+
 /// An engine in a contest.
 struct Entrant {
   std::shared_ptr<Contender> engine;  ///< null once it has been dropped

@@ -8,6 +8,7 @@
 #include <map>
 
 #include "core/error.hpp"
+#include "core/portion.hpp"
 #include "dnf/engines/gates/cone.hpp"
 #include "dnf/engines/gates/shared_diagrams.hpp"
 #include "dnf/engines/planner/gate_planner.hpp"
@@ -74,20 +75,15 @@ class TopCounter {
                    " different targets");
   }
 
-  /// Under a watch of its own, which gives the top an equal part of the time that is left, and shows its
-  /// progress as a part of the whole.
+  /// The top has an equal part of the time that is left.
   void count_alone(const NestedFormula& cone, Finding& finding) {
-    core::Watch& whole = context_.watch();
-    std::optional<double> timeout = whole.timeout();
-    if (timeout)
-      timeout = std::max(*timeout - whole.seconds(), 0.0) / (static_cast<double>(tops_.size()) - done_);
-    core::Watch watch({}, timeout, [&](std::string_view /*phase*/, double fraction) {
-      whole.set_progress(share_of(done_ + fraction));
-      whole.poll();
-    });
-    core::Context own(context_.isa(), context_.threads(), watch);
+    std::optional<core::Portion> portion;
+    if (tops_.size() > 1) {
+      portion.emplace(context_, 1 / (static_cast<double>(tops_.size()) - done_),
+                      core::Range<double>{share_of(done_), share_of(done_ + 1)});
+    }
     try {
-      finding.evidence = plan_and_count(cone, query_, allowance_, tops_.size() > 1 ? own : context_);
+      finding.evidence = plan_and_count(cone, query_, allowance_, portion ? portion->context() : context_);
     } catch (const core::LimitError& error) {
       finding.refusal = error.what();
     } catch (const core::Stopped&) {

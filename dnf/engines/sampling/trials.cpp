@@ -19,8 +19,6 @@ using core::Wide;
 
 /// The tail has this share of the lesser of U and 1. It adds as much to the number of trials.
 constexpr double kTailShare = 1.0 / 256;
-/// With fewer variables, drawing all of them costs little beside the rest of a block.
-constexpr std::uint32_t kAlwaysEager = 128;
 constexpr std::uint64_t kLargeBatch = 128;  ///< in blocks
 
 }  // namespace
@@ -33,8 +31,7 @@ struct Trials::Totals {
   void add(const Totals& other) {
     hits += other.hits;
     runs += other.runs;
-    work = {work.cubes + other.work.cubes, work.literals + other.work.literals,
-            work.variables + other.work.variables};
+    work = work + other.work;
   }
 };
 
@@ -63,10 +60,7 @@ Wide Trials::scale() const {
   return Wide::from_integer(task_.masses.lineup().cumulative.back() - first_unit_) * task_.masses.unit();
 }
 
-double Trials::worker_bytes() const {
-  return (static_cast<double>(task_.formula.variables()) + kSpareColumns) *
-         (sizeof(core::Block) + sizeof(std::uint32_t));
-}
+double Trials::worker_bytes() const { return BlockMemory::bytes(task_.formula.variables()); }
 
 core::Tally Trials::draw(const ScanPlan& plan, std::uint64_t blocks, double progress) {
   const std::uint64_t hits = run_blocks(plan, {blocks, 0, 1, blocks}, progress);
@@ -74,7 +68,7 @@ core::Tally Trials::draw(const ScanPlan& plan, std::uint64_t blocks, double prog
   return {static_cast<double>(hits), static_cast<double>(blocks) * kLanes};
 }
 
-bool Trials::can_be_lazy() const { return task_.formula.variables() > kAlwaysEager; }
+bool Trials::can_be_lazy() const { return BlockMemory::can_be_lazy(task_.formula.variables()); }
 
 void Trials::choose_drawing() {
   const double share = task_.masses.thresholds() == nullptr ? 1.0 / 8 : 1.0 / 2;
@@ -84,7 +78,7 @@ void Trials::choose_drawing() {
 // Keeping the columns spares the next turn its page faults, but other engines must get their memory.
 void Trials::release_workers() {
   if (static_cast<double>(workers_.size()) * worker_bytes() <= task_.allowance.memory / 16) return;
-  for (Worker& worker : workers_) worker = {};
+  for (BlockMemory& worker : workers_) worker = BlockMemory();
 }
 
 double Trials::try_out(const ScanPlan& plan, std::uint64_t blocks) {
@@ -98,10 +92,8 @@ double Trials::try_out(const ScanPlan& plan, std::uint64_t blocks) {
 }
 
 double Trials::block_price(double columns, bool lazy) const {
-  const double literal = price::sliced_literal(columns) + (lazy ? price::kLazyLiteral : 0);
-  return price::kSampleBlock + price::kSampleRun * price_.runs + price::kSlicedCube * price_.cubes +
-         literal * price_.literals +
-         (price::draw_column(task_.masses.thresholds() == nullptr) + literal) * columns;
+  return price::sampled_block(price_.runs, price_.cubes, price_.literals, columns, lazy,
+                              task_.masses.thresholds() == nullptr);
 }
 
 std::uint64_t Trials::run_blocks(const ScanPlan& plan, const Blocks& chosen, double progress) {
@@ -139,26 +131,13 @@ std::uint64_t Trials::run_blocks(const ScanPlan& plan, const Blocks& chosen, dou
 }
 
 void Trials::run_block(const ScanPlan& plan, std::uint64_t block, std::uint64_t blocks, core::Random random,
-                       bool lazy, Worker& worker, Totals& totals) const {
-  const std::uint32_t variables = task_.formula.variables();
-  worker.columns.resize(std::size_t{variables} + kSpareColumns);
-  if (lazy && (worker.slots.empty() || worker.last_slot >= ~variables)) {
-    worker.slots.assign(variables, 0);
-    worker.last_slot = 0;
-  }
-  const unsigned direct_lanes = assign_lanes(plan.lineup(), block, blocks, random.fork(0), worker.runs);
-  const SampleBlock sample{plan.segments().data(),
-                           first_test_,
-                           worker.runs.data(),
-                           task_.masses.thresholds(),
-                           variables,
-                           worker.columns.data(),
-                           lazy ? worker.slots.data() : nullptr,
-                           worker.last_slot,
-                           &task_.context.watch()};
+                       bool lazy, BlockMemory& worker, Totals& totals) const {
+  const unsigned direct_lanes = assign_lanes(plan.lineup(), block, blocks, random.fork(0), worker.runs());
+  const SampleBlock sample = worker.prepare(plan.segments().data(), first_test_, task_.masses.thresholds(),
+                                            task_.formula.variables(), lazy, task_.context.watch());
   core::Block survivors;
-  Totals found{0, worker.runs.size(), kernels_.sample(sample, random.fork(1), survivors)};
-  if (lazy) worker.last_slot += found.work.variables;
+  Totals found{0, worker.runs().size(), kernels_.sample(sample, random.fork(1), survivors)};
+  worker.finish(sample, found.work);
   for (unsigned w = 0; w < core::kBlockWords; ++w) {
     const unsigned direct_here = std::clamp(direct_lanes, 64 * w, 64 * w + 64) - 64 * w;
     found.hits +=

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "core/binomial.hpp"
+#include "dnf/engines/sampling/block_memory.hpp"
 #include "dnf/engines/sampling/scan_plan.hpp"
 #include "dnf/engines/task.hpp"
 
@@ -51,12 +52,6 @@ class Trials {
     double cubes = 0;
     double literals = 0;
   };
-  struct alignas(128) Worker {  // on cache lines of its own
-    core::Buffer<core::Block> columns;
-    core::Buffer<std::uint32_t> slots;
-    std::uint32_t last_slot = 0;
-    std::vector<Run> runs;
-  };
   struct Totals;
 
   /// `count` blocks of a batch, from `first` on and `stride` apart.
@@ -72,7 +67,7 @@ class Trials {
   void choose_drawing();
   std::uint64_t run_blocks(const ScanPlan& plan, const Blocks& chosen, double progress);
   void run_block(const ScanPlan& plan, std::uint64_t block, std::uint64_t blocks, core::Random random,
-                 bool lazy, Worker& worker, Totals& totals) const;
+                 bool lazy, BlockMemory& worker, Totals& totals) const;
   unsigned assign_lanes(const Lineup& lineup, std::uint64_t block, std::uint64_t blocks, core::Random random,
                         std::vector<Run>& runs) const;
 
@@ -89,7 +84,7 @@ class Trials {
   double work_ = 0;
   bool lazy_ = false;
   bool tried_out_ = false;  // small batches overstate what a block looks at, so a try-out has the last word
-  std::vector<Worker> workers_;
+  std::vector<BlockMemory> workers_;
 };
 
 }  // namespace dnfcount::dnf

@@ -152,9 +152,7 @@ class Simplifier {
     spend(merged ? 2 * price::kTwinsItem : price::kTwinsItem, at.part);
     work_ += price::kTwinsVariable * static_cast<double>(twins_->variables());
     if (!merged) return false;
-    at.twins_pay =
-        at.part.size() <= kSmallPart ||
-        static_cast<double>(merged->size()) <= (1 - kLeastShrinking) * static_cast<double>(at.part.size());
+    at.twins_pay = twins_still_pay(at.part, *merged);
     at.part = std::move(*merged);
     return true;
   }
@@ -194,38 +192,17 @@ class Simplifier {
   /// Repeated cubes, and in a small part those that another implies, would hide twins and products.
   bool remove_redundant_cubes(Descent& at) {
     if (!std::exchange(at.has_repeats, false)) return false;
-    const std::size_t cubes = at.part.cubes();
-    if (at.part.size() <= kSmallPart) {
-      spend(price::sort_item(static_cast<double>(cubes)), at.part);
-      at.part.sort(pacer_);
-      at.part.remove_subsumed();
-    } else {
-      spend(price::kRepeatsItem, at.part);
-      at.part.remove_repeats(pacer_);
-    }
-    if (at.part.cubes() == cubes) return false;
+    const bool sorts = at.part.size() <= Subformula::kMostItemsForAbsorbing;
+    spend(sorts ? price::sort_item(static_cast<double>(at.part.cubes())) : price::kRepeatsItem, at.part);
+    if (!at.part.remove_redundant(pacer_)) return false;
     at.twins_pay = true;
     return true;
   }
 
   std::size_t add_core(Descent& at) {
-    VariableMap names(distribution_.variables());
     core::Buffer<Variable> kept;
-    CubeList cubes;
-    cubes.literals.resize(at.part.size() - at.part.cubes());
-    cubes.starts.reserve(at.part.cubes() + 1);
-    std::size_t size = 0;
-    at.part.for_each([&](Cube cube) {
-      for (const Literal literal : cube) {
-        const Variable name = names.insert(variable_of(literal));
-        if (name == kept.size()) kept.push_back(variable_of(literal));
-        cubes.literals[size++] = make_literal(name, is_negated(literal));
-      }
-      cubes.starts.push_back(size);
-      pacer_.step(cube.size());
-    });
+    at.layer.core = formula_of(at.part, distribution_, kept, pacer_);
     spend(price::kCopyItem, at.part);
-    at.layer.core = std::make_unique<FlatFormula>(distribution_.restricted(kept), std::move(cubes));
     return shell_.add(std::move(at.layer));
   }
 
@@ -241,6 +218,30 @@ class Simplifier {
 };
 
 }  // namespace
+
+bool twins_still_pay(const Subformula& before, const Subformula& merged) {
+  return before.size() <= kSmallPart ||
+         static_cast<double>(merged.size()) <= (1 - kLeastShrinking) * static_cast<double>(before.size());
+}
+
+std::unique_ptr<FlatFormula> formula_of(const Subformula& part, const Distribution& distribution,
+                                        core::Buffer<Variable>& kept, core::Pacer& pacer) {
+  VariableMap names(std::min<std::size_t>(distribution.variables(), 16 * part.size()));
+  CubeList cubes;
+  cubes.literals.resize(part.size() - part.cubes());
+  cubes.starts.reserve(part.cubes() + 1);
+  std::size_t size = 0;
+  part.for_each([&](Cube cube) {
+    for (const Literal literal : cube) {
+      const Variable name = names.insert(variable_of(literal));
+      if (name == kept.size()) kept.push_back(variable_of(literal));
+      cubes.literals[size++] = make_literal(name, is_negated(literal));
+    }
+    cubes.starts.push_back(size);
+    pacer.step(cube.size());
+  });
+  return std::make_unique<FlatFormula>(distribution.restricted(kept), std::move(cubes));
+}
 
 Shell simplify(const FlatFormula& formula, core::Watch& watch) {
   constexpr double kPatience = 3;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dnf/engines/exact/subformula.hpp"
 #include "dnf/engines/simplify/shell.hpp"
 
 namespace dnfcount::dnf {
@@ -10,6 +11,13 @@ Shell simplify(const FlatFormula& formula, core::Watch& watch);
 /// The probability of a small formula that falls apart in a few passes, as the lineages of many small groups
 /// do. It costs less than preparing to simplify.
 std::optional<Chance> solve_in_passing(const FlatFormula& formula, core::Watch& watch);
+
+/// Whether another round of merging twins is worth its passes, after one that gave `merged`.
+bool twins_still_pay(const Subformula& before, const Subformula& merged);
+
+/// A part as a formula of its own, whose variables are numbered anew. Their old numbers go into `kept`.
+std::unique_ptr<FlatFormula> formula_of(const Subformula& part, const Distribution& distribution,
+                                        core::Buffer<Variable>& kept, core::Pacer& pacer);
 
 /// What simplifying usually costs. It gives up at a few times as much, and what is left then stays a core.
 double simplification_work(const FlatFormula& formula);

@@ -223,22 +223,16 @@ void TwinMerger::redefine_leaders() {
       twin.stride = static_cast<std::uint32_t>(members.size());
       members.resize(members.size() + twin.size);
     }
+    // An "or" is the negation of the "and" of the negations.
     if (twin.size > 1 || twin.rank > 0)
-      members[twinning_[twin.leader].stride + twin.rank] = literal_of(variable);
+      members[twinning_[twin.leader].stride + twin.rank] =
+          literal_of(variable) ^ (twin.join == Join::any ? 1 : 0);
   }
-  std::vector<Chance> chances;
   for (const Variable variable : seen_) {
     const Twinning& leader = twinning_[variable];
     if (leader.size == 1) continue;
-    const Cube twins(&members[leader.stride], leader.size);
     pacer_.step(32);
-    if (leader.join == Join::all) {
-      distribution_.redefine(twins[0], distribution_.chance(twins, pacer_));
-      continue;
-    }
-    chances.clear();
-    for (const Literal literal : twins) chances.push_back(distribution_.chance(literal));
-    distribution_.redefine(twins[0], join_independent(Join::any, chances, pacer_));
+    distribution_.merge_into_first({&members[leader.stride], leader.size}, pacer_);
   }
 }
 

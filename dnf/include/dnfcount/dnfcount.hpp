@@ -78,7 +78,7 @@ struct Options {
 };
 
 struct Progress {
-  std::string_view phase;  ///< "reading", "counting", or empty for other work
+  std::string_view phase;  ///< "reading", "counting", "ranking", "sampling", or empty for other work
   double fraction;         ///< of the phase, from 0 to 1; it falls if more work turns out to be needed
 };
 
@@ -153,7 +153,8 @@ class Formula {
   std::unique_ptr<Data> data_;
 };
 
-/// mantissa * 2^exponent, since counts and probabilities leave a double's range.
+/// mantissa * 2^exponent, since counts and probabilities leave a double's range. Only a Measure can be
+/// negative, or NaN.
 struct Number {
   double mantissa = 0;
   std::int64_t exponent = 0;
@@ -210,6 +211,46 @@ struct Answer {
   std::optional<Number> mcub = std::nullopt;
 };
 
+/// A figure, and an interval that holds its true value. All three are equal if it is exact.
+struct Measure {
+  Number value;
+  Number lower;
+  Number upper;
+};
+
+/// How much one event matters. P is the formula's probability, p the event's, and P1 and P0 are P with the
+/// event true and false. If P is 0, the measures that divide by it are NaN or infinite.
+struct EventImportance {
+  std::uint32_t variable = 0;  ///< of a Formula
+  std::string name;            ///< of a Model's event
+  std::string label;
+  Number probability;
+  bool exact = false;
+  Measure birnbaum;     ///< P1 - P0, the gradient
+  Measure criticality;  ///< p (P1 - P0) / P; its interval is at most 2 epsilon wide
+  Measure diagnosis;    ///< p P1 / P, the event's probability given the formula
+  Measure raw;  ///< P1 / P; its upper end is at most (1 + epsilon)^2 times the greater of the lower and 1
+  Measure rrw;  ///< P / P0
+};
+
+struct Importance {
+  /// Its result is exact, or complete, only if all the measures are. For a Formula the target is empty.
+  Answer answer;
+  /// Most critical first. All their intervals and the result's hold together, except with probability delta.
+  /// An event that is not listed has no influence, unless the run was stopped before any was.
+  std::vector<EventImportance> events = {};
+};
+
+/// Independent models, each drawn in proportion to its weight.
+struct Samples {
+  bool complete = false;  ///< false if the run was stopped
+  /// What a model's values are of: a Formula's counted variables, or the events under a Model's target.
+  std::vector<std::uint32_t> variables;
+  std::vector<std::string> names;
+  /// There are none if no model has any weight.
+  std::vector<std::vector<bool>> models;
+};
+
 /// Writes results as the `dnfcount` command does.
 struct Presentation {
   std::string_view file = {};
@@ -227,10 +268,26 @@ struct Presentation {
   [[nodiscard]] std::string plain(const Result& result) const;
   /// Whole lines, for people.
   [[nodiscard]] std::string table(std::span<const Answer> answers) const;
+  /// The `most` critical events, to follow plain() or table().
+  [[nodiscard]] std::string table(const Importance& importance, std::size_t most) const;
+  /// A `v` line for each model. Those of a Model's `target` name the events that occur.
+  [[nodiscard]] std::string lines(const Samples& samples, std::string_view target = {}) const;
+  /// These add a key to a line that json() gave.
+  [[nodiscard]] static std::string with_importance(std::string json, const Importance& importance);
+  [[nodiscard]] static std::string with_samples(std::string json, const Samples& samples);
 };
 
 /// Counts the models of `formula`. A run that is stopped returns the interval proved so far.
 Result count(const Formula& formula, const Options& options = {}, const Runtime& runtime = {});
+
+/// Counts the models, and says how much each variable matters. A run that is stopped returns the intervals
+/// proved so far.
+Importance importance(const Formula& formula, const Options& options = {}, const Runtime& runtime = {});
+
+/// Draws `count` models. Of the options, only the seed and the memory limit apply. A run that is stopped
+/// returns those that it has.
+Samples sample(const Formula& formula, std::uint64_t count, const Options& options = {},
+               const Runtime& runtime = {});
 
 struct ModelOptions {
   double mission_time = 8760;  ///< in hours, for failure models
@@ -292,6 +349,14 @@ std::variant<Formula, Model> read_any(std::span<const std::filesystem::path> pat
 /// their work, and delta holds for each. A run that is stopped returns the intervals proved so far.
 std::vector<Answer> quantify(const Model& model, std::span<const std::string> names,
                              const Options& options = {}, const Runtime& runtime = {});
+
+/// The same with the importance of the events. A sequence's factors scale its Birnbaum measures too.
+std::vector<Importance> importance(const Model& model, std::span<const std::string> names,
+                                   const Options& options = {}, const Runtime& runtime = {});
+
+/// Draws `count` ways in which the event, gate or sequence `name` happens.
+Samples sample(const Model& model, const std::string& name, std::uint64_t count, const Options& options = {},
+               const Runtime& runtime = {});
 
 /// The probability of `event` if `condition` holds, with the guarantee on that ratio. An impossible condition
 /// is an input Error.

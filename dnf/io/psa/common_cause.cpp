@@ -158,7 +158,12 @@ std::vector<Literal> expand_group(const Catalogue::CommonCauseGroup& group, Eval
     do {
       const Literal event = model.network.event(pair_of(std::min(probabilities[k], 1.0)));
       ++model.events;
-      for (const std::size_t member : set) causes[member].push_back(event);
+      std::string name;
+      for (const std::size_t member : set) {
+        causes[member].push_back(event);
+        name.append(name.empty() ? "[" : " ").append(group.members[member]->shown());
+      }
+      model.names.emplace(name + "]", NamedModel::Named{variable_of(event)});
       pacer.step(16 + k);
     } while (next_set(set, n));
   }
