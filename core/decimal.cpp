@@ -8,17 +8,22 @@ namespace dnfcount::core {
 namespace {
 
 /// `figures` with the decimal point after the first, times 10^`exponent`.
-std::string spell(std::string figures, std::int64_t exponent, bool scientific) {
+std::string spell(std::string_view figures, std::int64_t exponent, bool scientific) {
   const auto precision = static_cast<std::int64_t>(figures.size());
-  figures.erase(figures.find_last_not_of('0') + 1);
-  if (scientific || exponent < -4 || exponent >= precision) {
-    if (figures.size() > 1) figures.insert(1, 1, '.');
-    return text(figures, exponent < 0 ? "e-" : "e+", std::abs(exponent) < 10 ? "0" : "", std::abs(exponent));
-  }
-  if (exponent < 0) return text("0.", std::string(-exponent - 1, '0'), figures);
-  const auto whole = static_cast<std::size_t>(exponent + 1);
-  if (figures.size() > whole) return figures.insert(whole, 1, '.');
-  return figures.append(whole - figures.size(), '0');
+  figures = figures.substr(0, figures.find_last_not_of('0') + 1);
+  const bool has_exponent = scientific || exponent < -4 || exponent >= precision;
+  const auto whole = static_cast<std::size_t>(has_exponent ? 1 : std::max<std::int64_t>(exponent + 1, 0));
+  std::string out;
+  out.reserve(figures.size() + 8);
+  out.append(figures.substr(0, whole));
+  out.resize(std::max<std::size_t>(whole, 1), '0');
+  if (figures.size() > whole)
+    out.append(1, '.').append(whole == 0 ? -exponent - 1 : 0, '0').append(figures.substr(whole));
+  if (has_exponent)
+    out.append(exponent < 0 ? "e-" : "e+")
+        .append(std::abs(exponent) < 10 ? "0" : "")
+        .append(std::to_string(std::abs(exponent)));
+  return out;
 }
 
 std::string write(const Wide& value, int digits, Rounding rounding, bool scientific) {
@@ -33,12 +38,10 @@ std::string write(const Wide& value, int digits, Rounding rounding, bool scienti
   const Wide carry = rounding == Rounding::down ? noise
                      : rounding == Rounding::up ? Wide(1) - noise
                                                 : Wide(0.5);
-  std::string figures = std::to_string((scaled + carry).floor());
-  if (figures.size() > static_cast<std::size_t>(digits)) {
-    figures.pop_back();
-    ++exponent;
-  }
-  return spell(figures, exponent, scientific);
+  std::array<char, 20> figures{};
+  const char* end = std::to_chars(figures.begin(), figures.end(), (scaled + carry).floor()).ptr;
+  if (end - figures.data() > digits) ++exponent;
+  return spell({figures.data(), static_cast<std::size_t>(digits)}, exponent, scientific);
 }
 
 }  // namespace

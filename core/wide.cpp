@@ -1,6 +1,7 @@
 #include "core/wide.hpp"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <numbers>
@@ -74,6 +75,10 @@ Wide Wide::ratio(std::uint64_t above, std::uint64_t below) {
 }
 
 Wide Wide::power_of_ten(std::int64_t exponent) {
+  static constexpr std::array<double, 23> kExact = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                                    1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                                    1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+  if (exponent >= 0 && exponent < std::ssize(kExact)) return Wide(kExact.at(exponent));
   Wide power(1);
   Wide square(10);
   for (std::int64_t rest = std::abs(exponent); rest > 0; rest /= 2) {

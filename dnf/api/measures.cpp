@@ -19,7 +19,7 @@ constexpr Number kUndefined{std::numeric_limits<double>::quiet_NaN()};
 Number signed_number(const Signed& value, Rounding rounding) {
   const Wide& magnitude = value.magnitude();
   // What is left of a number over an unbounded one stands for 0.
-  if (magnitude.is_zero() || core::is_unbounded(Wide(1) / magnitude)) return {};
+  if (magnitude.is_zero() || core::is_unbounded(Wide(1, -magnitude.exponent()))) return {};
   Number number = core::is_unbounded(magnitude)
                       ? Number{kInfinity}
                       : to_number(magnitude, value.negative() ? core::mirrored(rounding) : rounding);
@@ -56,6 +56,10 @@ EventImportance measures_of(const dnf::Influence& influence, const Wide& p, cons
   if (!influence.relative) {
     event.criticality = event.diagnosis = event.raw = event.rrw = {kUndefined, kUndefined, kUndefined};
     if (event.birnbaum.lower.mantissa > 0) event.raw = {{kInfinity}, {kInfinity}, {kInfinity}};
+    if (event.birnbaum.upper.mantissa < 0) {
+      event.criticality = {{-kInfinity}, {-kInfinity}, {-kInfinity}};
+      event.rrw = {};
+    }
     return event;
   }
   event.criticality = measure(influence.criticality);

@@ -2,7 +2,7 @@
 import argparse
 from pathlib import Path
 
-from perf.bench import cnf, kernels, methods, pepin, planner, scram, sql
+from perf.bench import cnf, importance, kernels, methods, pepin, planner, scram, sql
 from perf.bench.measure import Settings
 
 SUITES = {
@@ -14,6 +14,7 @@ SUITES = {
     "threads": methods.by_threads,
     "pepin": pepin.run,
     "scram": scram.run,
+    "importance": importance.run,
     "sql": sql.run,
     "cnf": cnf.time_counts,
     "bounds": cnf.compare_bounds,
@@ -21,7 +22,7 @@ SUITES = {
 
 
 def main() -> None:
-    listing = "\n".join(f"  {name:8} {suite.__doc__}" for name, suite in SUITES.items())
+    listing = "\n".join(f"  {name:10} {suite.__doc__}" for name, suite in SUITES.items())
     parser = argparse.ArgumentParser(
         prog="./dev bench", description=f"{__doc__}\n\n{listing}", formatter_class=argparse.RawDescriptionHelpFormatter
     )

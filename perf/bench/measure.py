@@ -54,11 +54,12 @@ class Timing:
 def run_once(command: Command, cutoff: float, accept_stopped: bool = False) -> Timing:
     start = time.perf_counter()
     try:
-        done = subprocess.run([str(word) for word in command], capture_output=True, text=True, timeout=cutoff)
+        done = subprocess.run([str(word) for word in command], capture_output=True, timeout=cutoff)
     except subprocess.TimeoutExpired:
         return Timing()
+    seconds = time.perf_counter() - start
     answered = done.returncode == 0 or (accept_stopped and done.returncode == 3)
-    return Timing(time.perf_counter() - start, done.stdout) if answered else Timing(refused=True)
+    return Timing(seconds, done.stdout.decode()) if answered else Timing(refused=True)
 
 
 def race(commands: Mapping[str, Command], cutoff: float, budget: float = 1.5) -> dict[str, Timing]:

@@ -27,6 +27,11 @@ def models(settings: Settings) -> list[Path]:
     return found
 
 
+def command(path: Path) -> Command:
+    """The limit on the order spares SCRAM the list of cut sets, and leaves its probability exact."""
+    return ["scram", "--bdd", "--probability", "true", "--ccf", "true", "--limit-order", 1, path]
+
+
 def run(settings: Settings) -> None:
     """dnfcount beside SCRAM, on the *.xml files under --files that are whole models."""
     if not shutil.which("scram"):
@@ -36,12 +41,10 @@ def run(settings: Settings) -> None:
     ratios = {}
     for path in models(settings):
         ours = settings.counter("dnfcount", EPSILON, DELTA, path)
-        # The limit on the order spares SCRAM the list of cut sets, and leaves its probability exact.
-        theirs: Command = ["scram", "--bdd", "--probability", "true", "--ccf", "true", "--limit-order", 1, path]
         if race({"ours": ours}, settings.cutoff, budget=1e-9)["ours"].refused:
             print(f"Skipped: {path.name} is no whole model.")
             continue
-        timings = race({"dnfcount": ours, "SCRAM": theirs}, settings.cutoff)
+        timings = race({"dnfcount": ours, "SCRAM": command(path)}, settings.cutoff)
         if timings["SCRAM"].refused:
             print(f"Skipped: SCRAM fails on {path.name}.")
             continue

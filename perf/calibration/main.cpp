@@ -12,14 +12,10 @@
 #include "core/context.hpp"
 #include "core/text.hpp"
 #include "perf/calibration/families.hpp"
+#include "perf/calibration/settings.hpp"
 
 namespace dnfcount::perf {
 namespace {
-
-/// Large, so that misses can be seen in thousands of runs.
-constexpr double kDelta = 0.1;
-/// A correct method fails one row of the table with at most this probability.
-constexpr double kFalseAlarm = 1e-5;
 
 struct Subject {
   std::string name;
@@ -29,12 +25,6 @@ struct Subject {
   std::function<std::vector<Family>()> families;
   /// What a run's log has to say, so that the row tests what it is meant to.
   std::vector<std::string> phrases = {};
-};
-
-struct Settings {
-  std::size_t seeds = 2000;
-  double bias = 0;
-  std::vector<std::string> only;
 };
 
 struct Observation {
@@ -114,9 +104,11 @@ int run(int argc, char** argv) {
   Settings settings;
   CLI::App app("Checks the miss rates of the randomised methods against delta.");
   app.add_option("--seeds", settings.seeds, "Runs for each method and family")->check(CLI::PositiveNumber);
-  app.add_option("--bias", settings.bias,
-                 "Multiply every estimate by 1 + BIAS * epsilon, to see the check fail");
-  app.add_option("--only", settings.only, "The methods to run, as the table names them");
+  app.add_option(
+      "--bias", settings.bias,
+      "Put every estimate off by BIAS * epsilon, and BIAS / 10 of the samples, to see the check fail");
+  app.add_option("--only", settings.only,
+                 "The methods to run, as the table names them, or importance, or samples");
   CLI11_PARSE(app, argc, argv);
 
   // Slower methods get smaller formulas.
@@ -141,19 +133,19 @@ int run(int argc, char** argv) {
             << "| Method | ε | Family | Cubes | Misses | Rate | 99% upper bound | Worst error / ε | Stopped "
                "runs covered | Their median upper / lower |\n"
             << "| --- | --- | --- | --- | --- | --- | --- | --- | --- | --- |\n";
-  int passed = 0;
-  int failed = 0;
+  std::vector<bool> passes;
   for (const Subject& subject : subjects) {
-    if (!settings.only.empty() &&
-        std::find(settings.only.begin(), settings.only.end(), subject.name) == settings.only.end()) {
-      continue;
-    }
+    if (!settings.wants(subject.name)) continue;
     for (const Family& family : subject.families()) {
       if (family.weighted && subject.method == Method::elimination) continue;
-      ++(calibrate(subject, family, settings, context) ? passed : failed);
+      passes.push_back(calibrate(subject, family, settings, context));
     }
   }
-  std::cout << "\n" << passed << " rows are within delta, and " << failed << " are significantly above it.\n";
+  if (settings.wants("importance")) calibrate_importance(settings, context, passes);
+  if (settings.wants("samples")) calibrate_samples(settings, passes);
+  const auto passed = std::count(passes.begin(), passes.end(), true);
+  const auto failed = std::ssize(passes) - passed;
+  std::cout << "\n" << passed << " rows pass, and " << failed << " fail.\n";
   return failed == 0 && passed > 0 ? 0 : 1;
 }
 

@@ -48,9 +48,9 @@ double PivotBlocks::draw(std::span<PivotOrder> orders, core::Random random, doub
   const unsigned workers =
       allowance_.workers(context_, blocks * block_price_, BlockMemory::bytes(formula_.variables()));
   std::mutex mutex;
-  Usage all;
+  BlockCost all;
   context_.parallel(count, workers, [&](std::size_t block, unsigned worker) {
-    const Usage own = run_block(*plan_, block, random.fork(block), workers_[worker], true);
+    const BlockCost own = run_block(*plan_, block, random.fork(block), workers_[worker], true);
     context_.watch().advance(progress * block_price_);
     const std::lock_guard lock(mutex);
     all = {all.runs + own.runs, all.work + own.work};
@@ -59,7 +59,7 @@ double PivotBlocks::draw(std::span<PivotOrder> orders, core::Random random, doub
   return tuning + blocks * block_price_;
 }
 
-double PivotBlocks::price_of(const Usage& usage, double blocks) const {
+double PivotBlocks::price_of(const BlockCost& usage, double blocks) const {
   const auto mean = [&](std::uint64_t sum) { return static_cast<double>(sum) / blocks; };
   return price::sampled_block(2 * mean(usage.runs), mean(usage.work.cubes), mean(usage.work.literals),
                               mean(usage.work.variables), lazy_, masses_.thresholds() == nullptr);
@@ -93,9 +93,10 @@ double PivotBlocks::try_out(const ScanPlan& plan, core::Random random) {
   const std::uint64_t count = (ends_.back() + kLanes - 1) / kLanes;
   const std::uint64_t tried = std::min<std::uint64_t>(4, count / 16 + 1);
   lazy_ = BlockMemory::can_be_lazy(formula_.variables());
-  Usage all;
+  BlockCost all;
   for (std::uint64_t i = 0; i < tried; ++i) {
-    const Usage own = run_block(plan, count * (2 * i + 1) / (2 * tried), random.fork(i), workers_[0], false);
+    const BlockCost own =
+        run_block(plan, count * (2 * i + 1) / (2 * tried), random.fork(i), workers_[0], false);
     all = {all.runs + own.runs, all.work + own.work};
   }
   const auto blocks = static_cast<double>(tried);
@@ -144,8 +145,8 @@ void PivotBlocks::add_claim(const PivotOrder& order, std::uint64_t first, std::u
   }
 }
 
-PivotBlocks::Usage PivotBlocks::run_block(const ScanPlan& plan, std::uint64_t block, core::Random random,
-                                          PivotWorker& worker, bool counting) {
+PivotBlocks::BlockCost PivotBlocks::run_block(const ScanPlan& plan, std::uint64_t block, core::Random random,
+                                              PivotWorker& worker, bool counting) {
   const std::uint64_t begin = block * kLanes;
   const std::uint64_t end = std::min(begin + kLanes, ends_.back());
   const auto first =

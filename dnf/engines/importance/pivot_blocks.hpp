@@ -44,19 +44,19 @@ class PivotBlocks {
     std::vector<Claim> claims;
   };
   /// What some blocks cost.
-  struct Usage {
+  struct BlockCost {
     std::uint64_t runs = 0;
     SampleWork work;
   };
 
   double tune(core::Random random);
   double try_out(const ScanPlan& plan, core::Random random);
-  [[nodiscard]] double price_of(const Usage& usage, double blocks) const;
+  [[nodiscard]] double price_of(const BlockCost& usage, double blocks) const;
   [[nodiscard]] Segment segment_of(Literal literal) const;
   void add_claim(const PivotOrder& order, std::uint64_t first, std::uint32_t lanes, core::Random& random,
                  PivotWorker& worker) const;
-  Usage run_block(const ScanPlan& plan, std::uint64_t block, core::Random random, PivotWorker& worker,
-                  bool counting);
+  BlockCost run_block(const ScanPlan& plan, std::uint64_t block, core::Random random, PivotWorker& worker,
+                      bool counting);
 
   const FlatFormula& formula_;
   const Allowance& allowance_;

@@ -154,6 +154,9 @@ double PivotTrials::draw_round(std::vector<PivotOrder> orders) {
   RoundJudge judge(study_.resources().delta,
                    static_cast<double>(std::count_if(orders.begin(), orders.end(), is_judged)));
   const double work = blocks.draw(orders, random_.fork(rounds_++), study_.progress_per_work());
+  study_.resources().allowance.say("sampling: a round for ", orders.size(), " literals, in blocks of ",
+                                   core::rounded(blocks.block_price() / 1e3, 3), " microseconds, took ",
+                                   core::rounded(work / 1e6, 3), " ms of work");
   const double variables = study_.distribution().variables();
   core::Tally of_few{0.5, 0.5};
   core::Pacer pacer(study_.watch());

@@ -31,9 +31,13 @@ using core::Wide;
 
 /// The first exact try has this much work, if the core is not so large that simplifying it takes longer.
 constexpr double kFirstExactWork = 3e7;
+/// Up to this, a try is worth half of what the estimate would cost.
+constexpr double kCheapExactWork = 2e8;
 /// The width of the core's probability, as a multiple of epsilon, for criticalities up to 1. It leaves at
 /// least 0.8 of the 2 that are allowed, even where two estimates are subtracted.
 constexpr double kProbabilityWidth = 0.6;
+/// A count at a quarter of that width costs up to 16 times as much, and saves up to a third of the trials.
+constexpr double kSharpeningGain = 16;
 /// Those margins are for a small epsilon.
 constexpr double kLoosestEpsilon = 0.25;
 /// The part of epsilon that is left for rounding the figures and printing them.
@@ -61,7 +65,10 @@ class ExactTries final : public Contender {
       : core_(core), query_(query), allowance_(allowance), context_(context) {}
 
   [[nodiscard]] std::string_view name() const override { return "exact"; }
-  Outlook outlook() override { return {.step = overhead() + budget_, .promise = Promise::strong}; }
+  Outlook outlook() override {
+    return {.step = overhead() + budget_,
+            .promise = budget_ + overhead() < kCheapExactWork ? Promise::strong : Promise::fair};
+  }
   double advance(const Turn& /*turn*/) override {
     double work = 0;
     query_.most_work = budget_;
@@ -149,13 +156,20 @@ class Ranker {
   void contend(Study& study) {
     const double count_work = count(study, kProbabilityWidth * study.epsilon());
     enter_engines(study, count_work);
+    bool sharpened = false;
     watch_.begin("ranking");
-    for (study.review(); !exact_->found();) {
+    if (core_.gates != nullptr) study.review();  // trials on cubes start with one
+    while (!exact_->found()) {
       const double allowed = kProbabilityWidth * study.epsilon() /
                              std::max({1.0, outer_criticality_, study.proven_criticality()});
       const bool too_wide = Goal{0}.width(study.evidence().interval) > allowed;
       if (too_wide) count(study, allowed * 0.8);
-      if (too_wide) study.review();
+      // What the probability's interval leaves of the room, the slopes' may have.
+      const bool repays = !sharpened && !estimator_.empty() && !study.open().empty() &&
+                          tournament_->forecast() > kSharpeningGain * count_work;
+      if (repays && !too_wide) count(study, allowed / 4);
+      if (repays || too_wide) study.review();
+      sharpened = sharpened || repays;
       // The first turn also finds the values, so it is taken even if every interval is narrow enough.
       if (!study.open().empty() || (estimator_.empty() && core_.flat != nullptr)) {
         take_turn(study);
@@ -226,8 +240,8 @@ class Ranker {
 
   void take_turn(Study& study) {
     if (spent_ > query_.most_work) throw core::LimitError("the budget of work is used up");
+    study.set_progress(spent_, tournament_->forecast());
     const Pick pick = tournament_->choose(std::exchange(exact_is_near_, false) ? exact_.get() : nullptr);
-    study.set_progress(spent_, tournament_->remaining());
     const bool samples = pick.entrant->engine->name() == "sampling";
     const std::size_t open = study.open().size();
     spend(tournament_->play(pick));

@@ -15,15 +15,15 @@ core::Interval RoundJudge::interval(const core::Tally& tally, double variables, 
       variables * 0x1p-51 + kLeastSlack);
 }
 
-// The width after N trials is about a / sqrt(N) + b / N. The second term is all there is without a hit.
+// The width after N trials is about sqrt(a^2 / N + b^2 / N^2). The second term is all there is without a hit.
 double RateHistory::forecast(double width, double alpha) const {
   const double surprise = std::log(2 / alpha);
   const double rarer = std::min(pooled.hits, pooled.trials - pooled.hits);
-  const double rate = std::min((rarer + std::sqrt(rarer)) / std::max(pooled.trials, 1.0), 0.5);
+  const double rate = std::min((rarer + std::sqrt(rarer) / 2) / std::max(pooled.trials, 1.0), 0.5);
   const double a = 2 * std::sqrt(std::max(2 * surprise - 4, surprise) * rate * (1 - rate));
-  const double b = 1.1 * surprise + 2;
-  const double root = (a + std::sqrt(a * a + 4 * b * width)) / (2 * std::max(width, 1e-100));
-  return std::max(root * root, 1.25 * last_round);
+  const double b = 1.2 * surprise + 2;
+  const double room = std::max(width, 1e-50) * std::max(width, 1e-50);
+  return std::max((a * a + std::sqrt(a * a * a * a + 4 * b * b * room)) / (2 * room), 1.25 * last_round);
 }
 
 // A forecast from few trials is poor, and a run that is stopped loses the round under way. So rounds grow by

@@ -38,6 +38,7 @@ void Study::narrow_slope(Variable variable, const SignedRange& found) {
 void Study::narrow_given(Literal literal, const core::Interval& found) {
   core::Interval& given = known_[variable_of(literal)].given[literal % 2];
   given = given.narrowed(found);
+  known_[variable_of(literal)].conditioned = true;
 }
 
 // For a literal whose negation has the probability q, the slope is (P given the literal - P) / q. That falls
@@ -49,9 +50,12 @@ std::array<Figure, 2> Study::figures(Variable variable) const {
   SignedRange slope = known.slope;
   SignedRange relative{core::quotient(slope.lower, slope.lower.negative() ? all.lower : all.upper),
                        core::quotient(slope.upper, slope.upper.negative() ? all.upper : all.lower)};
+  // That a conditional probability is from 0 to 1 adds nothing to a slope that is known to be small.
+  const Wide largest = std::max(slope.lower.magnitude(), slope.upper.magnitude());
+  const bool settled = !known.conditioned && largest <= core.lower && largest <= Wide(1) - core.upper;
   for (const bool negated : {false, true}) {
     const Wide& other = distribution_.probability(make_literal(variable, !negated));
-    if (other.is_zero()) continue;
+    if (settled || other.is_zero()) continue;
     const core::Interval& given = known.given[negated ? 1 : 0];
     const Signed factor(Wide(1) / other, negated);
     const SignedRange gain{Signed::difference(given.lower, core.upper),

@@ -67,13 +67,14 @@ class Study {
     return {progress_, progress_ + work * progress_per_work_};
   }
 
-  static constexpr double kBytesPerVariable = 272;
+  static constexpr double kBytesPerVariable = 280;
 
  private:
   struct Known {
     core::SignedRange slope{core::Signed(core::Wide(1), true), core::Wide(1)};
     std::array<core::Interval, 2> given{{{core::Wide(), core::Wide(1)}, {core::Wide(), core::Wide(1)}}};
     core::Signed guess;
+    bool conditioned = false;  ///< `given` has been narrowed
   };
 
   [[nodiscard]] core::Wide whole(const core::Wide& core) const { return settled_ + rest_ * core; }

@@ -8,6 +8,12 @@ double Tournament::free_memory() const {
   return std::max(left, 0.0);
 }
 
+double Tournament::forecast() const {
+  double least = HUGE_VAL;
+  for (const Entrant& entrant : entrants_) least = std::min(least, entrant.engine->outlook().finish);
+  return least;
+}
+
 Pick Tournament::choose(const Contender* favourite) {
   std::vector<Entrant*> all;
   Yardstick yardstick;
@@ -18,14 +24,14 @@ Pick Tournament::choose(const Contender* favourite) {
     const double finish = entrant.outlook.finish;
     if (finish < yardstick.remaining) yardstick = {&entrant, finish, entrant.spent + finish};
   }
-  remaining_ = yardstick.remaining;
+  const double remaining = yardstick.remaining;
   const core::Watch& watch = resources_.context.watch();
   const std::optional<double> timeout = watch.timeout();
-  const bool hopeless = yardstick.leader != nullptr && !timeout && remaining_ > kMostDays * kDay;
+  const bool hopeless = yardstick.leader != nullptr && !timeout && remaining > kMostDays * kDay;
   if (hopeless) yardstick = {nullptr, kLastHorizon, kLastHorizon};
   if (timeout && yardstick.leader != nullptr) yardstick.horizon = std::min(yardstick.horizon, 1e9 * *timeout);
   if (const std::optional<Pick> pick = next_turn(all, yardstick)) return *pick;
-  if (hopeless) require_time(remaining_, watch);
+  if (hopeless) require_time(remaining, watch);
   throw core::LimitError(refusal_ ? refusal_->what() : "no engine can reach this epsilon; raise --epsilon");
 }
 

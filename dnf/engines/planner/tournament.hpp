@@ -23,8 +23,8 @@ class Tournament {
   /// Whose turn it is. A `favourite` that is still in has it. Throws LimitError if no engine has a prospect
   /// of finishing.
   Pick choose(const Contender* favourite = nullptr);
-  /// The best forecast at the last choice.
-  [[nodiscard]] double remaining() const { return remaining_; }
+  /// The least work with which an engine expects to finish.
+  [[nodiscard]] double forecast() const;
   /// Returns the work. An engine that hits a limit is dropped.
   double play(const Pick& pick);
 
@@ -32,7 +32,6 @@ class Tournament {
   Resources& resources_;
   std::string_view purpose_;
   double memory_;
-  double remaining_ = HUGE_VAL;
   std::vector<Entrant> entrants_;
   std::optional<core::LimitError> refusal_;
 };
