@@ -1,6 +1,8 @@
 #include "core/decimal.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "core/text.hpp"
 
@@ -26,8 +28,31 @@ std::string spell(std::string_view figures, std::int64_t exponent, bool scientif
   return out;
 }
 
+/// The usual case, several times as fast: a double whose shortest digits go on for at least two more places.
+/// They are within its last bit, so no boundary of the rounding lies between them and the double itself.
+std::optional<std::string> write_double(const Wide& value, int digits, Rounding rounding, bool scientific) {
+  if (value.mantissa_rest() != 0 || std::abs(value.exponent()) > 1000 || digits > 13) return std::nullopt;
+  std::array<char, 32> out{};
+  const char* end =
+      std::to_chars(out.begin(), out.end(), value.to_double(), std::chars_format::scientific).ptr;
+  const char* mark = std::find<const char*>(out.data(), end, 'e');
+  if (mark - out.data() < digits + 3) return std::nullopt;
+  int exponent = 0;
+  std::from_chars(mark + (mark[1] == '+' ? 2 : 1), end, exponent);
+  out[1] = out[0];  // the figures now start at 1
+  if (rounding == Rounding::up || (rounding == Rounding::nearest && out.at(digits + 1) >= '5')) {
+    int place = digits;
+    for (; place > 0 && out.at(place) == '9'; --place) out.at(place) = '0';
+    if (place == 0) return std::nullopt;
+    ++out.at(place);
+  }
+  return spell({&out[1], static_cast<std::size_t>(digits)}, exponent, scientific);
+}
+
 std::string write(const Wide& value, int digits, Rounding rounding, bool scientific) {
   if (value.is_zero()) return "0";
+  if (std::optional<std::string> quick = write_double(value, digits, rounding, scientific))
+    return std::move(*quick);
   auto exponent = static_cast<std::int64_t>(std::floor(value.log10()));
   Wide scaled = value * Wide::power_of_ten(digits - 1 - exponent);
   // Scaling errs in the 30th digit. That must not turn 0.25 into 0.24999 or 0.25001.

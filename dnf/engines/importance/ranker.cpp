@@ -188,7 +188,7 @@ class Ranker {
     query.delta = study.resources().delta.take(study.resources().delta.left() * kRoundShare);
     query.random = query_.random.fork(++counts_);
     query.most_work = query_.most_work - spent_;
-    double work = price::kFixItem * core_.size();
+    double work = (core_.flat != nullptr ? price::kCopyItem : price::kFixItem) * core_.size();
     query.meter = &work;
     watch_.begin("counting");
     core::Portion portion(assignment_.context, 0.5, {0, 1});
