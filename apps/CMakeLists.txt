@@ -19,7 +19,8 @@ elseif(CLI11_FOUND)
   add_subdirectory(cnfcount)
 endif()
 
-add_library(dnfcount_sql STATIC EXCLUDE_FROM_ALL sql/aggregate.cpp)
+add_library(dnfcount_sql STATIC EXCLUDE_FROM_ALL sql/aggregate.cpp sql/arguments.cpp sql/importance_table.cpp
+                                                 sql/scalars.cpp)
 target_link_libraries(dnfcount_sql PUBLIC dnfcount_internal Boost::headers)
 dnfcount_precompile(dnfcount_sql)
 

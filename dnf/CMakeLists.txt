@@ -14,6 +14,7 @@ dnfcount_add_layer(
           api/count.cpp
           api/counting.cpp
           api/details_report.cpp
+          api/events.cpp
           api/formula.cpp
           api/importance.cpp
           api/lineage.cpp
@@ -144,8 +145,11 @@ dnfcount_add_layer(
           lineage/encoding.cpp
           lineage/event.cpp
           lineage/event_table.cpp
+          lineage/gate_table.cpp
           lineage/key.cpp
+          lineage/key_text.cpp
           lineage/lineage_text.cpp
+          lineage/nested_event.cpp
           lineage/rows.cpp
           ${xml_parser}
   KERNELS engines/diagram/diagram_kernels.cpp

@@ -60,12 +60,14 @@ class FileJob {
                   "a numbered formula has no names or failure models, so --target, --set and --mission-time "
                   "do not apply to it");
     }
-    const Runtime runtime = for_part_of_time(request_.samples ? 0.5 : 1);
+    // Too many samples are refused at once, so they come first.
+    std::optional<Samples> samples;
+    if (request_.samples)
+      samples = sample(formula, *request_.samples, request_.options, for_part_of_time(0.5));
+    const Runtime runtime = for_part_of_time(1);
     Importance found = request_.importance ? importance(formula, request_.options, runtime)
                                            : Importance{{"", "", program_.count(formula, request_, runtime)}};
     Result& result = found.answer.result;
-    std::optional<Samples> samples;
-    if (request_.samples) samples = sample(formula, *request_.samples, request_.options, for_part_of_time(1));
     result.complete = result.complete && (!samples || samples->complete);
     return report(found, samples);
   }

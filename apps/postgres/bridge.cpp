@@ -1,179 +1,137 @@
 #include "apps/postgres/bridge.h"
 
-#include <boost/container/small_vector.hpp>
-
 #include "apps/sql/aggregate.hpp"
-#include "apps/sql/arguments.hpp"
-#include "dnf/lineage/big_endian.hpp"
-#include "dnf/lineage/key.hpp"
+#include "apps/sql/importance_table.hpp"
+#include "apps/sql/scalars.hpp"
+#include "core/error.hpp"
 
 namespace core = dnfcount::core;
 namespace dnf = dnfcount::dnf;
 namespace sql = dnfcount::sql;
 
-/// An aggregate uses one of the two, and the other stays empty.
 struct DnfState {
-  std::string conjunction{dnf::kCertainEvent};
   sql::Aggregate aggregate;
+};
+
+struct DnfTable {
+  sql::ImportanceTable table;
 };
 
 namespace {
 
+/// Holds the bytes of the last result. A backend has one thread.
+std::string& buffer() {
+  constexpr std::size_t kKept = 4096;
+  static std::string bytes;
+  if (bytes.capacity() > kKept) std::string().swap(bytes);
+  return bytes;
+}
+
+DnfStatus status_of(const std::exception& error) {
+  if (dynamic_cast<const sql::Cancelled*>(&error) != nullptr) return DNF_CANCELLED;
+  const auto* known = dynamic_cast<const dnfcount::Error*>(&error);
+  const bool past_limit = known != nullptr ? known->kind() == dnfcount::Error::Kind::limit
+                                           : dynamic_cast<const core::LimitError*>(&error) != nullptr;
+  return past_limit ? DNF_PAST_LIMIT : DNF_BAD_ARGUMENT;
+}
+
+/// Gives what `body` returns, or a zero if it throws.
 template <class Body>
-void guarded(DnfCall* call, Body body) noexcept {
+auto guarded(DnfCall* call, Body body) noexcept -> decltype(body()) {
   const auto fail = [call](DnfStatus status, std::string_view message) {
     call->status = status;
     call->message[message.copy(call->message, sizeof call->message - 1)] = '\0';
   };
   try {
-    call->status = DNF_OK;
-    body();
-  } catch (const sql::Cancelled&) {
-    fail(DNF_CANCELLED, "cancelled");
+    try {
+      call->status = DNF_OK;
+      return body();
+    } catch (const std::bad_alloc&) {
+      throw;
+    } catch (const std::exception& error) {
+      fail(status_of(error), sql::message_of(error));
+    }
   } catch (const std::bad_alloc&) {
-    fail(DNF_OUT_OF_MEMORY, "out of memory, or a result of over 1 GB");
-  } catch (const core::LimitError& error) {
-    fail(DNF_PAST_LIMIT, error.what());
-  } catch (const dnfcount::Error& error) {
-    fail(error.kind() == dnfcount::Error::Kind::limit ? DNF_PAST_LIMIT : DNF_BAD_ARGUMENT, error.what());
-  } catch (const std::exception& error) {
-    fail(DNF_BAD_ARGUMENT, error.what());
+    fail(DNF_OUT_OF_MEMORY, "out of memory");
   }
-}
-
-/// Hands what `body` returns to the host.
-template <class Body>
-void give(DnfCall* call, Body body) noexcept {
-  guarded(call, [&] {
-    const std::string bytes = body();
-    char* room = call->allocate(call, bytes.size());
-    if (room == nullptr) throw std::bad_alloc();
-    bytes.copy(room, bytes.size());
-  });
-}
-
-std::optional<std::string_view> view_of(DnfBytes bytes) {
-  return bytes.data != nullptr ? std::optional(std::string_view(bytes.data, bytes.size)) : std::nullopt;
-}
-
-std::optional<double> number_of(const DnfValue* value) {
-  return value->kind != DNF_NULL ? std::optional(value->real) : std::nullopt;
-}
-
-std::optional<std::string> key_of(const DnfValue* value) {
-  if (value == nullptr || value->kind == DNF_NULL) return std::nullopt;
-  if (value->kind == DNF_INTEGER) return dnf::integer_key(value->integer);
-  if (value->kind == DNF_REAL) return dnf::real_key(value->real);
-  const dnf::KeyKind kind = value->kind == DNF_TEXT   ? dnf::KeyKind::text
-                            : value->kind == DNF_BLOB ? dnf::KeyKind::blob
-                                                      : dnf::KeyKind::uuid;
-  return dnf::bytes_key(kind, {value->bytes.data, value->bytes.size});
+  return {};
 }
 
 sql::Cancellation cancellation_of(DnfCall* call) {
   return [call] { return call->cancelled(call); };
 }
 
-/// Calls `use` on the state, or on an empty one.
-template <class Use>
-auto with_state(const DnfState* state, Use use) {
-  return state != nullptr ? use(*state) : use(DnfState());
-}
-
 }  // namespace
 
-void dnf_bridge_event(DnfCall* call, DnfBytes relation, const DnfValue* key, const DnfValue* alternative,
-                      const DnfValue* probability) {
-  give(call, [&] {
-    return sql::EventArguments{view_of(relation), key_of(key), alternative != nullptr, key_of(alternative),
-                               number_of(probability)}
-        .event();
+DnfValue dnf_bridge_scalar(DnfCall* call, DnfScalar function, const DnfValue* arguments, size_t count) {
+  return guarded(call, [&] {
+    return sql::call_scalar(function, {arguments, count}, buffer(), cancellation_of(call));
   });
 }
 
-void dnf_bridge_not(DnfCall* call, DnfBytes event) {
-  give(call, [&] { return dnf::negate_event(sql::event_bytes(view_of(event))); });
+DnfValue dnf_bridge_recode(DnfCall* call, DnfValue event) {
+  return guarded(call, [&] {
+    if (dnf::EventReader(sql::bytes_of(event)).nested()) return event;
+    const auto recode = [call](std::string_view text) {
+      const DnfValue recoded = call->to_utf8(call, sql::value_of(DNF_TEXT, text));
+      if (recoded.data == nullptr) throw sql::Cancelled();  // the host has the error
+      return std::string(sql::bytes_of(recoded));
+    };
+    return sql::value_of(DNF_BLOB, buffer() = dnf::recoded_conjunction(sql::bytes_of(event), recode));
+  });
 }
 
 DnfState* dnf_bridge_new(DnfCall* call) {
-  DnfState* state = nullptr;
-  guarded(call, [&] { state = new DnfState(); });
-  return state;
+  return guarded(call, [] { return new DnfState(); });
 }
 
 void dnf_bridge_free(void* state) { delete static_cast<DnfState*>(state); }
 
-void dnf_bridge_conjoin(DnfCall* call, DnfState* state, DnfBytes event) {
-  guarded(call, [&] { dnf::conjoin_events(state->conjunction, sql::event_bytes(view_of(event))); });
-}
-
-void dnf_bridge_tolerance(DnfCall* call, DnfState* state, const DnfValue* epsilon, const DnfValue* delta) {
-  guarded(call, [&] {
-    state->aggregate.set_tolerance(sql::not_null(number_of(epsilon), "epsilon"),
-                                   sql::not_null(number_of(delta), "delta"));
+size_t dnf_bridge_step(DnfCall* call, DnfState* state, DnfStep step, const DnfValue* arguments,
+                       size_t count) {
+  return guarded(call, [&] {
+    state->aggregate.add_row(step, {arguments, count});
+    return state->aggregate.bytes();
   });
 }
 
-void dnf_bridge_add_row(DnfCall* call, DnfState* state, const DnfBytes* events, size_t count) {
-  guarded(call, [&] {
-    boost::container::small_vector<std::string_view, 8> views;
-    for (const DnfBytes& event : std::span(events, count)) views.push_back(sql::event_bytes(view_of(event)));
-    state->aggregate.add_row({views.data(), views.size()});
-  });
-}
-
-void dnf_bridge_merge(DnfCall* call, DnfState* state, const DnfState* other) {
-  guarded(call, [&] {
-    dnf::conjoin_events(state->conjunction, other->conjunction);
+size_t dnf_bridge_merge(DnfCall* call, DnfState* state, const DnfState* other) {
+  return guarded(call, [&] {
     state->aggregate.merge(other->aggregate, cancellation_of(call));
-  });
-}
-
-void dnf_bridge_serialise(DnfCall* call, const DnfState* state) {
-  give(call, [&] {
-    return with_state(state, [](const DnfState& known) {
-      std::string bytes;
-      dnf::put_big_endian<std::uint64_t>(bytes, known.conjunction.size());
-      return bytes + known.conjunction + known.aggregate.serialise();
-    });
+    return state->aggregate.bytes();
   });
 }
 
 // Only dnf_bridge_serialise can supply the bytes: SQL cannot call a function that takes `internal`.
-void dnf_bridge_deserialise(DnfCall* call, DnfState* state, DnfBytes bytes) {
-  guarded(call, [&] {
-    const std::string_view all(bytes.data, bytes.size);
-    const std::string_view parts = all.substr(sizeof(std::uint64_t));
-    state->conjunction = parts.substr(0, dnf::get_big_endian<std::uint64_t>(all));
-    state->aggregate = sql::Aggregate::deserialise(parts.substr(state->conjunction.size()));
+size_t dnf_bridge_deserialise(DnfCall* call, DnfState* state, DnfValue bytes) {
+  return guarded(
+      call, [&] { return (state->aggregate = sql::Aggregate::deserialise(sql::bytes_of(bytes))).bytes(); });
+}
+
+DnfValue dnf_bridge_serialise(DnfCall* call, const DnfState* state) {
+  return guarded(call, [&] {
+    return sql::value_of(
+        DNF_BLOB, buffer() = state != nullptr ? state->aggregate.serialise() : sql::Aggregate().serialise());
   });
 }
 
-void dnf_bridge_conjunction(DnfCall* call, const DnfState* state) {
-  give(call, [&] {
-    return with_state(state, [](const DnfState& known) { return dnf::canonical_event(known.conjunction); });
+DnfValue dnf_bridge_finish(DnfCall* call, DnfState* state, DnfFinal what) {
+  return guarded(call, [&] {
+    return state != nullptr ? state->aggregate.finish(what, buffer(), cancellation_of(call))
+                            : sql::Aggregate().finish(what, buffer(), cancellation_of(call));
   });
 }
 
-double dnf_bridge_probability(DnfCall* call, const DnfState* state) {
-  double probability = 0;
-  guarded(call, [&] {
-    probability = with_state(
-        state, [&](const DnfState& known) { return known.aggregate.probability(cancellation_of(call)); });
-  });
-  return probability;
-}
-
-void dnf_bridge_report(DnfCall* call, const DnfState* state) {
-  give(call, [&] {
-    return with_state(state,
-                      [&](const DnfState& known) { return known.aggregate.report(cancellation_of(call)); });
+DnfTable* dnf_bridge_importance(DnfCall* call, const DnfValue* arguments, size_t count, size_t* rows) {
+  return guarded(call, [&] {
+    auto* found = new DnfTable{{{arguments, count}, cancellation_of(call)}};
+    *rows = found->table.size();
+    return found;
   });
 }
 
-void dnf_bridge_lineage(DnfCall* call, const DnfState* state) {
-  give(call, [&] {
-    return with_state(state,
-                      [&](const DnfState& known) { return known.aggregate.lineage(cancellation_of(call)); });
-  });
+DnfValue dnf_bridge_cell(DnfCall* call, const DnfTable* table, size_t row, size_t column) {
+  return guarded(call, [&] { return table->table.cell(row, column, true, buffer()); });
 }
+
+void dnf_bridge_free_table(void* table) { delete static_cast<DnfTable*>(table); }

@@ -1,10 +1,10 @@
 /* The boundary between the extension's C half, where PostgreSQL's errors jump, and its C++ half, where
- * exceptions fly. Nothing declared here throws, and neither callback may jump. */
+ * exceptions fly. Nothing declared here throws, and no callback may jump. */
 #pragma once
 
 #include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+
+#include "apps/sql/value.h"
 
 #ifdef __cplusplus
 extern "C" {
@@ -12,54 +12,42 @@ extern "C" {
 
 enum DnfStatus { DNF_OK, DNF_BAD_ARGUMENT, DNF_PAST_LIMIT, DNF_OUT_OF_MEMORY, DNF_CANCELLED };
 
-/* One call across the boundary. */
+/* One call across the boundary. The bytes of a value that it returns last until the next. */
 struct DnfCall {
   bool (*cancelled)(struct DnfCall* call);
-  /* Gives room for a result of text or bytes, or NULL. */
-  char* (*allocate)(struct DnfCall* call, size_t size);
+  /* Gives text in UTF-8, or no data if it fails. Only dnf_bridge_recode calls it. */
+  struct DnfValue (*to_utf8)(struct DnfCall* call, struct DnfValue text);
   enum DnfStatus status;
   char message[512];
 };
 
-/* SQL's NULL has no data. */
-struct DnfBytes {
-  const char* data;
-  size_t size;
-};
-
-enum DnfKind { DNF_NULL, DNF_INTEGER, DNF_REAL, DNF_TEXT, DNF_BLOB, DNF_UUID };
-
-struct DnfValue {
-  enum DnfKind kind;
-  int64_t integer;
-  double real;
-  struct DnfBytes bytes;
-};
-
-/* `alternative` is NULL for dnf_event. */
-void dnf_bridge_event(struct DnfCall* call, struct DnfBytes relation, const struct DnfValue* key,
-                      const struct DnfValue* alternative, const struct DnfValue* probability);
-void dnf_bridge_not(struct DnfCall* call, struct DnfBytes event);
+struct DnfValue dnf_bridge_scalar(struct DnfCall* call, enum DnfScalar function,
+                                  const struct DnfValue* arguments, size_t count);
+/* The same event, if it is not nested, with all its text passed through to_utf8. */
+struct DnfValue dnf_bridge_recode(struct DnfCall* call, struct DnfValue event);
 
 /* The state of any aggregate for one group. */
 struct DnfState;
 
 struct DnfState* dnf_bridge_new(struct DnfCall* call);
 void dnf_bridge_free(void* state);
-void dnf_bridge_conjoin(struct DnfCall* call, struct DnfState* state, struct DnfBytes event);
-void dnf_bridge_tolerance(struct DnfCall* call, struct DnfState* state, const struct DnfValue* epsilon,
-                          const struct DnfValue* delta);
-void dnf_bridge_add_row(struct DnfCall* call, struct DnfState* state, const struct DnfBytes* events,
-                        size_t count);
-void dnf_bridge_merge(struct DnfCall* call, struct DnfState* state, const struct DnfState* other);
-void dnf_bridge_deserialise(struct DnfCall* call, struct DnfState* state, struct DnfBytes bytes);
-
+/* These three return the memory that the state then holds. */
+size_t dnf_bridge_step(struct DnfCall* call, struct DnfState* state, enum DnfStep step,
+                       const struct DnfValue* arguments, size_t count);
+size_t dnf_bridge_merge(struct DnfCall* call, struct DnfState* state, const struct DnfState* other);
+size_t dnf_bridge_deserialise(struct DnfCall* call, struct DnfState* state, struct DnfValue bytes);
 /* In these, `state` is NULL for a group without rows. */
-void dnf_bridge_serialise(struct DnfCall* call, const struct DnfState* state);
-void dnf_bridge_conjunction(struct DnfCall* call, const struct DnfState* state);
-double dnf_bridge_probability(struct DnfCall* call, const struct DnfState* state);
-void dnf_bridge_report(struct DnfCall* call, const struct DnfState* state);
-void dnf_bridge_lineage(struct DnfCall* call, const struct DnfState* state);
+struct DnfValue dnf_bridge_serialise(struct DnfCall* call, const struct DnfState* state);
+struct DnfValue dnf_bridge_finish(struct DnfCall* call, struct DnfState* state, enum DnfFinal what);
+
+/* The rows of dnf_importance. */
+struct DnfTable;
+
+struct DnfTable* dnf_bridge_importance(struct DnfCall* call, const struct DnfValue* arguments, size_t count,
+                                       size_t* rows);
+struct DnfValue dnf_bridge_cell(struct DnfCall* call, const struct DnfTable* table, size_t row,
+                                size_t column);
+void dnf_bridge_free_table(void* table);
 
 #ifdef __cplusplus
 }

@@ -1,175 +1,162 @@
-/* The SQL functions as a PostgreSQL extension: the half that may raise errors. */
+/* The SQL functions as a PostgreSQL extension. A database that has not been updated still calls these by the
+ * names and with the arguments of release 1.0, so neither may change. */
 
 #include "apps/postgres/values.h"
 /* After postgres.h, as every PostgreSQL header must be. */
+#include <funcapi.h>
 #include <miscadmin.h>
 #include <utils/memutils.h>
+#include <utils/tuplestore.h>
 
 /* A Datum is an integer that may hold a pointer. NOLINTBEGIN(performance-no-int-to-ptr) */
 
 PG_MODULE_MAGIC;
 
-struct HostCall {
-  struct DnfCall shared; /* first, so that a callback can find the rest */
-  struct varlena* result;
-  ErrorData* interrupt;
-};
-
-/* Serves interrupts. The error that one raises is kept until the C++ frames have unwound. */
-static bool cancelled(struct DnfCall* shared) {
-  struct HostCall* call = (struct HostCall*)shared;
-  if (call->interrupt != NULL || !INTERRUPTS_PENDING_CONDITION()) return call->interrupt != NULL;
-  MemoryContext context = CurrentMemoryContext;
-  PG_TRY();
-  { CHECK_FOR_INTERRUPTS(); }
-  PG_CATCH();
-  {
-    MemoryContextSwitchTo(context);
-    call->interrupt = CopyErrorData();
-    FlushErrorState();
-  }
-  PG_END_TRY();
-  return call->interrupt != NULL;
-}
-
-static char* allocate(struct DnfCall* shared, size_t size) {
-  struct HostCall* call = (struct HostCall*)shared;
-  call->result = size <= MaxAllocSize - VARHDRSZ ? palloc_extended(size + VARHDRSZ, MCXT_ALLOC_NO_OOM) : NULL;
-  if (call->result == NULL) return NULL;
-  SET_VARSIZE(call->result, size + VARHDRSZ);
-  return VARDATA(call->result);
-}
-
-static struct DnfCall* begin(struct HostCall* call) {
-  call->shared.cancelled = cancelled;
-  call->shared.allocate = allocate;
-  call->result = NULL;
-  call->interrupt = NULL;
-  return &call->shared;
-}
-
-/* Raises the call's error if it has one, and returns its text or bytes. */
-static Datum end(const struct HostCall* call) {
-  if (call->interrupt != NULL) ReThrowError(call->interrupt);
-  const enum DnfStatus status = call->shared.status;
-  if (status == DNF_OK) return PointerGetDatum(call->result);
-  const int code = status == DNF_OUT_OF_MEMORY ? ERRCODE_OUT_OF_MEMORY
-                   : status == DNF_PAST_LIMIT  ? ERRCODE_PROGRAM_LIMIT_EXCEEDED
-                                               : ERRCODE_INVALID_PARAMETER_VALUE;
-  ereport(ERROR, errcode(code), errmsg("dnfcount: %s", call->shared.message));
-}
-
-/* A state that lives as long as `context`, however the query ends. */
-static struct DnfState* new_state(MemoryContext context) {
-  MemoryContextCallback* cleanup = MemoryContextAlloc(context, sizeof(MemoryContextCallback));
-  struct HostCall call;
-  struct DnfState* state = dnf_bridge_new(begin(&call));
-  end(&call);
-  cleanup->func = dnf_bridge_free;
-  cleanup->arg = state;
-  MemoryContextRegisterResetCallback(context, cleanup);
-  return state;
-}
-
-static struct DnfState* state_argument(FunctionCallInfo fcinfo, int index) {
-  return PG_ARGISNULL(index) ? NULL : (struct DnfState*)PG_GETARG_POINTER(index);
-}
-
-/* The group's state, which is made at its first row. */
-static struct DnfState* group_state(FunctionCallInfo fcinfo) {
-  MemoryContext context;
-  if (!AggCheckCallContext(fcinfo, &context)) elog(ERROR, "dnfcount: this function only serves an aggregate");
-  return PG_ARGISNULL(0) ? new_state(context) : state_argument(fcinfo, 0);
-}
-
-static Datum add_row(FunctionCallInfo fcinfo, struct DnfState* state, int first) {
-  struct DnfBytes events[FUNC_MAX_ARGS];
-  for (int i = first; i < PG_NARGS(); ++i) events[i - first] = dnf_event_argument(fcinfo, i);
-  struct HostCall call;
-  dnf_bridge_add_row(begin(&call), state, events, PG_NARGS() - first);
-  end(&call);
-  PG_RETURN_POINTER(state);
-}
-
-static Datum give(FunctionCallInfo fcinfo, void (*bridge)(struct DnfCall*, const struct DnfState*)) {
-  struct HostCall call;
-  bridge(begin(&call), state_argument(fcinfo, 0));
-  return end(&call);
-}
-
 #define FUNCTION(name)       \
   PG_FUNCTION_INFO_V1(name); \
   Datum name(PG_FUNCTION_ARGS)
 
-/* Serves dnf_choice too. */
-FUNCTION(dnf_event) {
-  const bool is_choice = PG_NARGS() == 4;
-  const struct DnfBytes relation = dnf_bytes_argument(fcinfo, 0);
-  const struct DnfValue key = dnf_key_argument(fcinfo, 1);
-  const struct DnfValue alternative = is_choice ? dnf_key_argument(fcinfo, 2) : key;
-  const struct DnfValue probability = dnf_number_argument(fcinfo, PG_NARGS() - 1);
+/* `roles` are as for dnf_read_arguments. */
+static Datum scalar(FunctionCallInfo fcinfo, enum DnfScalar function, const char* roles) {
+  struct DnfArguments arguments;
+  dnf_read_arguments(fcinfo, 0, roles, &arguments);
   struct HostCall call;
-  dnf_bridge_event(begin(&call), relation, &key, is_choice ? &alternative : NULL, &probability);
-  return end(&call);
+  const struct DnfValue value =
+      dnf_bridge_scalar(dnf_begin(&call), function, arguments.values, arguments.count);
+  if (call.shared.status == DNF_OK && value.kind == DNF_NULL) PG_RETURN_NULL();
+  return dnf_end_with(&call, value);
 }
 
-FUNCTION(dnf_not) {
-  const struct DnfBytes event = dnf_event_argument(fcinfo, 0);
+FUNCTION(dnf_event) { return scalar(fcinfo, DNF_EVENT, "k"); } /* and dnf_choice */
+FUNCTION(dnf_key) { return scalar(fcinfo, DNF_KEY, "k"); }
+FUNCTION(dnf_not) { return scalar(fcinfo, DNF_NOT, "e"); }
+FUNCTION(dnf_and) { return scalar(fcinfo, DNF_AND, "e"); }
+FUNCTION(dnf_or) { return scalar(fcinfo, DNF_OR, "e"); }
+FUNCTION(dnf_prob_of) { return scalar(fcinfo, DNF_PROB_OF, "ek"); }
+FUNCTION(dnf_prob_given) { return scalar(fcinfo, DNF_PROB_GIVEN, "eek"); }
+
+/* One group of an aggregate. */
+struct HostGroup {
+  struct DnfState* state;
+  MemoryContext context;
+  size_t accounted;
+};
+
+/* It lives as long as `context`, however the query ends. */
+static struct HostGroup* new_group(MemoryContext context) {
+  struct HostGroup* group = MemoryContextAllocZero(context, sizeof(struct HostGroup));
+  MemoryContextCallback* guard = dnf_guard(context, dnf_bridge_free);
   struct HostCall call;
-  dnf_bridge_not(begin(&call), event);
-  return end(&call);
+  guard->arg = group->state = dnf_bridge_new(dnf_begin(&call));
+  dnf_end(&call);
+  group->context = context;
+  return group;
 }
 
-FUNCTION(dnf_conjoin) {
-  struct DnfState* state = group_state(fcinfo);
-  const struct DnfBytes event = dnf_event_argument(fcinfo, 1);
-  struct HostCall call;
-  dnf_bridge_conjoin(begin(&call), state, event);
-  end(&call);
-  PG_RETURN_POINTER(state);
+/* Ends a call after which the state holds so many `bytes`. They are on the C++ heap, where a hash aggregate
+ * does not see them, and so would not spill. It sees an allocation of the same size, whose pages are never
+ * touched. */
+static Datum account(const struct HostCall* call, struct HostGroup* group, size_t bytes) {
+  dnf_end(call);
+  if (bytes > group->accounted) {
+    MemoryContextAllocHuge(group->context, bytes - group->accounted);
+    group->accounted = bytes;
+  }
+  return PointerGetDatum(group);
 }
 
-FUNCTION(dnf_add_row) { return add_row(fcinfo, group_state(fcinfo), 1); }
-
-FUNCTION(dnf_add_row_within) {
-  struct DnfState* state = group_state(fcinfo);
-  const struct DnfValue epsilon = dnf_number_argument(fcinfo, 1);
-  const struct DnfValue delta = dnf_number_argument(fcinfo, 2);
-  struct HostCall call;
-  dnf_bridge_tolerance(begin(&call), state, &epsilon, &delta);
-  end(&call);
-  return add_row(fcinfo, state, 3);
+static struct DnfState* state_argument(FunctionCallInfo fcinfo, int index) {
+  return PG_ARGISNULL(index) ? NULL : ((struct HostGroup*)PG_GETARG_POINTER(index))->state;
 }
+
+/* The group, which is made at its first row. */
+static struct HostGroup* own_group(FunctionCallInfo fcinfo) {
+  MemoryContext context;
+  if (!AggCheckCallContext(fcinfo, &context)) elog(ERROR, "dnfcount: this function only serves an aggregate");
+  return PG_ARGISNULL(0) ? new_group(context) : (struct HostGroup*)PG_GETARG_POINTER(0);
+}
+
+static Datum add_row(FunctionCallInfo fcinfo, enum DnfStep step, const char* roles) {
+  struct HostGroup* group = own_group(fcinfo);
+  struct DnfArguments arguments;
+  dnf_read_arguments(fcinfo, 1, roles, &arguments);
+  struct HostCall call;
+  const size_t bytes =
+      dnf_bridge_step(dnf_begin(&call), group->state, step, arguments.values, arguments.count);
+  return account(&call, group, bytes);
+}
+
+FUNCTION(dnf_conjoin) { return add_row(fcinfo, DNF_ROW, "e"); }
+FUNCTION(dnf_add_row) { return add_row(fcinfo, DNF_ROW, "e"); }
+FUNCTION(dnf_add_row_within) { return add_row(fcinfo, DNF_ROW_WITHIN, "kke"); }
+FUNCTION(dnf_add_row_at_least) { return add_row(fcinfo, DNF_ROW_AT_LEAST, "ke"); }
 
 FUNCTION(dnf_combine) {
-  struct DnfState* state = group_state(fcinfo);
-  if (!PG_ARGISNULL(1)) {
-    struct HostCall call;
-    dnf_bridge_merge(begin(&call), state, state_argument(fcinfo, 1));
-    end(&call);
-  }
-  PG_RETURN_POINTER(state);
+  struct HostGroup* group = own_group(fcinfo);
+  if (PG_ARGISNULL(1)) PG_RETURN_POINTER(group);
+  struct HostCall call;
+  const size_t bytes = dnf_bridge_merge(dnf_begin(&call), group->state, state_argument(fcinfo, 1));
+  return account(&call, group, bytes);
+}
+
+FUNCTION(dnf_serialise) {
+  struct HostCall call;
+  const struct DnfValue bytes = dnf_bridge_serialise(dnf_begin(&call), state_argument(fcinfo, 0));
+  return dnf_end_with(&call, bytes);
 }
 
 FUNCTION(dnf_deserialise) {
-  const struct DnfBytes bytes = dnf_bytes_argument(fcinfo, 0);
-  struct DnfState* state = new_state(CurrentMemoryContext);
+  struct HostGroup* group = new_group(CurrentMemoryContext);
+  const struct DnfValue bytes = dnf_varlena_value(DNF_BLOB, PG_GETARG_DATUM(0));
   struct HostCall call;
-  dnf_bridge_deserialise(begin(&call), state, bytes);
-  end(&call);
-  PG_RETURN_POINTER(state);
+  dnf_bridge_deserialise(dnf_begin(&call), group->state, bytes);
+  dnf_end(&call);
+  PG_RETURN_POINTER(group);
 }
 
-FUNCTION(dnf_serialise) { return give(fcinfo, dnf_bridge_serialise); }
-FUNCTION(dnf_give_conjunction) { return give(fcinfo, dnf_bridge_conjunction); }
-FUNCTION(dnf_give_report) { return give(fcinfo, dnf_bridge_report); }
-FUNCTION(dnf_give_lineage) { return give(fcinfo, dnf_bridge_lineage); }
-
-FUNCTION(dnf_give_probability) {
+static Datum finish(FunctionCallInfo fcinfo, enum DnfFinal what) {
   struct HostCall call;
-  const double probability = dnf_bridge_probability(begin(&call), state_argument(fcinfo, 0));
-  end(&call);
-  PG_RETURN_FLOAT8(probability);
+  const struct DnfValue value = dnf_bridge_finish(dnf_begin(&call), state_argument(fcinfo, 0), what);
+  return dnf_end_with(&call, value);
+}
+
+FUNCTION(dnf_give_conjunction) { return finish(fcinfo, DNF_ALL); }
+FUNCTION(dnf_give_event) { return finish(fcinfo, DNF_ANY); }
+FUNCTION(dnf_give_probability) { return finish(fcinfo, DNF_PROBABILITY); }
+FUNCTION(dnf_give_report) { return finish(fcinfo, DNF_REPORT); }
+FUNCTION(dnf_give_lineage) { return finish(fcinfo, DNF_LINEAGE); }
+
+/* Its rows go into a store of the server's in one call. */
+FUNCTION(dnf_importance) {
+  ReturnSetInfo* set = (ReturnSetInfo*)fcinfo->resultinfo;
+  if (set == NULL || (set->allowedModes & SFRM_Materialize) == 0)
+    elog(ERROR, "dnfcount: this function returns a table");
+  struct DnfArguments arguments;
+  dnf_read_arguments(fcinfo, 0, "ek", &arguments);
+  MemoryContextCallback* guard = dnf_guard(CurrentMemoryContext, dnf_bridge_free_table);
+  struct HostCall call;
+  size_t rows = 0;
+  guard->arg = dnf_bridge_importance(dnf_begin(&call), arguments.values, arguments.count, &rows);
+  dnf_end(&call);
+
+  MemoryContext own = MemoryContextSwitchTo(set->econtext->ecxt_per_query_memory);
+  get_call_result_type(fcinfo, NULL, &set->setDesc);
+  set->setResult = tuplestore_begin_heap((set->allowedModes & SFRM_Materialize_Random) != 0, false, work_mem);
+  set->returnMode = SFRM_Materialize;
+  MemoryContextSwitchTo(own);
+  for (size_t row = 0; row < rows; ++row) {
+    Datum cells[DNF_IMPORTANCE_COLUMNS] = {0};
+    bool nulls[DNF_IMPORTANCE_COLUMNS];
+    for (size_t column = 0; column < DNF_IMPORTANCE_COLUMNS; ++column) {
+      const struct DnfValue value = dnf_bridge_cell(dnf_begin(&call), guard->arg, row, column);
+      dnf_end(&call);
+      nulls[column] = value.kind == DNF_NULL;
+      if (!nulls[column]) cells[column] = dnf_end_with(&call, value);
+    }
+    tuplestore_putvalues(set->setResult, set->setDesc, cells, nulls);
+    CHECK_FOR_INTERRUPTS();
+  }
+  return (Datum)0;
 }
 
 /* NOLINTEND(performance-no-int-to-ptr) */

@@ -1,104 +1,194 @@
 #include "apps/postgres/values.h"
 
 #include <catalog/pg_type.h>
+#include <utils/array.h>
 #include <utils/builtins.h>
+#include <utils/date.h>
 #include <utils/lsyscache.h>
-#include <utils/numeric.h>
+#include <utils/timestamp.h>
 #include <utils/uuid.h>
 
 /* A Datum is an integer that may hold a pointer. NOLINTBEGIN(performance-no-int-to-ptr) */
 
-/* The type of an argument, or the one under its domain. The types are looked up once for each call in a
- * query. */
-static Oid argument_type(FunctionCallInfo fcinfo, int index) {
-  FmgrInfo* info = fcinfo->flinfo;
-  if (info->fn_extra == NULL) {
-    Oid* types = MemoryContextAlloc(info->fn_mcxt, PG_NARGS() * sizeof(Oid));
-    for (int i = 0; i < PG_NARGS(); ++i) {
-      const Oid type = get_fn_expr_argtype(info, i);
-      types[i] = OidIsValid(type) ? getBaseType(type) : InvalidOid;
-    }
-    info->fn_extra = types;
-  }
-  return ((Oid*)info->fn_extra)[index];
+enum { EPOCH_DAYS = POSTGRES_EPOCH_JDATE - UNIX_EPOCH_JDATE };
+
+/* What is looked up once for each argument of each call in a query. */
+struct ArgumentType {
+  Oid type;    /* under any domain; of the elements for an array that is spread; ANYENUMOID for any enum */
+  bool spread; /* it is an array whose elements are the arguments */
+};
+
+static Oid plain_type(Oid type) {
+  type = OidIsValid(type) ? getBaseType(type) : InvalidOid;
+  return OidIsValid(type) && type_is_enum(type) ? ANYENUMOID : type;
 }
 
-struct DnfBytes dnf_bytes_argument(FunctionCallInfo fcinfo, int index) {
-  if (PG_ARGISNULL(index)) return (struct DnfBytes){NULL, 0};
-  const struct varlena* value = PG_GETARG_VARLENA_PP(index);
-  return (struct DnfBytes){VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value)};
+static const struct ArgumentType* argument_types(FunctionCallInfo fcinfo) {
+  FmgrInfo* info = fcinfo->flinfo;
+  if (info->fn_extra != NULL) return info->fn_extra;
+  struct ArgumentType* types =
+      MemoryContextAllocZero(info->fn_mcxt, (PG_NARGS() + 1) * sizeof(struct ArgumentType));
+  for (int i = 0; i < PG_NARGS(); ++i) {
+    const Oid type = plain_type(get_fn_expr_argtype(info, i));
+    const bool is_variadic = i == PG_NARGS() - 1 && get_fn_expr_variadic(info);
+    const Oid element = is_variadic && OidIsValid(type) ? get_element_type(type) : InvalidOid;
+    types[i] = (struct ArgumentType){OidIsValid(element) ? plain_type(element) : type, OidIsValid(element)};
+  }
+  return info->fn_extra = types;
+}
+
+struct DnfValue dnf_varlena_value(enum DnfKind kind, Datum datum) {
+  const struct varlena* value = (const struct varlena*)DatumGetPointer(datum);
+  if (VARATT_IS_EXTERNAL(value) || VARATT_IS_COMPRESSED(value)) value = PG_DETOAST_DATUM_PACKED(datum);
+  return (struct DnfValue){.kind = kind, .data = VARDATA_ANY(value), .size = VARSIZE_ANY_EXHDR(value)};
 }
 
 static struct DnfValue integer_value(int64 value) {
   return (struct DnfValue){.kind = DNF_INTEGER, .integer = value};
 }
 static struct DnfValue real_value(double value) { return (struct DnfValue){.kind = DNF_REAL, .real = value}; }
-static struct DnfValue bytes_value(enum DnfKind kind, struct DnfBytes bytes) {
-  return (struct DnfValue){.kind = kind, .bytes = bytes};
+static struct DnfValue string_value(enum DnfKind kind, const char* string) {
+  return dnf_utf8((struct DnfValue){.kind = kind, .data = string, .size = strlen(string)});
 }
-static struct DnfValue string_value(const char* string) {
-  return bytes_value(DNF_TEXT, (struct DnfBytes){string, strlen(string)});
+/* As the type's own output function writes it. */
+static struct DnfValue written_value(enum DnfKind kind, PGFunction write, Datum datum) {
+  return string_value(kind, DatumGetCString(DirectFunctionCall1(write, datum)));
+}
+static struct DnfValue time_value(enum DnfKind kind, int64 days, int64 microseconds) {
+  return (struct DnfValue){.kind = kind, .days = days, .integer = microseconds};
 }
 
-struct DnfValue dnf_number_argument(FunctionCallInfo fcinfo, int index) {
-  return PG_ARGISNULL(index) ? (struct DnfValue){.kind = DNF_NULL} : real_value(PG_GETARG_FLOAT8(index));
+static struct DnfValue timestamp_value(enum DnfKind kind, Timestamp value) {
+  if (!TIMESTAMP_NOT_FINITE(value)) return time_value(kind, EPOCH_DAYS, value);
+  return time_value(kind, TIMESTAMP_IS_NOBEGIN(value) ? INT64_MIN : INT64_MAX, 0);
 }
 
-static struct DnfValue numeric_key(Datum number) {
-  const Datum whole = DirectFunctionCall1(numeric_int8, number);
-  if (!DatumGetBool(DirectFunctionCall2(numeric_eq, number, DirectFunctionCall1(int8_numeric, whole)))) {
-    ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-            errmsg("a key of type numeric must be an integer"), errhint("Cast it to text."));
-  }
-  return integer_value(DatumGetInt64(whole));
+/* A date is the timestamp of its midnight, as when the two are compared. */
+static struct DnfValue date_value(DateADT value) {
+  if (!DATE_NOT_FINITE(value)) return time_value(DNF_DATE, (int64)value + EPOCH_DAYS, 0);
+  return time_value(DNF_DATE, DATE_IS_NOBEGIN(value) ? INT64_MIN : INT64_MAX, 0);
+}
+
+/* Intervals compare as if a month had 30 days. */
+static struct DnfValue interval_value(const Interval* value) {
+  return time_value(DNF_SPAN, (int64)value->month * DAYS_PER_MONTH + value->day, value->time);
 }
 
 /* In char(n), blanks at the end are only padding. */
-static struct DnfValue padded_key(struct DnfBytes bytes) {
-  while (bytes.size > 0 && bytes.data[bytes.size - 1] == ' ') --bytes.size;
-  return bytes_value(DNF_TEXT, bytes);
+static struct DnfValue without_padding(struct DnfValue text) {
+  while (text.size > 0 && text.data[text.size - 1] == ' ') --text.size;
+  return text;
 }
 
-struct DnfValue dnf_key_argument(FunctionCallInfo fcinfo, int index) {
-  if (PG_ARGISNULL(index)) return (struct DnfValue){.kind = DNF_NULL};
-  const Oid type = argument_type(fcinfo, index);
+static struct DnfValue plain_value(Oid type, Datum datum) {
   switch (type) {
     case BOOLOID:
-      return integer_value(PG_GETARG_BOOL(index));
+      return integer_value(DatumGetBool(datum));
     case INT2OID:
-      return integer_value(PG_GETARG_INT16(index));
+      return integer_value(DatumGetInt16(datum));
     case INT4OID:
-      return integer_value(PG_GETARG_INT32(index));
+      return integer_value(DatumGetInt32(datum));
     case INT8OID:
-      return integer_value(PG_GETARG_INT64(index));
+    case MONEYOID:
+      return integer_value(DatumGetInt64(datum));
+    case OIDOID:
+      return integer_value(DatumGetObjectId(datum));
     case NUMERICOID:
-      return numeric_key(PG_GETARG_DATUM(index));
+      return written_value(DNF_DECIMAL, numeric_out, datum);
     case FLOAT4OID:
-      return real_value(PG_GETARG_FLOAT4(index));
+      return real_value(DatumGetFloat4(datum));
     case FLOAT8OID:
-      return real_value(PG_GETARG_FLOAT8(index));
+      return real_value(DatumGetFloat8(datum));
     case TEXTOID:
     case VARCHAROID:
-      return bytes_value(DNF_TEXT, dnf_bytes_argument(fcinfo, index));
+      return dnf_utf8(dnf_varlena_value(DNF_TEXT, datum));
     case BPCHAROID:
-      return padded_key(dnf_bytes_argument(fcinfo, index));
+      return dnf_utf8(without_padding(dnf_varlena_value(DNF_TEXT, datum)));
+    case NAMEOID:
     case UNKNOWNOID: /* a quoted literal */
-      return string_value(PG_GETARG_CSTRING(index));
+      return string_value(DNF_TEXT, DatumGetCString(datum));
+    case ANYENUMOID: /* its label, since its number changes with a dump */
+      return written_value(DNF_TEXT, enum_out, datum);
+    case INETOID:
+    case CIDROID:
+      return written_value(DNF_TEXT, inet_out, datum);
+    case MACADDROID:
+      return written_value(DNF_TEXT, macaddr_out, datum);
     case BYTEAOID:
-      return bytes_value(DNF_BLOB, dnf_bytes_argument(fcinfo, index));
+      return dnf_varlena_value(DNF_BLOB, datum);
     case UUIDOID:
-      return bytes_value(DNF_UUID, (struct DnfBytes){(const char*)PG_GETARG_UUID_P(index)->data, UUID_LEN});
+      return (struct DnfValue){
+          .kind = DNF_UUID, .data = (const char*)DatumGetUUIDP(datum)->data, .size = UUID_LEN};
+    case DATEOID:
+      return date_value(DatumGetDateADT(datum));
+    case TIMESTAMPOID:
+      return timestamp_value(DNF_DATE, DatumGetTimestamp(datum));
+    case TIMESTAMPTZOID:
+      return timestamp_value(DNF_INSTANT, DatumGetTimestampTz(datum));
+    case TIMEOID:
+      return time_value(DNF_CLOCK, 0, DatumGetTimeADT(datum));
+    case INTERVALOID:
+      return interval_value(DatumGetIntervalP(datum));
     default:
       ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-              errmsg("a key cannot have the type %s", format_type_be(type)), errhint("Cast it to text."));
+              errmsg("a key cannot have the type %s", format_type_be(type)),
+              errhint("Cast it to text, or pass the columns of a row to dnf_key."));
   }
 }
 
-struct DnfBytes dnf_event_argument(FunctionCallInfo fcinfo, int index) {
-  if (PG_ARGISNULL(index) || argument_type(fcinfo, index) == BYTEAOID) {
-    return dnf_bytes_argument(fcinfo, index);
+/* A literal without a cast is read as a bytea. A value of any other type is passed on as text, which is no
+ * event. */
+static struct DnfValue event_value(Oid type, Datum datum) {
+  if (type == TEXTOID) datum = CStringGetDatum(TextDatumGetCString(datum));
+  if (type == TEXTOID || type == UNKNOWNOID) {
+    datum = DirectFunctionCall1(byteain, datum);
+  } else if (type != BYTEAOID) {
+    return string_value(DNF_TEXT, "");
   }
-  return (struct DnfBytes){"", 0};
+  struct DnfValue event = dnf_varlena_value(DNF_BLOB, datum);
+  if (!dnf_needs_recoding()) return event;
+  struct HostCall call;
+  event = dnf_bridge_recode(dnf_begin(&call), event);
+  return dnf_varlena_value(DNF_BLOB, dnf_end_with(&call, event));
+}
+
+static struct DnfValue value_in_role(char role, Oid type, Datum datum, bool is_null) {
+  if (is_null) return (struct DnfValue){.kind = DNF_NULL};
+  return role == 'e' ? event_value(type, datum) : plain_value(type, datum);
+}
+
+static void spread_array(Datum datum, char role, Oid type, struct DnfArguments* arguments) {
+  ArrayType* array = DatumGetArrayTypeP(datum);
+  int16 length = -1;
+  bool by_value = false;
+  char alignment = TYPALIGN_INT;
+  if (ARR_ELEMTYPE(array) != BYTEAOID)
+    get_typlenbyvalalign(ARR_ELEMTYPE(array), &length, &by_value, &alignment);
+  Datum* elements = NULL;
+  bool* nulls = NULL;
+  int count = 0;
+  deconstruct_array(array, ARR_ELEMTYPE(array), length, by_value, alignment, &elements, &nulls, &count);
+  struct DnfValue* values = palloc((arguments->count + count) * sizeof(struct DnfValue));
+  arguments->values = memcpy(values, arguments->values, arguments->count * sizeof(struct DnfValue));
+  for (int i = 0; i < count; ++i)
+    values[arguments->count++] = value_in_role(role, type, elements[i], nulls[i]);
+}
+
+void dnf_read_arguments(FunctionCallInfo fcinfo, int first, const char* roles,
+                        struct DnfArguments* arguments) {
+  const struct ArgumentType* types = argument_types(fcinfo);
+  const size_t count = PG_NARGS() - first;
+  arguments->values =
+      count <= lengthof(arguments->room) ? arguments->room : palloc(count * sizeof(struct DnfValue));
+  arguments->count = 0;
+  for (int i = first; i < PG_NARGS(); ++i, roles += roles[1] != '\0') {
+    if (types[i].spread && !PG_ARGISNULL(i)) {
+      spread_array(PG_GETARG_DATUM(i), *roles, types[i].type, arguments);
+    } else {
+      arguments->values[arguments->count++] =
+          value_in_role(*roles, types[i].type, PG_GETARG_DATUM(i), PG_ARGISNULL(i));
+    }
+  }
 }
 
 /* NOLINTEND(performance-no-int-to-ptr) */

@@ -1,17 +1,19 @@
-/* Reads the arguments of a PostgreSQL function call. These may raise an error. */
+/* Reads the arguments of a PostgreSQL function call. This may raise an error. */
 #pragma once
 
-#include <postgres.h>
-/* After postgres.h, as every PostgreSQL header must be. */
-#include <fmgr.h>
+#include "apps/postgres/calls.h"
 
-#include "apps/postgres/bridge.h"
+struct DnfArguments {
+  struct DnfValue* values;
+  size_t count;
+  struct DnfValue room[8]; /* for the usual few */
+};
 
-/* For an argument of type text or bytea. */
-struct DnfBytes dnf_bytes_argument(FunctionCallInfo fcinfo, int index);
-/* For an argument of type double precision. */
-struct DnfValue dnf_number_argument(FunctionCallInfo fcinfo, int index);
+/* Reads the arguments from number `first` on. `roles` has a letter for each, and its last serves all the
+ * rest: `e` for an event, and `k` for any other value. The elements of a VARIADIC array are arguments of
+ * their own. */
+void dnf_read_arguments(FunctionCallInfo fcinfo, int first, const char* roles,
+                        struct DnfArguments* arguments);
 
-/* For arguments of type "any". */
-struct DnfValue dnf_key_argument(FunctionCallInfo fcinfo, int index);
-struct DnfBytes dnf_event_argument(FunctionCallInfo fcinfo, int index);
+/* Of a bytea or a text, as it is. */
+struct DnfValue dnf_varlena_value(enum DnfKind kind, Datum datum);

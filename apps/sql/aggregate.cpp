@@ -1,85 +1,96 @@
 #include "apps/sql/aggregate.hpp"
 
-#include <limits>
+#include <cmath>
 
-#include "core/text.hpp"
 #include "dnf/api/access.hpp"
+#include "dnf/api/events.hpp"
 #include "dnf/lineage/big_endian.hpp"
 #include "dnf/lineage/encoding.hpp"
+#include "dnf/lineage/nested_event.hpp"
 
 namespace dnfcount::sql {
-namespace {
 
-Runtime on_host_thread(const Cancellation& cancelled) {
-  Runtime runtime{1};
-  runtime.progress = [&cancelled](const Progress&) {
-    if (cancelled()) throw Cancelled();
-  };
-  return runtime;
+void Aggregate::agree_on(const Parameters& parameters) {
+  if (parameters_ != Parameters() && parameters != parameters_) {
+    throw core::UsageError(core::text(parameters.least < 0 ? "epsilon and delta" : "k",
+                                      " must be the same in every row of a group"));
+  }
+  parameters_ = parameters;
 }
 
-}  // namespace
-
-void Aggregate::set_tolerance(double epsilon, double delta) {
-  if (epsilon_ != 0 && epsilon == epsilon_ && delta == delta_) return;
-  detail::check_options({epsilon, delta});
-  if (epsilon_ != 0) throw core::UsageError("epsilon and delta must be the same in every row of a group");
-  epsilon_ = epsilon;
-  delta_ = delta;
-}
-
-void Aggregate::add_row(std::span<const std::string_view> events) {
-  if (events.empty()) throw core::UsageError("at least one event is needed");
-  rows_.add(events);
+void Aggregate::add_row(DnfStep step, Arguments arguments) {
+  if (step == DNF_ROW_WITHIN) {
+    const Parameters given{number_of(arguments[0], "epsilon"), number_of(arguments[1], "delta")};
+    if (given != parameters_ || given.epsilon == 0) detail::check_options({given.epsilon, given.delta});
+    agree_on(given);
+    arguments = arguments.subspan(2);
+  } else if (step == DNF_ROW_AT_LEAST) {
+    const double least = number_of(arguments[0], "k");
+    if (least != std::floor(least))
+      throw core::UsageError(core::text("k must be a whole number, not ", least));
+    agree_on({.least = std::clamp(least, 0.0, 0x1p40)});
+    arguments = arguments.subspan(1);
+  }
+  const EventViews events = events_of(arguments);
+  rows_.add({events.data(), events.size()});
 }
 
 void Aggregate::merge(const Aggregate& other, const Cancellation& cancelled) {
-  if (other.epsilon_ != 0) set_tolerance(other.epsilon_, other.delta_);
-  const Runtime runtime = on_host_thread(cancelled);
-  rows_.merge(other.rows_, detail::Call(runtime).watch());
+  if (other.parameters_ != Parameters()) agree_on(other.parameters_);
+  core::Watch watch = watch_on_host(cancelled);
+  rows_.merge(other.rows_, watch);
 }
 
 std::string Aggregate::serialise() const {
   std::string bytes = rows_.serialise();
-  dnf::put_big_endian(bytes, epsilon_);
-  dnf::put_big_endian(bytes, delta_);
+  for (const double value : {parameters_.epsilon, parameters_.delta, parameters_.least})
+    dnf::put_big_endian(bytes, value);
   return bytes;
 }
 
 Aggregate Aggregate::deserialise(std::string_view bytes) {
-  const std::size_t rows = bytes.size() - std::min(bytes.size(), 2 * sizeof(double));
+  const std::size_t rows = bytes.size() - std::min(bytes.size(), 3 * sizeof(double));
   Aggregate aggregate;
   aggregate.rows_ =
       dnf::Rows::deserialise(bytes.substr(0, rows));  // refuses bytes too short to hold the rest
-  const auto epsilon = dnf::get_big_endian<double>(bytes.substr(rows));
-  if (epsilon != 0) {
-    aggregate.set_tolerance(epsilon, dnf::get_big_endian<double>(bytes.substr(rows + sizeof(double))));
-  }
+  const auto number = [&](std::size_t i) {
+    return dnf::get_big_endian<double>(bytes.substr(rows + i * sizeof(double)));
+  };
+  aggregate.parameters_ = {number(0), number(1), number(2)};
   return aggregate;
 }
 
 Result Aggregate::result(const Cancellation& cancelled) const {
-  const Runtime runtime = on_host_thread(cancelled);
-  detail::Call call(runtime);
-  dnf::Problem problem = dnf::encode(rows_, call.watch()).problem;
-  const Formula formula = detail::Access::wrap(std::move(problem), call.watch().seconds());
-  return count(formula, epsilon_ != 0 ? Options{epsilon_, delta_} : Options(), runtime);
+  const Options options =
+      parameters_.epsilon != 0 ? Options{parameters_.epsilon, parameters_.delta} : Options();
+  return detail::count_rows(rows_, options, on_host_thread(cancelled));
 }
 
-double Aggregate::probability(const Cancellation& cancelled) const {
-  const Number probability = result(cancelled).probability;
-  if (probability.mantissa == 0 || probability.to_double() >= std::numeric_limits<double>::min()) {
-    return probability.to_double();
+DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Cancellation& cancelled) {
+  core::Watch watch = watch_on_host(cancelled);
+  if (dropped_ > 0) {
+    const dnf::Rows all = std::exchange(rows_, {});
+    rows_.merge(all, watch, std::exchange(dropped_, 0));
   }
-  throw core::LimitError(core::text("the probability, about ", probability.to_string(3),
-                                    ", is too small for a double; dnf_report gives it as text"));
-}
-
-std::string Aggregate::report(const Cancellation& cancelled) const { return result(cancelled).to_json(); }
-
-std::string Aggregate::lineage(const Cancellation& cancelled) const {
-  const Runtime runtime = on_host_thread(cancelled);
-  return dnf::lineage_text(rows_, detail::Call(runtime).watch());
+  switch (what) {
+    case DNF_ALL:
+      return value_of(DNF_BLOB, buffer = dnf::event_of_rows(rows_, rows_.cubes().size(), watch));
+    case DNF_ANY:
+      return value_of(
+          DNF_BLOB,
+          buffer = dnf::event_of_rows(
+              rows_, parameters_.least < 0 ? 1 : static_cast<std::size_t>(parameters_.least), watch));
+    case DNF_LINEAGE:
+      return value_of(DNF_TEXT, buffer = dnf::lineage_text(rows_, watch));
+    case DNF_REPORT: {
+      Result found = result(cancelled);
+      // No row has told it the tolerance, and it is exactly 0 anyway.
+      if (parameters_.epsilon == 0) found.epsilon = found.delta = 0;
+      return value_of(DNF_TEXT, buffer = found.to_json());
+    }
+    default:
+      return value_of(probability_of(result(cancelled)));
+  }
 }
 
 }  // namespace dnfcount::sql

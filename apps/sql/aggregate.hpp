@@ -1,41 +1,44 @@
 #pragma once
 
-#include <dnfcount/dnfcount.hpp>
-#include <exception>
-#include <functional>
-
+#include "apps/sql/arguments.hpp"
 #include "dnf/lineage/rows.hpp"
 
 namespace dnfcount::sql {
 
-/// Asks the host whether the query has been cancelled.
-using Cancellation = std::function<bool()>;
-
-struct Cancelled : std::exception {};
-
-/// The state of dnf_prob, dnf_prob_within, dnf_report or dnf_lineage for one group. It works on the host's
-/// thread alone. After an exception it may only be destroyed.
+/// The state of an aggregate for one group. It works on the host's thread alone. After an exception it may
+/// only be destroyed.
 class Aggregate {
  public:
-  /// Throws if they are out of range, or differ from those of another row.
-  void set_tolerance(double epsilon, double delta);
-  void add_row(std::span<const std::string_view> events);
+  /// Throws if epsilon, delta or k is out of range, or differs from that of another row.
+  void add_row(DnfStep step, Arguments arguments);
+  /// Takes the oldest row out, as a window moves on.
+  void drop_row() { ++dropped_; }
   void merge(const Aggregate& other, const Cancellation& cancelled);
 
   [[nodiscard]] std::string serialise() const;
   static Aggregate deserialise(std::string_view bytes);
 
-  /// Throws rather than round a probability to zero.
-  [[nodiscard]] double probability(const Cancellation& cancelled) const;
-  [[nodiscard]] std::string report(const Cancellation& cancelled) const;
-  [[nodiscard]] std::string lineage(const Cancellation& cancelled) const;
+  /// The group's value, whose bytes are in `buffer`. More rows may follow.
+  DnfValue finish(DnfFinal what, std::string& buffer, const Cancellation& cancelled);
+  /// The memory that it holds.
+  [[nodiscard]] std::size_t bytes() const { return sizeof(*this) + rows_.bytes(); }
 
  private:
+  /// What all rows have to agree on. A group without rows never learns it.
+  struct Parameters {
+    double epsilon = 0;  ///< 0 for the default
+    double delta = 0;
+    double least = -1;  ///< of dnf_at_least, and below 0 for any other
+
+    bool operator==(const Parameters& other) const = default;
+  };
+
+  void agree_on(const Parameters& parameters);
   [[nodiscard]] Result result(const Cancellation& cancelled) const;
 
   dnf::Rows rows_;
-  double epsilon_ = 0;  // 0 for the default
-  double delta_ = 0;
+  std::size_t dropped_ = 0;
+  Parameters parameters_;
 };
 
 }  // namespace dnfcount::sql

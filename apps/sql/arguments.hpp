@@ -1,48 +1,46 @@
 #pragma once
 
-// What the SQL functions make of NULL, alike on every host.
+// What the SQL functions make of their arguments, alike on every host.
 
-#include <optional>
-#include <string>
-#include <string_view>
+#include <boost/container/small_vector.hpp>
+#include <dnfcount/dnfcount.hpp>
+#include <exception>
+#include <functional>
 
-#include "core/error.hpp"
-#include "core/text.hpp"
-#include "dnf/lineage/event.hpp"
+#include "apps/sql/value.h"
+#include "core/watch.hpp"
 
 namespace dnfcount::sql {
 
-template <class Value>
-const Value& not_null(const std::optional<Value>& value, std::string_view what) {
-  if (!value) throw core::InputError(core::text(what, " is NULL"));
-  return *value;
+using Arguments = std::span<const DnfValue>;
+using EventViews = boost::container::small_vector<std::string_view, 8>;
+
+/// Asks the host whether the query has been cancelled.
+using Cancellation = std::function<bool()>;
+struct Cancelled : std::exception {};
+
+/// Work on the host's thread alone, which throws Cancelled. `cancelled` must outlive the runtime.
+Runtime on_host_thread(const Cancellation& cancelled);
+core::Watch watch_on_host(const Cancellation& cancelled);
+
+inline std::string_view bytes_of(const DnfValue& value) { return {value.data, value.size}; }
+inline DnfValue value_of(DnfKind kind, std::string_view bytes) {
+  return {kind, 0, 0, 0, bytes.data(), bytes.size()};
 }
+inline DnfValue value_of(double real) { return {DNF_REAL, 0, 0, real, nullptr, 0}; }
 
-/// The arguments of dnf_event or dnf_choice. Keys are as in dnf/lineage/key.hpp.
-struct EventArguments {
-  std::optional<std::string_view> relation;
-  std::optional<std::string> key;
-  bool is_choice;
-  std::optional<std::string> alternative;
-  std::optional<double> probability;
+// These throw InputError for a value that is NULL, or of the wrong kind. `what` names it.
+double number_of(const DnfValue& value, std::string_view what);
+std::string_view event_of(const DnfValue& value);
+EventViews events_of(Arguments values);
+/// As in dnf/lineage/key.hpp, and empty for NULL.
+std::string key_of(const DnfValue& value);
+/// From an epsilon and a delta, or the defaults from no values.
+Options options_of(Arguments values);
 
-  /// An outer join makes the other columns NULL along with the key, so that is looked at first.
-  [[nodiscard]] std::string event() const {
-    if (!key) return std::string(dnf::kImpossibleEvent);
-    std::optional<std::string_view> chosen;
-    if (is_choice) chosen = not_null(alternative, "the alternative");
-    return dnf::named_event(not_null(relation, "the relation's name"), *key, chosen,
-                            not_null(probability, "the probability"));
-  }
-};
-
-/// The bytes of an argument that should be an event. A value of another type than a blob is passed as no
-/// bytes, which are not one.
-inline std::string_view event_bytes(std::optional<std::string_view> argument) {
-  if (argument) return *argument;
-  throw core::InputError(
-      "an argument is NULL, which is not an event; after an outer join, call dnf_event on the NULL key "
-      "instead");
-}
+/// Throws rather than round a probability to zero.
+double probability_of(const Result& result);
+/// The message of an exception, without advice on options that only the command has.
+std::string message_of(const std::exception& error);
 
 }  // namespace dnfcount::sql

@@ -1,205 +1,169 @@
 // The SQL functions as a loadable SQLite extension.
 
-#include <sqlite3ext.h>
-
 #include <array>
-#include <boost/container/small_vector.hpp>
-#include <memory>
 
 #include "apps/sql/aggregate.hpp"
-#include "apps/sql/arguments.hpp"
-#include "dnf/lineage/key.hpp"
+#include "apps/sql/scalars.hpp"
+#include "apps/sqlite/failures.hpp"
 
 SQLITE_EXTENSION_INIT1
 
 namespace dnfcount::sql {
 namespace {
 
-using Arguments = std::span<sqlite3_value*>;
+struct ScalarEntry {
+  const char* name;
+  int arguments;  ///< -1 for any number
+  DnfScalar function;
+};
 
-std::string_view bytes_of(sqlite3_value* value, bool as_text) {
-  const void* data = as_text ? sqlite3_value_text(value) : sqlite3_value_blob(value);
-  const auto size = static_cast<std::size_t>(sqlite3_value_bytes(value));
-  if (data == nullptr && (as_text || size > 0)) throw std::bad_alloc();
-  return {static_cast<const char*>(data), size};
-}
+constexpr std::array<ScalarEntry, 10> kScalars = {{{"dnf_event", 3, DNF_EVENT},
+                                                   {"dnf_choice", 4, DNF_EVENT},
+                                                   {"dnf_not", 1, DNF_NOT},
+                                                   {"dnf_and", -1, DNF_AND},
+                                                   {"dnf_or", -1, DNF_OR},
+                                                   {"dnf_key", -1, DNF_KEY},
+                                                   {"dnf_prob_of", 1, DNF_PROB_OF},
+                                                   {"dnf_prob_of", 3, DNF_PROB_OF},
+                                                   {"dnf_prob_given", 2, DNF_PROB_GIVEN},
+                                                   {"dnf_prob_given", 4, DNF_PROB_GIVEN}}};
 
-std::optional<std::string> key_of(sqlite3_value* value) {
-  switch (sqlite3_value_type(value)) {
-    case SQLITE_INTEGER:
-      return dnf::integer_key(sqlite3_value_int64(value));
-    case SQLITE_FLOAT:
-      return dnf::real_key(sqlite3_value_double(value));
-    case SQLITE_TEXT:
-      return dnf::bytes_key(dnf::KeyKind::text, bytes_of(value, true));
-    case SQLITE_BLOB:
-      return dnf::bytes_key(dnf::KeyKind::blob, bytes_of(value, false));
-    default:
-      return std::nullopt;
-  }
-}
+struct AggregateEntry {
+  const char* name;
+  int arguments;
+  DnfStep step;
+  DnfFinal last;
+};
 
-/// Text that is wholly a number counts as one, since that is how a CSV file is imported.
-std::optional<double> number_of(sqlite3_value* value, std::string_view what) {
-  const int type = sqlite3_value_type(value);
-  if (type == SQLITE_NULL) return std::nullopt;
-  if (type == SQLITE_INTEGER || type == SQLITE_FLOAT) return sqlite3_value_double(value);
-  // On a copy: the conversion would change a value that other parts of the query may share.
-  const std::unique_ptr<sqlite3_value, void (*)(sqlite3_value*)> copy(sqlite3_value_dup(value),
-                                                                      sqlite3_value_free);
-  if (!copy) throw std::bad_alloc();
-  const int converted = sqlite3_value_numeric_type(copy.get());
-  if (converted == SQLITE_INTEGER || converted == SQLITE_FLOAT) return sqlite3_value_double(copy.get());
-  throw core::InputError(
-      core::text(what, " ", core::quoted(bytes_of(copy.get(), false)), " is not a number"));
-}
+constexpr std::array<AggregateEntry, 7> kAggregates = {
+    {{"dnf_all", 1, DNF_ROW, DNF_ALL},
+     {"dnf_any", -1, DNF_ROW, DNF_ANY},
+     {"dnf_at_least", -1, DNF_ROW_AT_LEAST, DNF_ANY},
+     {"dnf_prob", -1, DNF_ROW, DNF_PROBABILITY},
+     {"dnf_prob_within", -1, DNF_ROW_WITHIN, DNF_PROBABILITY},
+     {"dnf_report", -1, DNF_ROW_WITHIN, DNF_REPORT},
+     {"dnf_lineage", -1, DNF_ROW, DNF_LINEAGE}}};
 
-std::string_view event_of(sqlite3_value* value) {
-  const int type = sqlite3_value_type(value);
-  return event_bytes(type == SQLITE_NULL ? std::nullopt
-                                         : std::optional(type == SQLITE_BLOB ? bytes_of(value, false) : ""));
-}
+/// What the functions of one connection share. SQLite runs them one at a time.
+struct Connection {
+  Cancellation interrupted;
+  Failures failures = {};
+  std::string buffer = {};
+};
 
-void give_event(sqlite3_context* context, std::string_view event) {
-  sqlite3_result_blob64(context, event.data(), event.size(), SQLITE_TRANSIENT);
-}
+/// A function on one connection.
+template <class Entry>
+struct Binding {
+  const Entry& entry;
+  std::shared_ptr<Connection> connection;
+};
 
-void give_text(sqlite3_context* context, std::string_view text) {
-  sqlite3_result_text64(context, text.data(), text.size(), SQLITE_TRANSIENT, SQLITE_UTF8);
-}
-
-/// SQLite before 3.41 has no sqlite3_is_interrupted, but its parser reports a pending interrupt at the first
-/// blank.
-Cancellation interrupt_of(sqlite3_context* context) {
-  return [context] {
-    sqlite3_stmt* nothing = nullptr;
-    return sqlite3_prepare_v2(sqlite3_context_db_handle(context), " ", -1, &nothing, nullptr) ==
-           SQLITE_INTERRUPT;
-  };
-}
-
-/// No exception may cross into SQLite. Returns whether `body` succeeded.
-template <class Body>
-bool guarded(sqlite3_context* context, Body body) noexcept {
-  try {
-    body();
-    return true;
-  } catch (const Cancelled&) {
-    sqlite3_result_error_code(context, SQLITE_INTERRUPT);
-  } catch (const std::bad_alloc&) {
-    sqlite3_result_error_nomem(context);
-  } catch (const std::exception& error) {
-    char* message =
-        sqlite3_mprintf("%s: %s", static_cast<const char*>(sqlite3_user_data(context)), error.what());
-    sqlite3_result_error(context, message != nullptr ? message : error.what(), -1);
-    sqlite3_free(message);
-  }
+/// Calls `body(entry, connection)`, gives the query any error, and returns whether there was none.
+template <class Entry, class Body>
+bool serve(sqlite3_context* context, Body body) noexcept {
+  constexpr std::size_t kKeptBuffer = 4096;
+  const auto& [entry, connection] = *static_cast<Binding<Entry>*>(sqlite3_user_data(context));
+  char* message = nullptr;
+  const int status =
+      guarded(entry.name, message, [&, &own = entry, &shared = *connection] { body(own, shared); });
+  if (connection->buffer.capacity() > kKeptBuffer) std::string().swap(connection->buffer);
+  if (status == SQLITE_OK) return true;
+  connection->failures.note(sqlite3_context_db_handle(context));
+  if (status == SQLITE_NOMEM) sqlite3_result_error_nomem(context);
+  if (status == SQLITE_INTERRUPT) sqlite3_result_error_code(context, status);
+  if (status == SQLITE_ERROR) sqlite3_result_error(context, message, -1);
+  sqlite3_free(message);
   return false;
 }
 
-void named_event(sqlite3_context* context, int count, sqlite3_value** values) {
-  guarded(context, [&] {
-    const bool is_choice = count == 4;
-    const bool has_relation = sqlite3_value_type(values[0]) != SQLITE_NULL;
-    EventArguments arguments{std::nullopt, key_of(values[1]), is_choice,
-                             is_choice ? key_of(values[2]) : std::nullopt, std::nullopt};
-    if (arguments.key) arguments.probability = number_of(values[count - 1], "the probability");
-    if (has_relation) arguments.relation = bytes_of(values[0], true);
-    give_event(context, arguments.event());
+void scalar(sqlite3_context* context, int count, sqlite3_value** values) {
+  serve<ScalarEntry>(context, [&](const ScalarEntry& entry, Connection& connection) {
+    Values arguments = values_of(count, values);
+    if (entry.function == DNF_EVENT && arguments[0].kind != DNF_TEXT) arguments[0] = text_of(values[0]);
+    give(context, call_scalar(entry.function, {arguments.data(), arguments.size()}, connection.buffer,
+                              connection.interrupted));
   });
 }
 
-void negate(sqlite3_context* context, int /*count*/, sqlite3_value** values) {
-  guarded(context, [&] { give_event(context, dnf::negate_event(event_of(values[0]))); });
-}
-
-struct Conjunction {
-  std::string event{dnf::kCertainEvent};
+/// SQLite keeps one for each group, zeroed at first. It calls `finish` once for each, also when a query fails
+/// or is abandoned.
+struct GroupSlot {
+  Aggregate* aggregate;
+  std::uint64_t failures;  ///< the connection's, at the group's last row
 };
 
-void conjoin(Conjunction& state, Arguments arguments) {
-  dnf::conjoin_events(state.event, event_of(arguments[0]));
-}
-
-void add_row(Aggregate& state, Arguments arguments) {
-  boost::container::small_vector<std::string_view, 8> events;
-  for (sqlite3_value* value : arguments) events.push_back(event_of(value));
-  state.add_row({events.data(), events.size()});
-}
-
-void add_row_within(Aggregate& state, Arguments arguments) {
-  if (arguments.size() < 2) throw core::UsageError("epsilon, delta and at least one event are needed");
-  state.set_tolerance(not_null(number_of(arguments[0], "epsilon"), "epsilon"),
-                      not_null(number_of(arguments[1], "delta"), "delta"));
-  add_row(state, arguments.subspan(2));
-}
-
-void give_conjunction(sqlite3_context* context, const Conjunction& state) {
-  give_event(context, dnf::canonical_event(state.event));
-}
-void give_probability(sqlite3_context* context, const Aggregate& state) {
-  sqlite3_result_double(context, state.probability(interrupt_of(context)));
-}
-void give_report(sqlite3_context* context, const Aggregate& state) {
-  give_text(context, state.report(interrupt_of(context)));
-}
-void give_lineage(sqlite3_context* context, const Aggregate& state) {
-  give_text(context, state.lineage(interrupt_of(context)));
-}
-
-// SQLite keeps a pointer to each group's state. It calls `finish` once for each, also when a query fails or
-// is abandoned.
-
-template <class State, void (*kAdd)(State&, Arguments)>
 void step(sqlite3_context* context, int count, sqlite3_value** values) {
-  auto* slot = static_cast<State**>(sqlite3_aggregate_context(context, sizeof(void*)));
-  if (slot == nullptr) return sqlite3_result_error_nomem(context);
-  const bool added = guarded(context, [&] {
-    if (*slot == nullptr) *slot = new State();
-    kAdd(**slot, {values, static_cast<std::size_t>(count)});
+  auto* slot = static_cast<GroupSlot*>(sqlite3_aggregate_context(context, sizeof(GroupSlot)));
+  serve<AggregateEntry>(context, [&](const AggregateEntry& entry, Connection& connection) {
+    if (slot == nullptr) throw std::bad_alloc();
+    if (count <= (entry.step == DNF_ROW_WITHIN ? 2 : entry.step == DNF_ROW_AT_LEAST ? 1 : 0))
+      throw std::invalid_argument("at least one event is needed");
+    std::unique_ptr<Aggregate> aggregate(slot->aggregate != nullptr ? std::exchange(slot->aggregate, nullptr)
+                                                                    : new Aggregate());
+    const Values arguments = values_of(count, values);
+    aggregate->add_row(entry.step, {arguments.data(), arguments.size()});
+    *slot = {aggregate.release(), connection.failures.count()};
   });
-  if (!added) delete std::exchange(*slot, nullptr);
 }
 
-template <class State, void (*kGive)(sqlite3_context*, const State&)>
+void inverse(sqlite3_context* context, int /*count*/, sqlite3_value** /*values*/) {
+  auto* slot = static_cast<GroupSlot*>(sqlite3_aggregate_context(context, 0));
+  if (slot != nullptr && slot->aggregate != nullptr) slot->aggregate->drop_row();
+}
+
+void current_value(sqlite3_context* context) {
+  auto* slot = static_cast<GroupSlot*>(sqlite3_aggregate_context(context, 0));
+  Aggregate* aggregate = slot != nullptr ? slot->aggregate : nullptr;
+  const bool given = serve<AggregateEntry>(context, [&](const AggregateEntry& entry, Connection& connection) {
+    if (aggregate != nullptr &&
+        connection.failures.is_cleaning_up(sqlite3_context_db_handle(context), slot->failures))
+      throw Cancelled();
+    const auto finish_with = [&](Aggregate&& state) {
+      give(context, state.finish(entry.last, connection.buffer, connection.interrupted));
+    };
+    aggregate != nullptr ? finish_with(std::move(*aggregate)) : finish_with(Aggregate());
+  });
+  if (!given && slot != nullptr) delete std::exchange(slot->aggregate, nullptr);
+}
+
 void finish(sqlite3_context* context) {
-  auto* slot = static_cast<State**>(sqlite3_aggregate_context(context, 0));
-  const std::unique_ptr<State> state(slot != nullptr ? *slot : nullptr);
-  guarded(context, [&] { state ? kGive(context, *state) : kGive(context, State()); });
+  current_value(context);
+  auto* slot = static_cast<GroupSlot*>(sqlite3_aggregate_context(context, 0));
+  if (slot != nullptr) delete std::exchange(slot->aggregate, nullptr);
 }
 
-struct Function {
-  const char* name;
-  int arguments;  ///< -1 for any number
-  void (*call)(sqlite3_context*, int, sqlite3_value**);
-  void (*finish)(sqlite3_context*);  ///< null unless it is an aggregate
-};
+template <class Entry>
+void release(void* binding) {
+  delete static_cast<Binding<Entry>*>(binding);
+}
 
-constexpr std::array<Function, 8> kFunctions = {{
-    {"dnf_event", 3, named_event, nullptr},
-    {"dnf_choice", 4, named_event, nullptr},
-    {"dnf_not", 1, negate, nullptr},
-    {"dnf_all", 1, step<Conjunction, conjoin>, finish<Conjunction, give_conjunction>},
-    {"dnf_prob", -1, step<Aggregate, add_row>, finish<Aggregate, give_probability>},
-    {"dnf_prob_within", -1, step<Aggregate, add_row_within>, finish<Aggregate, give_probability>},
-    {"dnf_report", -1, step<Aggregate, add_row_within>, finish<Aggregate, give_report>},
-    {"dnf_lineage", -1, step<Aggregate, add_row>, finish<Aggregate, give_lineage>},
-}};
+int register_functions(sqlite3* db) {
+  constexpr int kFlags = SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS;
+  const auto connection = std::make_shared<Connection>(Connection{interrupt_of(db)});
+  for (const ScalarEntry& entry : kScalars) {
+    const int status = sqlite3_create_function_v2(db, entry.name, entry.arguments, kFlags,
+                                                  new Binding<ScalarEntry>{entry, connection}, scalar,
+                                                  nullptr, nullptr, release<ScalarEntry>);
+    if (status != SQLITE_OK) return status;
+  }
+  for (const AggregateEntry& entry : kAggregates) {
+    const int status = sqlite3_create_window_function(
+        db, entry.name, entry.arguments, kFlags, new Binding<AggregateEntry>{entry, connection}, step, finish,
+        current_value, inverse, release<AggregateEntry>);
+    if (status != SQLITE_OK) return status;
+  }
+  return register_importance(db);
+}
 
 }  // namespace
 }  // namespace dnfcount::sql
 
 /// SQLite derives this name from the file's.
 extern "C" __attribute__((visibility("default"))) int sqlite3_dnfcountsqlite_init(
-    sqlite3* db, char** /*error*/, const sqlite3_api_routines* api) {
+    sqlite3* db, char** error, const sqlite3_api_routines* api) {
   SQLITE_EXTENSION_INIT2(api);
-  for (const dnfcount::sql::Function& function : dnfcount::sql::kFunctions) {
-    const bool scalar = function.finish == nullptr;
-    const int status = sqlite3_create_function_v2(
-        db, function.name, function.arguments, SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS,
-        const_cast<char*>(function.name), scalar ? function.call : nullptr, scalar ? nullptr : function.call,
-        function.finish, nullptr);
-    if (status != SQLITE_OK) return status;
-  }
-  return SQLITE_OK;
+  int registered = SQLITE_OK;
+  const int status =
+      dnfcount::sql::guarded("dnfcount", *error, [&] { registered = dnfcount::sql::register_functions(db); });
+  return status != SQLITE_OK ? status : registered;
 }

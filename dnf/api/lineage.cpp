@@ -1,10 +1,35 @@
 #include "dnf/api/access.hpp"
+#include "dnf/api/events.hpp"
 #include "dnf/lineage/encoding.hpp"
 #include "dnf/lineage/key.hpp"
+#include "dnf/lineage/nested_event.hpp"
 
 namespace dnfcount {
 
 using detail::translating_errors;
+
+namespace {
+
+std::string named_event(std::string_view relation, std::string_view key,
+                        std::optional<std::string_view> alternative, double probability) {
+  std::string event;
+  translating_errors([&] { dnf::write_named_event(event, relation, key, alternative, probability); });
+  return event;
+}
+
+std::string combined(std::span<const std::string_view> events, std::size_t least) {
+  core::Watch endless;
+  return translating_errors([&] { return dnf::combine_events(events, least, endless); });
+}
+
+std::vector<std::string_view> bytes_of_events(std::span<const Event> events) {
+  std::vector<std::string_view> bytes;
+  bytes.reserve(events.size());
+  for (const Event& event : events) bytes.push_back(event.bytes());
+  return bytes;
+}
+
+}  // namespace
 
 Key Key::integer(std::int64_t value) { return Key(dnf::integer_key(value)); }
 
@@ -20,31 +45,67 @@ Key Key::uuid(std::span<const std::uint8_t, 16> bytes) {
   return Key(dnf::bytes_key(dnf::KeyKind::uuid, {reinterpret_cast<const char*>(bytes.data()), bytes.size()}));
 }
 
+Key Key::columns(std::span<const Key> keys) {
+  std::vector<std::string> columns;
+  for (const Key& key : keys) columns.push_back(key.bytes_);
+  return translating_errors([&] { return blob(dnf::columns_blob(columns)); });
+}
+
 Event Event::certain() { return Event(std::string(dnf::kCertainEvent)); }
 
 Event Event::impossible() { return Event(std::string(dnf::kImpossibleEvent)); }
 
 Event Event::tuple(std::string_view relation, const Key& key, double probability) {
-  return translating_errors(
-      [&] { return Event(dnf::named_event(relation, key.bytes_, std::nullopt, probability)); });
+  return Event(named_event(relation, key.bytes_, std::nullopt, probability));
 }
 
 Event Event::choice(std::string_view relation, const Key& key, const Key& alternative, double probability) {
-  return translating_errors(
-      [&] { return Event(dnf::named_event(relation, key.bytes_, alternative.bytes_, probability)); });
+  return Event(named_event(relation, key.bytes_, alternative.bytes_, probability));
 }
 
 Event Event::from_bytes(std::string_view bytes) {
-  return translating_errors([&] { return Event(dnf::canonical_event(bytes)); });
+  if (bytes.starts_with(dnf::kNestedEvent)) return Event(combined({&bytes, 1}, 1));
+  return translating_errors([&] { return Event(dnf::canonical_conjunction(bytes)); });
+}
+
+Event Event::at_least(std::size_t least, std::span<const Event> events) {
+  return Event(combined(bytes_of_events(events), least));
 }
 
 Event Event::operator!() const {
-  return translating_errors([&] { return Event(dnf::negate_event(dnf::canonical_event(bytes_))); });
+  core::Watch endless;
+  return translating_errors([&] { return Event(dnf::negate_event(bytes_, endless)); });
 }
 
 Event& Event::operator&=(const Event& other) {
-  if (&other != this) translating_errors([&] { dnf::conjoin_events(bytes_, other.bytes_); });
+  if (bytes_.starts_with(dnf::kNestedEvent) || other.bytes_.starts_with(dnf::kNestedEvent)) {
+    bytes_ = combined(std::array{bytes(), other.bytes()}, 2);
+  } else if (&other != this) {
+    translating_errors([&] { dnf::conjoin_events(bytes_, other.bytes_); });
+  }
   return *this;
+}
+
+Event& Event::operator|=(const Event& other) {
+  bytes_ = combined(std::array{bytes(), other.bytes()}, 1);
+  return *this;
+}
+
+Result probability_given(const Event& event, const Event& condition, const Options& options,
+                         const Runtime& runtime) {
+  return translating_errors(
+      [&] { return detail::count_given(event.bytes(), condition.bytes(), options, runtime); });
+}
+
+Importance importance(const Event& event, const Options& options, const Runtime& runtime) {
+  return translating_errors([&] {
+    dnf::Rows rows;
+    rows.add(std::array{event.bytes()});
+    Importance found = detail::rank_rows(rows, options, runtime);
+    for (EventImportance& entry : found.events)
+      entry.name = rows.events().name(std::exchange(entry.variable, 0)).describe();
+    return found;
+  });
 }
 
 struct Lineage::Data {
@@ -57,10 +118,7 @@ Lineage& Lineage::operator=(Lineage&& other) noexcept = default;
 Lineage::~Lineage() = default;
 
 void Lineage::add_row(std::span<const Event> events) {
-  std::vector<std::string_view> bytes;
-  bytes.reserve(events.size());
-  for (const Event& event : events) bytes.push_back(event.bytes());
-  translating_errors([&] { data_->rows.add(bytes); });
+  translating_errors([&] { data_->rows.add(bytes_of_events(events)); });
 }
 
 void Lineage::merge(const Lineage& other) {

@@ -7,6 +7,9 @@
 
 namespace dnfcount::dnf {
 
+/// Cubes that exclude each other.
+using Paths = std::vector<std::vector<Literal>>;
+
 /// The mutually exclusive alternatives of one key, encoded in as many independent variables.
 ///
 /// The alternatives are numbered from `first` to `end`, and so are the variables. Variable `first` says
@@ -16,17 +19,20 @@ namespace dnfcount::dnf {
 struct Alternatives {
   Variable first;
   Variable end;
+  /// If set, variable `first` is that alternative itself, and the others are encoded as above given that it
+  /// fails.
+  bool led = false;
   bool exhaustive = false;  ///< one of them always holds
 
   /// Probabilities that are stored as 32-bit floats can sum to this much over 1.
   static constexpr double kTolerance = 1e-6;
 
-  /// Weighs the variables, given each alternative's probability, and returns their sum. One above 1 is scaled
-  /// down to 1.
+  /// Weighs the variables, given each alternative's probability, and returns their sum. One that is above 1,
+  /// or below it by no more than rounding explains, is scaled to 1.
   double weigh(std::span<const double> probabilities, Weights& weights);
   void append_path(Variable alternative, std::vector<Literal>& cube) const;
   /// Disjoint cubes that together say that none of `excluded`, which is sorted, holds.
-  [[nodiscard]] std::vector<std::vector<Literal>> none_of(std::span<const Variable> excluded) const;
+  [[nodiscard]] Paths none_of(std::span<const Variable> excluded) const;
 };
 
 }  // namespace dnfcount::dnf

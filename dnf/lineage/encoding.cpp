@@ -1,28 +1,49 @@
+// From named events to a numbered problem. Events are numbered by their names, the rows are renumbered and
+// sorted, and then each row becomes a cube. A plain event is a variable. An alternative is the cube of its
+// path in its key's tree (alternatives.hpp), which becomes a gate where a single literal has to stand for it.
+
 #include "dnf/lineage/encoding.hpp"
 
 #include <algorithm>
 
 #include "core/error.hpp"
+#include "core/radix_sort.hpp"
 #include "core/text.hpp"
 #include "dnf/lineage/alternatives.hpp"
 
 namespace dnfcount::dnf {
 namespace {
 
+/// Multiplying out ends once it has made this many literals, plus kExpansionPerLiteral for each of the rows'.
+constexpr std::size_t kFreeExpansionLiterals = std::size_t{1} << 24;
+constexpr std::size_t kExpansionPerLiteral = 256;
+
 class Encoder {
  public:
-  Encoder(const Rows& rows, core::Watch& watch) : rows_(rows.cubes()), table_(rows.events()), pacer_(watch) {}
+  Encoder(const Rows& rows, const EncodingStyle& style, core::Watch& watch)
+      : rows_(rows), table_(rows.events()), style_(style), pacer_(watch) {}
 
   Encoding run() {
+    Problem& problem = result_.problem;
+    problem.variables = table_.size();
     number_events();
     weigh_events();
-    unsorted_.literals.reserve(rows_.literals.size());
-    unsorted_.starts.reserve(rows_.size() + 1);
-    for (std::size_t row = 0; row < rows_.size(); ++row) add_row(rows_[row]);
-    sort_cubes();
-    result_.problem.variables = table_.size();
-    result_.problem.stated_cubes = result_.problem.cubes.size();
-    result_.problem.halves_by_default = true;
+    core::Buffer<Variable> numbers(table_.size());
+    for (Variable variable = 0; variable < numbers.size(); ++variable)
+      numbers[result_.events[variable]] = variable;
+    const GateOrder order(rows_.gates(), rows_.cubes().literals, numbers, table_.size(), pacer_);
+    for (auto [least, inputs] : order.gates()) {
+      for (Literal& input : inputs) input = literal_for(input);
+      gates_.push_back(add_gate(least, inputs));
+    }
+    CubeList sorted = sorted_rows(order);
+    if (keys_.empty()) {  // so the gates have kept their numbers
+      problem.cubes = std::move(sorted);
+    } else {
+      for (std::size_t row = 0; row < sorted.size(); ++row) add_row(sorted[row]);
+    }
+    problem.stated_cubes = problem.cubes.size();
+    problem.halves_by_default = true;
     return std::move(result_);
   }
 
@@ -30,84 +51,149 @@ class Encoder {
   static constexpr std::uint32_t kPlain = ~std::uint32_t{0};
 
   [[nodiscard]] EventName name_of(Variable variable) const { return table_.name(result_.events[variable]); }
+  [[nodiscard]] std::uint32_t key_of(Variable node) const {
+    return node < key_of_.size() ? key_of_[node] : kPlain;
+  }
 
   void number_events() {
-    struct KeyedEvent {
-      std::uint64_t key;
-      std::uint32_t relation;
-      std::uint32_t id;
-    };
-    core::Buffer<KeyedEvent> order(table_.size());
-    for (std::uint32_t id = 0; id < order.size(); ++id) {
-      const auto hint = table_.name(id).sort_hint();
-      order[id] = {hint.second, hint.first, id};
+    core::Buffer<core::SortItem> order(table_.size());
+    for (std::uint32_t id = 0; id < order.size(); ++id, pacer_.step(8)) {
+      const auto [relation, key] = table_.name(id).sort_hint();
+      order[id] = {key, relation, id};
     }
-    std::sort(order.begin(), order.end(), [&](const KeyedEvent& a, const KeyedEvent& b) {
-      pacer_.step();
-      if (a.relation != b.relation) return a.relation < b.relation;
-      return a.key != b.key ? a.key < b.key : table_.name(a.id).bytes() < table_.name(b.id).bytes();
-    });
+    core::radix_sort(
+        order,
+        [&](std::uint32_t a, std::uint32_t b) { return table_.name(a).bytes() < table_.name(b).bytes(); },
+        pacer_);
     result_.events.resize(order.size());
-    variables_.resize(order.size());
+    shares_hint_.resize(order.size());
     for (Variable variable = 0; variable < order.size(); ++variable) {
-      result_.events[variable] = order[variable].id;
-      variables_[order[variable].id] = variable;
+      result_.events[variable] = order[variable].index;
+      shares_hint_[variable] = variable > 0 && order[variable].ties_with(order[variable - 1]);
     }
   }
 
   /// The events of one key are neighbours in that order, a plain one first.
   void weigh_events() {
+    constexpr Variable kAhead = 16;
     Weights& weights = result_.problem.weights;
     weights.reserve(table_.size());
-    key_of_.assign(table_.size(), kPlain);
-    std::vector<double> probabilities;
-    for (Variable first = 0, end = 0; first < table_.size(); first = end) {
-      const EventName name = name_of(first);
-      const std::string_view tuple = name.tuple();
-      probabilities.clear();
-      for (; end < table_.size() && name_of(end).bytes().starts_with(tuple); ++end) {
-        probabilities.push_back(table_.probability(result_.events[end]));
-        pacer_.step(16);
-      }
-      if (name.is_choice()) {
-        std::fill(&key_of_[first], &key_of_[first] + (end - first), keys_.size());
-        const double sum = keys_.emplace_back(Alternatives{first, end}).weigh(probabilities, weights);
-        if (sum <= 1 + Alternatives::kTolerance) continue;
-        throw core::InputError(core::text("the alternatives of ", EventName(tuple).describe(), " sum to ",
-                                          core::rounded(sum, 9), ", which is more than 1"));
-      }
-      if (end - first > 1) {
-        throw core::InputError(name.describe() +
+    for (Variable first = 0, end = 0; first < table_.size(); first = end, pacer_.step(16)) {
+      if (first + kAhead < table_.size()) table_.prefetch(result_.events[first + kAhead]);
+      ++end;
+      while (end < table_.size() && shares_hint_[end] &&
+             name_of(end).bytes().starts_with(name_of(first).tuple()))
+        ++end;
+      if (table_.has_choices() && name_of(first).is_choice()) {
+        weigh_key(first, end);
+      } else if (end - first > 1) {
+        throw core::InputError(name_of(first).describe_briefly() +
                                " is both an event and a key with alternatives; use two relation names");
+      } else {
+        const core::Wide probability(table_.probability(result_.events[first]));
+        weights.add(make_literal(first), {probability, core::Wide(1) - probability}, 0);
       }
-      const core::Wide probability(probabilities[0]);
-      weights.add(make_literal(first), {probability, core::Wide(1) - probability}, 0);
     }
+  }
+
+  void weigh_key(Variable first, Variable end) {
+    const bool led = style_.leading && *style_.leading < end - first;
+    if (led) {
+      std::swap(result_.events[first], result_.events[first + *style_.leading]);
+      result_.leaders.push_back(first);
+    }
+    std::vector<double> probabilities;
+    for (Variable variable = first; variable < end; ++variable, pacer_.step(64))
+      probabilities.push_back(table_.probability(result_.events[variable]));
+    if (key_of_.empty()) key_of_.assign(table_.size(), kPlain);
+    std::fill(&key_of_[first], &key_of_[first] + (end - first), keys_.size());
+    const double sum =
+        keys_.emplace_back(Alternatives{first, end, led}).weigh(probabilities, result_.problem.weights);
+    if (sum <= 1 + Alternatives::kTolerance) return;
+    throw core::InputError(core::text(
+        "the alternatives of ", EventName(name_of(first).tuple()).describe_briefly(), " sum to ",
+        core::rounded(sum, 9),
+        ", which is more than 1; if they are rounded, divide each by sum(p) OVER (PARTITION BY key)"));
+  }
+
+  /// Without the impossible rows and the repeated ones.
+  CubeList sorted_rows(const GateOrder& order) {
+    const CubeList& rows = rows_.cubes();
+    CubeList clean;
+    clean.literals.resize(rows.literals.size());
+    clean.starts.reserve(rows.starts.size());
+    core::Buffer<core::SortItem> heads;
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      const Cube cube = rows[row];
+      pacer_.step(8 * cube.size() + 1);
+      if (std::find(cube.begin(), cube.end(), GateTable::kFalse) != cube.end()) continue;
+      Literal* begin = clean.literals.data() + clean.starts.back();
+      Literal* end =
+          std::transform(cube.begin(), cube.end(), begin, [&](Literal l) { return order.renumbered(l); });
+      std::sort(begin, end);
+      end = std::unique(begin, end);
+      if (std::adjacent_find(begin, end, [](Literal a, Literal b) { return b == negation(a); }) != end)
+        continue;
+      if (clean.size() == kMaxCubes) throw core::LimitError("a lineage can hold at most 2^31 - 1 rows");
+      // The first two literals nearly always decide.
+      heads.push_back({end - begin < 2 ? 0 : begin[1], begin == end ? 0 : begin[0],
+                       static_cast<std::uint32_t>(clean.size())});
+      clean.starts.push_back(end - clean.literals.data());
+    }
+    const auto before = [&](std::uint32_t a, std::uint32_t b) {
+      return std::lexicographical_compare(clean[a].begin(), clean[a].end(), clean[b].begin(), clean[b].end());
+    };
+    core::radix_sort(heads, before, pacer_);
+    CubeList sorted;
+    sorted.literals.reserve(clean.starts.back());
+    sorted.starts.reserve(clean.starts.size());
+    constexpr std::size_t kAhead = 8;
+    for (std::size_t i = 0; i < heads.size(); ++i, pacer_.step(8)) {
+      if (i + 2 * kAhead < heads.size()) {
+        __builtin_prefetch(&clean.starts[heads[i + 2 * kAhead].index]);
+        __builtin_prefetch(clean[heads[i + kAhead].index].data());
+      }
+      if (i == 0 || !heads[i].ties_with(heads[i - 1]) || before(heads[i - 1].index, heads[i].index))
+        sorted.push_back(clean[heads[i].index]);
+    }
+    return sorted;
+  }
+
+  Literal add_gate(std::size_t least, Cube inputs) {
+    Problem& problem = result_.problem;
+    if (problem.variables == kMaxVariables)
+      throw core::LimitError("a lineage can hold at most 2^31 - 1 events and gates");
+    problem.gates.add(problem.variables, static_cast<std::uint32_t>(least), inputs, 0);
+    pacer_.step(16 + 4 * inputs.size());
+    return make_literal(problem.variables++);
+  }
+
+  /// The problem's literal for one of the GateOrder's.
+  Literal literal_for(Literal literal) {
+    const Variable node = variable_of(literal);
+    if (node >= table_.size()) return gates_[node - table_.size()] ^ literal % 2;
+    if (key_of(node) == kPlain) return literal;
+    const auto [path_gate, is_new] = path_gates_.try_emplace(node);
+    if (is_new) {
+      std::vector<Literal> path;
+      keys_[key_of(node)].append_path(node, path);
+      path_gate->second = path.size() == 1 ? path[0] : add_gate(path.size(), path);
+    }
+    return path_gate->second ^ literal % 2;
   }
 
   void add_row(Cube row) {
     pacer_.step(8 * row.size() + 1);
-    atoms_.clear();
-    for (const Literal literal : row) {
-      atoms_.push_back(make_literal(variables_[variable_of(literal)], is_negated(literal)));
-    }
-    std::sort(atoms_.begin(), atoms_.end());
-    atoms_.erase(std::unique(atoms_.begin(), atoms_.end()), atoms_.end());
-    if (std::adjacent_find(atoms_.begin(), atoms_.end(),
-                           [](Literal a, Literal b) { return b == negation(a); }) != atoms_.end()) {
-      return;
-    }
-
     cube_.clear();
-    disjunctions_.clear();
-    for (std::size_t begin = 0, end = 0; begin < atoms_.size(); begin = end) {
-      const std::uint32_t key = key_of_[variable_of(atoms_[end++])];
+    exclusions_.clear();
+    for (std::size_t begin = 0, end = 0; begin < row.size(); begin = end) {
+      const std::uint32_t key = key_of(variable_of(row[end++]));
       if (key == kPlain) {
-        cube_.push_back(atoms_[begin]);
+        cube_.push_back(literal_for(row[begin]));
         continue;
       }
-      while (end < atoms_.size() && key_of_[variable_of(atoms_[end])] == key) ++end;
-      if (!add_choices(keys_[key], {&atoms_[begin], end - begin})) return;
+      while (end < row.size() && key_of(variable_of(row[end])) == key) ++end;
+      if (!add_choices(keys_[key], row.subspan(begin, end - begin))) return;
     }
     multiply_out();
   }
@@ -118,73 +204,61 @@ class Encoder {
     std::vector<Variable> excluded;
     for (const Literal atom : atoms) (is_negated(atom) ? excluded : chosen).push_back(variable_of(atom));
     if (chosen.size() == 1) key.append_path(chosen[0], cube_);
-    return chosen.empty() ? !disjunctions_.emplace_back(key.none_of(excluded)).empty() : chosen.size() == 1;
+    return chosen.empty() ? !exclusions_.emplace_back(key.none_of(excluded)).empty() : chosen.size() == 1;
   }
 
-  /// Adds a cube for each way of taking one path from every disjunction.
+  /// Adds a cube for each way of taking one path from every exclusion, or one cube with a gate for each.
   void multiply_out() {
-    const std::size_t limit = kFreeExpansionLiterals + kExpansionPerLiteral * rows_.literals.size();
+    CubeList& cubes = result_.problem.cubes;
+    double ways = 1;
+    for (const Paths& paths : exclusions_) ways *= static_cast<double>(paths.size());
+    const std::size_t limit = kFreeExpansionLiterals + kExpansionPerLiteral * rows_.cubes().literals.size();
+    if (ways > style_.most_cubes || cubes.literals.size() > limit) {
+      for (Paths& paths : exclusions_) {
+        if (paths.size() > 1) paths = {{any_of(paths)}};
+      }
+    }
     const std::size_t fixed = cube_.size();
-    for (std::vector<std::size_t> picks(disjunctions_.size());;) {
+    for (std::vector<std::size_t> picks(exclusions_.size());;) {
       cube_.resize(fixed);
-      for (std::size_t i = 0; i < picks.size(); ++i) {
-        cube_.insert(cube_.end(), disjunctions_[i][picks[i]].begin(), disjunctions_[i][picks[i]].end());
-      }
-      unsorted_.push_back(cube_);
+      for (std::size_t i = 0; i < picks.size(); ++i)
+        cube_.insert(cube_.end(), exclusions_[i][picks[i]].begin(), exclusions_[i][picks[i]].end());
+      if (cubes.size() == kMaxCubes) throw core::LimitError("a lineage can hold at most 2^31 - 1 cubes");
+      cubes.push_back(cube_);
       pacer_.step(cube_.size());
-      if (unsorted_.literals.size() > limit || unsorted_.size() > kMaxCubes) {
-        throw core::LimitError(
-            "the negated alternatives multiply out to too many cubes; negate the alternatives of fewer keys "
-            "in a row");
-      }
       std::size_t carry = 0;
-      for (; carry < picks.size() && ++picks[carry] == disjunctions_[carry].size(); ++carry) picks[carry] = 0;
+      for (; carry < picks.size() && ++picks[carry] == exclusions_[carry].size(); ++carry) picks[carry] = 0;
       if (carry == picks.size()) return;
     }
   }
 
-  void sort_cubes() {
-    struct KeyedCube {
-      std::uint64_t head;  // the first two literals, which nearly always decide
-      std::size_t cube;
-    };
-    core::Buffer<KeyedCube> order(unsorted_.size());
-    for (std::size_t i = 0; i < order.size(); ++i) {
-      const Cube cube = unsorted_[i];
-      order[i] = {(cube.empty() ? 0 : std::uint64_t{cube[0]} << 32) | (cube.size() < 2 ? 0 : cube[1]), i};
-    }
-    const auto before = [&](const KeyedCube& a, const KeyedCube& b) {
-      pacer_.step();
-      if (a.head != b.head) return a.head < b.head;
-      const Cube x = unsorted_[a.cube];
-      const Cube y = unsorted_[b.cube];
-      return std::lexicographical_compare(x.begin(), x.end(), y.begin(), y.end());
-    };
-    std::sort(order.begin(), order.end(), before);
-    CubeList& cubes = result_.problem.cubes;
-    cubes.literals.reserve(unsorted_.literals.size());
-    cubes.starts.reserve(unsorted_.starts.size());
-    for (std::size_t i = 0; i < order.size(); ++i) {
-      if (i == 0 || before(order[i - 1], order[i])) cubes.push_back(unsorted_[order[i].cube]);
-    }
+  Literal any_of(const Paths& paths) {
+    std::vector<Literal> ways;
+    for (const std::vector<Literal>& path : paths)
+      ways.push_back(path.size() == 1 ? path[0] : add_gate(path.size(), path));
+    return add_gate(1, ways);
   }
 
-  const CubeList& rows_;
+  const Rows& rows_;
   const EventTable& table_;
+  const EncodingStyle& style_;
   core::Pacer pacer_;
   Encoding result_;
-  core::Buffer<Variable> variables_;    // by event id
-  core::Buffer<std::uint32_t> key_of_;  // by variable: its place in keys_, or kPlain
+  core::Buffer<bool> shares_hint_;  // by variable: with the one before
+  core::Buffer<std::uint32_t>
+      key_of_;  // by variable: its place in keys_, or kPlain; empty if there are no keys
   std::vector<Alternatives> keys_;
-  CubeList unsorted_;
+  std::vector<Literal> gates_;                        // for those of the GateOrder
+  std::unordered_map<Variable, Literal> path_gates_;  // for alternatives
   // Of the row in hand.
-  std::vector<Literal> atoms_;
   std::vector<Literal> cube_;
-  std::vector<std::vector<std::vector<Literal>>> disjunctions_;
+  std::vector<Paths> exclusions_;
 };
 
 }  // namespace
 
-Encoding encode(const Rows& rows, core::Watch& watch) { return Encoder(rows, watch).run(); }
+Encoding encode(const Rows& rows, core::Watch& watch, const EncodingStyle& style) {
+  return Encoder(rows, style, watch).run();
+}
 
 }  // namespace dnfcount::dnf

@@ -7,20 +7,24 @@
 
 namespace dnfcount::dnf {
 
-/// Negated alternatives multiply out, and may add this many literals to a lineage, plus kExpansionPerLiteral
-/// for each that it had.
-inline constexpr std::size_t kFreeExpansionLiterals = std::size_t{1} << 24;
-inline constexpr std::size_t kExpansionPerLiteral = 256;
+struct EncodingStyle {
+  /// A row's negated alternatives multiply out to this many cubes at most, and past that become gates.
+  double most_cubes = 16;
+  /// If set, the alternative of this rank in each key is a variable of its own, whose importance is then that
+  /// of the alternative.
+  std::optional<std::size_t> leading = std::nullopt;
+};
 
-/// A lineage over independent variables. Variables are in an order that their events' names fix, and cubes
-/// are sorted, so it is the same for any order of the rows.
+/// A lineage over independent variables, which its gates follow. Variables are in an order that their events'
+/// names fix, and rows are sorted, so it is the same for any order of the rows.
 struct Encoding {
   Problem problem;
   core::Buffer<std::uint32_t> events;  ///< the id of each variable's event
+  std::vector<Variable> leaders = {};  ///< see EncodingStyle::leading
 };
 
 /// Throws InputError if a key's alternatives sum to more than 1, or if it is also a plain event.
-Encoding encode(const Rows& rows, core::Watch& watch);
+Encoding encode(const Rows& rows, core::Watch& watch, const EncodingStyle& style = {});
 
 /// The lineage as a DNF file.
 std::string lineage_text(const Rows& rows, core::Watch& watch);

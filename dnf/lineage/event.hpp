@@ -1,19 +1,22 @@
 #pragma once
 
 // Events as bytes. Users may store them, so every later release must read this format; docs/sql.md specifies
-// it.
+// it. This file has the events without gates, and the reader. nested_event.hpp writes those with gates.
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 namespace dnfcount::dnf {
 
 inline constexpr std::string_view kImpossibleEvent{"\xdf\x01\x00", 3};
-/// The empty conjunction. Any other is this followed by its atoms.
+/// The empty conjunction. Any other is this followed by its atoms, with the version 2 if a key needs that.
 inline constexpr std::string_view kCertainEvent{"\xdf\x01\x01", 3};
+inline constexpr std::string_view kNestedEvent{"\xdf\x02\x02", 3};
 
 /// What an event is called: a relation, a key and perhaps an alternative, each after its length.
 class EventName {
@@ -21,16 +24,22 @@ class EventName {
   explicit EventName(std::string_view bytes) : bytes_(bytes) {}
 
   [[nodiscard]] std::string_view bytes() const { return bytes_; }
+  /// The relation, the key, and the alternative or nothing.
+  [[nodiscard]] std::array<std::string_view, 3> fields() const;
   /// The bytes of the relation and the key, which the alternatives of a key share.
   [[nodiscard]] std::string_view tuple() const;
   [[nodiscard]] bool is_choice() const { return tuple().size() < bytes_.size(); }
-  /// Sorts most names without comparing their bytes: by the start of the relation, and then the end of the
-  /// key. The alternatives of a key have the same.
+  /// Sorts most names without comparing their bytes: by the start of the relation, and then the end of a
+  /// short key or a digest of a long one. The alternatives of a key have the same.
   [[nodiscard]] std::pair<std::uint32_t, std::uint64_t> sort_hint() const;
   /// As JSON on one line.
   [[nodiscard]] std::string describe() const;
+  /// The same for a message, which cuts long parts short.
+  [[nodiscard]] std::string describe_briefly() const;
 
  private:
+  [[nodiscard]] std::string describe(std::size_t longest) const;
+
   std::string_view bytes_;
 };
 
@@ -40,6 +49,7 @@ struct Atom {
   double probability;
   bool negated;
 
+  /// Raises the event's version if the atom needs that.
   void append_to(std::string& event) const;
 };
 
@@ -49,27 +59,43 @@ class EventReader {
   explicit EventReader(std::string_view event);
 
   [[nodiscard]] bool impossible() const { return impossible_; }
-  /// Nothing at the end.
+  /// If not, the event is the conjunction of its atoms.
+  [[nodiscard]] bool nested() const { return nested_; }
+  /// Nothing after the last.
   std::optional<Atom> next();
+
+  /// After its atoms, a nested event has its gates and then its root. A literal is twice the number of an
+  /// atom or an earlier gate, plus 1 for its negation. This gives a gate's least, or nothing after the last.
+  std::optional<std::uint32_t> next_gate(std::vector<std::uint32_t>& inputs);
+  std::uint32_t root();
 
  private:
   std::string_view take(std::size_t bytes);
-  std::string_view take_field();
+  std::uint32_t take_word();
+  std::uint32_t take_literal();
+  void take_key();
 
   std::string_view rest_;
   bool impossible_;
+  bool nested_;
+  bool version_1_;
+  std::uint32_t atoms_left_ = 0;  // of a nested event
+  std::uint64_t nodes_ = 0;       // read so far
 };
 
-/// The event of a tuple, or with `alternative` of a choice. Keys are as in key.hpp. Throws InputError unless
-/// `probability` is from 0 to 1.
-std::string named_event(std::string_view relation, std::string_view key,
-                        std::optional<std::string_view> alternative, double probability);
+/// Makes `event` that of a tuple, or with `alternative` of a choice. Keys are as in key.hpp. Throws
+/// InputError unless `probability` is from 0 to 1.
+void write_named_event(std::string& event, std::string_view relation, std::string_view key,
+                       std::optional<std::string_view> alternative, double probability);
 
-/// Throws InputError for a conjunction of several events.
-std::string negate_event(std::string_view event);
-/// Makes `event` the conjunction of itself and `other`.
+/// Nothing unless the event is a constant or one atom.
+std::optional<std::string> negate_simple_event(std::string_view event);
+/// Makes `event` the conjunction of itself and `other`. Neither is nested.
 void conjoin_events(std::string& event, std::string_view other);
 /// The same conjunction with its atoms sorted and none repeated.
-std::string canonical_event(std::string_view event);
+std::string canonical_conjunction(std::string_view event);
+/// The same conjunction with the relations' names and the text keys of its atoms passed through `recode`.
+std::string recoded_conjunction(std::string_view event,
+                                const std::function<std::string(std::string_view)>& recode);
 
 }  // namespace dnfcount::dnf

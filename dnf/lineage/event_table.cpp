@@ -35,12 +35,14 @@ std::uint32_t EventTable::intern(EventName name, double probability, std::uint32
       names_.append(name.bytes());
       events_.push_back({names_.size(), probability});
       slot = {hash, size()};
+      has_choices_ = has_choices_ || name.is_choice();
+      return size() - 1;
     }
     const std::uint32_t id = slot.number - 1;
     if (slot.hash != hash || this->name(id).bytes() != name.bytes()) continue;
     const double known = events_[id].probability;
     if (known == probability) return id;
-    throw core::InputError(core::text("the event ", name.describe(), " has two probabilities, ",
+    throw core::InputError(core::text("the event ", name.describe_briefly(), " has two probabilities, ",
                                       std::min(known, probability), " and ", std::max(known, probability),
                                       "; give different tuples different keys"));
   }

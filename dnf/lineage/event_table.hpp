@@ -27,6 +27,12 @@ class EventTable {
     return EventName({names_.data() + begin, events_[id].name_end - begin});
   }
   [[nodiscard]] double probability(std::uint32_t id) const { return events_[id].probability; }
+  void prefetch(std::uint32_t id) const { __builtin_prefetch(&events_[id]); }
+  [[nodiscard]] bool has_choices() const { return has_choices_; }
+  /// The memory that it holds.
+  [[nodiscard]] std::size_t bytes() const {
+    return names_.capacity() + events_.capacity() * sizeof(StoredEvent) + slots_.capacity() * sizeof(Slot);
+  }
 
  private:
   struct StoredEvent {
@@ -43,6 +49,7 @@ class EventTable {
   core::Buffer<char> names_;
   core::Buffer<StoredEvent> events_;
   core::Buffer<Slot> slots_;
+  bool has_choices_ = false;
 };
 
 }  // namespace dnfcount::dnf

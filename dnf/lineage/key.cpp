@@ -1,11 +1,10 @@
 #include "dnf/lineage/key.hpp"
 
-#include <boost/uuid/uuid_io.hpp>
+#include <algorithm>
 #include <cmath>
 
 #include "core/error.hpp"
 #include "core/text.hpp"
-#include "dnf/io/json_string.hpp"
 #include "dnf/lineage/big_endian.hpp"
 
 namespace dnfcount::dnf {
@@ -13,19 +12,53 @@ namespace {
 
 /// Flipping it makes negative numbers sort first.
 constexpr std::uint64_t kSignBit = std::uint64_t{1} << 63;
+constexpr std::int64_t kMicrosecondsADay = 86400000000;
+/// No other blob is likely to start so.
+constexpr std::string_view kColumnsMark =
+    "\xdf\x02"
+    "key\xfd";
 
 template <class Number>
 std::string number_key(KeyKind kind, Number value) {
-  std::string key(1, static_cast<char>(kind));
-  put_big_endian(key, value);
-  return key;
+  std::array<char, 1 + sizeof(Number)> key{static_cast<char>(kind)};
+  store_big_endian(&key[1], value);
+  return {key.data(), key.size()};
 }
 
 bool is_integer(double value) { return value == std::floor(value) && value >= -0x1p63 && value < 0x1p63; }
 
+/// As the digits from the first to the last that is not 0, and a power of ten: -1.50 is "-15e-1".
+std::optional<std::string> normal_decimal(std::string_view decimal, std::int64_t exponent) {
+  const bool negative = decimal.starts_with('-');
+  std::string digits(decimal.substr(negative ? 1 : 0));
+  if (const std::size_t point = digits.find('.'); point != std::string::npos) {
+    digits.erase(point, 1);
+    exponent -= static_cast<std::int64_t>(digits.size() - point);
+  }
+  if (digits.empty() || digits.find_first_not_of("0123456789") != std::string::npos) return std::nullopt;
+  const std::size_t first = digits.find_first_not_of('0');
+  if (first == std::string::npos) return "0e0";
+  const std::size_t end = digits.find_last_not_of('0') + 1;
+  return core::text(negative ? "-" : "", digits.substr(first, end - first), "e",
+                    exponent + static_cast<std::int64_t>(digits.size() - end));
+}
+
+/// The same for a number with an exponent.
+std::optional<std::string> normal_scientific(std::string_view number) {
+  const std::size_t mark = number.find('e');
+  if (mark == std::string_view::npos) return std::nullopt;
+  const std::string_view power = number.substr(mark + (number.substr(mark).starts_with("e+") ? 2 : 1));
+  std::int32_t exponent = 0;
+  std::from_chars(power.data(), power.data() + power.size(), exponent);
+  return normal_decimal(number.substr(0, mark), exponent);
+}
+
 }  // namespace
 
 std::string bytes_key(KeyKind kind, std::string_view bytes) {
+  if (const auto columns = kind == KeyKind::blob ? columns_of(bytes) : std::nullopt) {
+    if (columns->size() == 1 && !columns->front().empty()) return std::string(columns->front());
+  }
   return core::text(static_cast<char>(kind), bytes);
 }
 
@@ -38,46 +71,80 @@ std::string real_key(double value) {
   return is_integer(value) ? integer_key(static_cast<std::int64_t>(value)) : number_key(KeyKind::real, value);
 }
 
+std::string decimal_key(std::string_view decimal) {
+  const char* end = decimal.data() + decimal.size();
+  std::int64_t whole = 0;
+  const auto [stop, fault] = std::from_chars(decimal.data(), end, whole);
+  const std::string_view rest(stop, end - stop);
+  if (fault == std::errc() &&
+      (rest.empty() || (rest[0] == '.' && rest.find_first_not_of('0', 1) == std::string_view::npos)))
+    return integer_key(whole);
+  double real = 0;
+  std::from_chars(decimal.data(), end, real);
+  if (!std::isfinite(real)) return real_key(real);
+  const std::optional<std::string> normal = normal_decimal(decimal, 0);
+  if (!normal)
+    throw core::InputError(core::text("the key ", core::quoted(decimal), " is not a decimal number"));
+  std::array<char, 32> shortest{};
+  const char* last = std::to_chars(shortest.begin(), shortest.end(), real, std::chars_format::scientific).ptr;
+  const bool is_real = !is_integer(real) && normal_scientific({shortest.data(), last}) == normal;
+  return is_real ? real_key(real) : bytes_key(KeyKind::decimal, *normal);
+}
+
+std::string time_key(KeyKind kind, std::int64_t days, std::int64_t microseconds) {
+  const std::int64_t rest = (microseconds % kMicrosecondsADay + kMicrosecondsADay) % kMicrosecondsADay;
+  days += microseconds / kMicrosecondsADay - (microseconds % kMicrosecondsADay < 0 ? 1 : 0);
+  std::string key = number_key(kind, static_cast<std::uint64_t>(days) ^ kSignBit);
+  put_big_endian(key, rest);
+  return key;
+}
+
+std::string columns_blob(std::span<const std::string> keys) {
+  std::string blob(kColumnsMark);
+  for (const std::string& key : keys) put_field(blob, key);
+  return blob;
+}
+
+std::optional<std::vector<std::string_view>> columns_of(std::string_view blob) {
+  if (!blob.starts_with(kColumnsMark)) return std::nullopt;
+  std::vector<std::string_view> keys;
+  for (blob.remove_prefix(kColumnsMark.size()); !blob.empty();) {
+    const std::optional<std::string_view> key = take_field(blob);
+    if (!key || (!key->empty() && !is_key(*key))) return std::nullopt;
+    keys.push_back(*key);
+  }
+  return keys;
+}
+
+std::int64_t integer_of_key(std::string_view key) {
+  return static_cast<std::int64_t>(get_big_endian<std::uint64_t>(key.substr(1)) ^ kSignBit);
+}
+
+double real_of_key(std::string_view key) { return get_big_endian<double>(key.substr(1)); }
+
 bool is_key(std::string_view key) {
   if (key.empty()) return false;
   const std::string_view value = key.substr(1);
-  switch (static_cast<KeyKind>(key[0])) {
+  switch (kind_of_key(key)) {
     case KeyKind::integer:
       return value.size() == sizeof(std::int64_t);
     case KeyKind::real:
-      return value.size() == sizeof(double) && !std::isnan(get_big_endian<double>(value)) &&
-             !is_integer(get_big_endian<double>(value));
+      return value.size() == sizeof(double) && !std::isnan(real_of_key(key)) && !is_integer(real_of_key(key));
     case KeyKind::uuid:
-      return value.size() == boost::uuids::uuid::static_size();
+      return value.size() == 16;
     case KeyKind::text:
     case KeyKind::blob:
       return true;
+    case KeyKind::decimal:
+      return normal_scientific(value) == value;
+    case KeyKind::date:
+    case KeyKind::instant:
+    case KeyKind::clock:
+    case KeyKind::span:
+      return value.size() == 2 * sizeof(std::int64_t) &&
+             get_big_endian<std::uint64_t>(value.substr(sizeof(std::int64_t))) < kMicrosecondsADay;
   }
   return false;
-}
-
-std::string describe_key(std::string_view key) {
-  const std::string_view value = key.substr(1);
-  switch (static_cast<KeyKind>(key[0])) {
-    case KeyKind::integer:
-      return core::text(static_cast<std::int64_t>(get_big_endian<std::uint64_t>(value) ^ kSignBit));
-    case KeyKind::real: {
-      const auto real = get_big_endian<double>(value);
-      return std::isinf(real) ? (real > 0 ? "1e999" : "-1e999") : core::text(real);
-    }
-    case KeyKind::text:
-      return json_string(value);
-    case KeyKind::uuid: {
-      boost::uuids::uuid uuid{};
-      std::copy(value.begin(), value.end(), uuid.begin());
-      return core::text(R"({"uuid":")", to_string(uuid), "\"}");
-    }
-    case KeyKind::blob:
-      break;
-  }
-  std::string hex;
-  for (const char byte : value) hex += core::hex_digits(byte);
-  return core::text(R"({"blob":")", hex, "\"}");
 }
 
 }  // namespace dnfcount::dnf

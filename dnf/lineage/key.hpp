@@ -3,22 +3,53 @@
 // A key is stored as a letter for its kind and then its value, so that equal keys have equal bytes.
 
 #include <cstdint>
+#include <optional>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace dnfcount::dnf {
 
-enum class KeyKind : char { integer = 'i', real = 'r', text = 't', blob = 'b', uuid = 'u' };
+enum class KeyKind : char {
+  integer = 'i',
+  real = 'r',
+  text = 't',
+  blob = 'b',
+  uuid = 'u',
+  // From format version 2 on.
+  decimal = 'n',
+  date = 'd',     ///< with a time of day, and no time zone
+  instant = 'z',  ///< in UTC
+  clock = 'c',    ///< a time of day
+  span = 's'      ///< a length of time
+};
 
-/// For text, blobs, and the 16 bytes of a UUID.
+inline KeyKind kind_of_key(std::string_view key) { return static_cast<KeyKind>(key[0]); }
+inline bool is_of_version_1(KeyKind kind) {
+  return std::string_view("irtbu").find(static_cast<char>(kind)) != std::string_view::npos;
+}
+
+/// For text, blobs, and the 16 bytes of a UUID. The blob of a single column is that column's key.
 std::string bytes_key(KeyKind kind, std::string_view bytes);
 std::string integer_key(std::int64_t value);
 /// The integer's key if `value` is one. Throws InputError for NaN.
 std::string real_key(double value);
+/// Of digits with a sign and a point, or "Infinity". It is the integer's key if it is one, and otherwise a
+/// real's if it is the shortest decimal of one. Throws InputError for anything else.
+std::string decimal_key(std::string_view decimal);
+/// For the last four kinds. Days count from 1970, and the least and the greatest stand for infinity. Whole
+/// days of `microseconds` are carried over.
+std::string time_key(KeyKind kind, std::int64_t days, std::int64_t microseconds);
+
+/// A blob that holds the keys of several columns. One that is NULL is empty.
+std::string columns_blob(std::span<const std::string> keys);
+/// The keys in a blob, if it is one of those.
+std::optional<std::vector<std::string_view>> columns_of(std::string_view blob);
 
 /// Whether one of the functions above gives `key`.
 bool is_key(std::string_view key);
-/// As JSON on one line.
-std::string describe_key(std::string_view key);
+std::int64_t integer_of_key(std::string_view key);
+double real_of_key(std::string_view key);
 
 }  // namespace dnfcount::dnf

@@ -5,7 +5,9 @@
 namespace dnfcount::dnf {
 
 std::string lineage_text(const Rows& rows, core::Watch& watch) {
-  const Encoding encoding = encode(rows, watch);
+  // Other programs read only flat cubes.
+  constexpr double kMostCubesOfRow = 1 << 16;
+  const Encoding encoding = encode(rows, watch, {.most_cubes = kMostCubesOfRow});
   const Problem& problem = encoding.problem;
   core::Pacer pacer(watch);
   std::string out = core::text("p dnf ", problem.variables, " ", problem.stated_cubes, "\n");
@@ -26,11 +28,16 @@ std::string lineage_text(const Rows& rows, core::Watch& watch) {
     }
     pacer.step(100);
   }
-  for (std::size_t i = 0; i < problem.cubes.size(); ++i) {
-    for (const Literal literal : problem.cubes[i]) out += core::text(to_dimacs(literal), " ");
+  const auto put = [&](Cube literals) {
+    for (const Literal literal : literals) out += core::text(to_dimacs(literal), " ");
     out += "0\n";
-    pacer.step(8 * problem.cubes.width(i));
+    pacer.step(8 * literals.size());
+  };
+  for (std::size_t i = 0; i < problem.gates.size(); ++i) {
+    out += core::text("g ", problem.gates.variable(i) + 1, " ", problem.gates.least(i), " ");
+    put(problem.gates.inputs(i));
   }
+  for (std::size_t i = 0; i < problem.cubes.size(); ++i) put(problem.cubes[i]);
   return out;
 }
 

@@ -2,7 +2,7 @@
 import argparse
 from pathlib import Path
 
-from perf.bench import cnf, importance, kernels, methods, pepin, planner, scram, sql
+from perf.bench import cnf, importance, kernels, methods, pepin, planner, scram, sql, tpch
 from perf.bench.measure import Settings
 
 SUITES = {
@@ -16,6 +16,7 @@ SUITES = {
     "scram": scram.run,
     "importance": importance.run,
     "sql": sql.run,
+    "tpch": tpch.run,
     "cnf": cnf.time_counts,
     "bounds": cnf.compare_bounds,
 }

@@ -1,13 +1,12 @@
 """Times dnf_prob beside the same query with sum, on SQLite and on PostgreSQL."""
-import json
 import random
 import re
-import subprocess
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 
 from perf.bench import plots
 from perf.bench.families import Join
+from perf.bench.hosts import HOSTS, Database, seconds_in
 from perf.bench.measure import Row, Settings, report
 
 ROUNDS = 5
@@ -53,48 +52,20 @@ def write_tables(folder: Path, scale: int) -> dict[str, Path]:
     return paths
 
 
-def sqlite(settings: Settings, tables: dict[str, Path], script: str) -> str:
-    setup = f".load {settings.build}/lib/dnfcount_sqlite\n{SCHEMA}"
-    setup += "".join(f".import --csv {json.dumps(str(path))} {name}\n" for name, path in tables.items())
-    script = script.replace("PEAK", ".shell grep VmHWM /proc/$PPID/status")
-    done = subprocess.run(
-        ["sqlite3", "-bail"],
-        input=f"{setup}ANALYZE;\n.timer on\n{script}",
-        text=True,
-        stdout=subprocess.PIPE,
-        check=True,
-    )
-    return re.sub(r"Run Time: real (\S+)", lambda found: f"Time: {1000 * float(found[1])} ms", done.stdout)
-
-
-def postgres(settings: Settings, tables: dict[str, Path], script: str) -> str:
-    setup = SCHEMA + "".join(f"\\copy {name} FROM '{path}' CSV\n" for name, path in tables.items())
-    peak = "\\timing off\nSELECT substring(pg_read_file('/proc/self/status') FROM 'VmHWM[^k]*');\n\\timing on"
-    server = Path(__file__).parents[2] / "apps/postgres/with-server.sh"
-    return subprocess.run(
-        [server, settings.build, "psql", "-XAtq", "-v", "ON_ERROR_STOP=1"],
-        text=True,
-        check=True,
-        input=f"{setup}VACUUM ANALYZE;\n\\timing on\n{script.replace('PEAK', peak)}",
-        stdout=subprocess.PIPE,
-    ).stdout
-
-
 def run(settings: Settings) -> None:
     """A join's one answer, its answers by x, and many small groups, at 200,000 rows and at ten times that."""
-    hosts: dict[str, Callable[[Settings, dict[str, Path], str], str]] = {"SQLite": sqlite, "PostgreSQL": postgres}
     rows: list[Row] = []
     for scale, rounds in ((1, ROUNDS), (10, 2)):
         tables = write_tables(settings.inputs / "tables", scale)
         first_sum, first_prob = QUERIES["one answer"]
         script = f"{first_sum};\nPEAK\n{first_prob};\nPEAK\n"
         script += "".join(f"{sql};\n" for pair in QUERIES.values() for sql in pair) * rounds + INEXACT + "\n"
-        for host, execute in hosts.items():
-            output = execute(settings, tables, script)
+        for host, execute in HOSTS.items():
+            output = execute(settings, Database(SCHEMA, tables), script)
             if "inexact|0\n" not in output:
                 raise RuntimeError(f"on {host}, not every answer grouped by x is exact")
             before, after = (int(kilobytes) for kilobytes in re.findall(r"VmHWM:\s*(\d+)", output))
-            seconds = [float(ms) / 1000 for ms in re.findall(r"Time: (\S+) ms", output)][2:-1]
+            seconds = seconds_in(output)[2:-1]
             for index, name in enumerate(QUERIES):
                 plain, ours = (min(seconds[2 * index + k :: 2 * len(QUERIES)]) for k in (0, 1))
                 row = {

@@ -181,7 +181,6 @@ class SharedCases:
 
     def test_errors_name_their_cause(self):
         event = "dnf_event('r', 1, 0.5)"
-        many = f"(SELECT dnf_all(dnf_not(dnf_choice('c', i, 0, 0.3))) FROM {pseudo_random_rows(45)} AS s)"
         for sql, phrase in [
             ("dnf_event('r', 1, NULL)", "probability is NULL"),
             ("dnf_event('r', 7, 1.5)", '"key":7} is 1.5'),
@@ -198,15 +197,10 @@ class SharedCases:
             (f"dnf_all({self.blob('')})", "not an event"),
             (f"dnf_prob({self.blob('df0101003fe0000000000000ffffffff')})", "not an event"),
             (f"dnf_prob({self.blob('df0101' '00' '4000000000000000' '00000000' '0000000174')})", "not an event"),
-            (f"dnf_not((SELECT dnf_all(dnf_event('r', i, 0.5)) FROM {pseudo_random_rows(2)} AS s))", "conjunction"),
             (f"dnf_prob_within(0, 0.1, {event})", "epsilon must"),
             (f"dnf_report(0.1, NULL, {event})", "delta is NULL"),
             (f"dnf_prob_within(i / 10.0, 0.1, {event}) FROM {pseudo_random_rows(2)} AS s", "same in every row"),
             ("dnf_prob(dnf_event('r', 1, 1e-200), dnf_event('r', 2, 1e-200))", "too small for a double"),
-            (
-                f"dnf_prob({many}, dnf_not(dnf_choice('c', i, 1, 0.3))) FROM {pseudo_random_rows(45)} AS t",
-                "too many cubes",
-            ),
         ]:
             self.assert_fails("SELECT " + sql, phrase)
 

@@ -6,6 +6,7 @@
 #include "core/error.hpp"
 #include "dnf/api/access.hpp"
 #include "dnf/lineage/encoding.hpp"
+#include "dnf/lineage/nested_event.hpp"
 
 namespace {
 
@@ -17,9 +18,13 @@ dnf::Rows rows_of(std::string_view bytes) {
   while (!bytes.empty()) {
     const std::string_view event = bytes.substr(0, bytes.find('\n'));
     bytes.remove_prefix(std::min(event.size() + 1, bytes.size()));
-    std::string both = dnf::canonical_event(event);
-    dnf::conjoin_events(both, event);
-    const std::string row = event.size() % 5 == 0 && event.size() < 40 ? dnf::negate_event(event) : both;
+    core::Watch endless;
+    const std::string negated = dnf::negate_event(event, endless);
+    const std::string twice = dnf::negate_event(negated, endless);
+    if (dnf::negate_event(twice, endless) != negated) std::abort();
+    const std::array<std::string_view, 3> three = {event, twice, negated};
+    const std::string row =
+        event.size() % 5 == 0 ? dnf::combine_events(three, 2, endless) : std::string(event);
     rows.add(std::array<std::string_view, 1>{row});
   }
   return rows;

@@ -28,8 +28,8 @@ double Conditioning::advance(const Turn& /*turn*/) {
   const auto open = static_cast<double>(study_.open().size());
 
   Query query = query_;
-  last_epsilon_ = query.epsilon =
-      std::exchange(last_, variable) == variable ? last_epsilon_ / 2 : 0.6 * study_.epsilon();
+  const auto retry = retries_.find(variable);
+  query.epsilon = retry != retries_.end() ? retry->second : 0.6 * study_.epsilon();
   Purse& purse = study_.resources().delta;
   query.delta = purse.take(purse.left() / (2 * open));
   query.random = query_.random.fork(counts_++);
@@ -54,6 +54,8 @@ double Conditioning::advance(const Turn& /*turn*/) {
                                      .negated_if(is_negated(literal)));
   }
   study_.review_last();
+  if (evidence.settled && static_cast<double>(study_.open().size()) == open)
+    retries_[variable] = query.epsilon / 2;
   work_ += work;
   return work;
 }

@@ -25,8 +25,7 @@ class Conditioning final : public Contender {
   Query query_;
   double work_;  // of all counts so far
   std::uint64_t counts_ = 1;
-  std::optional<Variable> last_;
-  double last_epsilon_ = 1;
+  std::map<Variable, double> retries_;  // the epsilon for each variable whose count was not close enough
 };
 
 }  // namespace dnfcount::dnf

@@ -50,7 +50,11 @@ Influence Influence::of_slopes(Variable variable, const ChancePair& odds, const 
   b.range = with_room(b.range);
   const auto ratio = [&](const Signed& factor) {
     const SignedRange change = b.range * factor;
-    return within({one + b.value * factor, {one + change.lower, one + change.upper}},
+    const SignedRange sum = with_room({one + change.lower, one + change.upper});
+    // An end that is exactly 1 stays so.
+    return within({one + b.value * factor,
+                   {change.lower.magnitude().is_zero() ? one : sum.lower,
+                    change.upper.magnitude().is_zero() ? one : sum.upper}},
                   {Wide(), core::unbounded()});
   };
   return {variable,

@@ -69,16 +69,19 @@ std::vector<Demand> Leaves::demands() {
   return demands;
 }
 
-double Leaves::outer_criticality(const Wide& probability) {
-  if (!any_outside_ || (tree_.settled.value + tree_.rest.value * probability).is_zero()) return 0;
+double Leaves::outer_width(const core::Interval& interval) {
+  if (!any_outside_ || (tree_.settled.value + tree_.rest.value * interval.lower).is_zero()) return 0;
   core::Pacer pacer(watch_);
-  const Effects effects = assuming(probability, pacer);
-  Wide largest;
-  for (Variable leaf = 0; leaf < effects.size(); ++leaf, pacer.step(64)) {
-    if (wanted_[leaf] && owners_[leaf] == kOutside)
-      largest = std::max(largest, influence(leaf, effects, probability).criticality.value.magnitude());
+  const Effects low = assuming(interval.lower, pacer);
+  const Effects high = assuming(interval.upper, pacer);
+  Wide widest;
+  for (Variable leaf = 0; leaf < low.size(); ++leaf, pacer.step(64)) {
+    if (!wanted_[leaf] || owners_[leaf] != kOutside) continue;
+    const Signed change = influence(leaf, high, interval.upper).criticality.value -
+                          influence(leaf, low, interval.lower).criticality.value;
+    widest = std::max(widest, change.magnitude());
   }
-  return largest.to_double();
+  return widest.to_double();
 }
 
 // This also follows a stop, so it cannot poll.

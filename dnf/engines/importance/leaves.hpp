@@ -20,8 +20,9 @@ class Leaves {
 
   /// What the leaves ask of each of the open core's variables. This comes before the next two.
   std::vector<Demand> demands();
-  /// The largest criticality, in magnitude, of a leaf outside the core, if that has the `probability`.
-  double outer_criticality(const core::Wide& probability);
+  /// The widest interval for the criticality of a leaf outside the core, given that for the core's
+  /// probability.
+  double outer_width(const core::Interval& interval);
   /// Reports the leaves, given what is known of the core.
   void report(Study& study, const InfluenceSink& sink);
 

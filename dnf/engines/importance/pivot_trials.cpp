@@ -25,7 +25,7 @@ using core::Wide;
 constexpr double kIgnoredShare = 1.0 / 32;
 
 // The promise may be kept by intervals that say nothing about the order of the events. So the first round
-// spreads some trials over all literals by how critical they can be, and gives more to the foremost.
+// spreads some trials over all literals by how large their measures can be, and gives more to the foremost.
 constexpr double kSurveyTrials = 16384;
 constexpr std::size_t kForemost = 24;
 constexpr std::uint64_t kForemostTrials = 1024;
@@ -121,19 +121,24 @@ std::vector<PivotOrder> PivotTrials::plan_round() {
 }
 
 void PivotTrials::add_survey(std::vector<PivotOrder>& orders) const {
-  std::vector<std::pair<Wide, Literal>> stakes;
-  Wide all;
-  for (Literal literal = 0; literal < pivots_.size(); ++literal) {
-    const Wide stake = study_.demand(variable_of(literal)).criticality * blocks_.value().weight(literal);
-    if (!stake.is_zero()) stakes.emplace_back(stake, literal);
-    all = all + stake;
-  }
   std::vector<std::uint64_t> trials(pivots_.size());
-  double owed = 0.5;
-  for (const auto& [stake, literal] : stakes) {
-    owed += kSurveyTrials * (stake / all).to_double();
-    trials[literal] = static_cast<std::uint64_t>(owed);
-    owed -= static_cast<double>(trials[literal]);
+  std::vector<std::pair<Wide, Literal>> stakes;
+  for (const bool by_criticality : {false, true}) {
+    stakes.clear();
+    Wide all;
+    for (Literal literal = 0; literal < pivots_.size(); ++literal) {
+      const Demand& demand = study_.demand(variable_of(literal));
+      const Wide& factor = by_criticality ? demand.criticality : std::max(demand.raw[0], demand.raw[1]);
+      const Wide weight = blocks_.value().weight(literal);
+      if (!factor.is_zero() && !weight.is_zero())
+        all = all + stakes.emplace_back(factor * weight, literal).first;
+    }
+    double owed = 0.5;
+    for (const auto& [stake, literal] : stakes) {
+      owed += kSurveyTrials / 2 * (stake / all).to_double();
+      trials[literal] += static_cast<std::uint64_t>(owed);
+      owed -= std::floor(owed);
+    }
   }
   const auto foremost = stakes.begin() + static_cast<std::ptrdiff_t>(std::min(kForemost, stakes.size()));
   std::partial_sort(stakes.begin(), foremost, stakes.end(), std::greater<>());

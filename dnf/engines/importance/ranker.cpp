@@ -72,8 +72,18 @@ class ExactTries final : public Contender {
   double advance(const Turn& /*turn*/) override {
     double work = 0;
     query_.most_work = budget_;
-    found_ = core_.visit(
-        [&](const auto& formula) { return exact_effects(formula, query_, allowance_, context_, work); });
+    // A try that fails leaves nothing, so it must not use up a timeout that estimates could use.
+    std::optional<core::Portion> portion;
+    if (context_.watch().timeout() && query_.strategy.estimates())
+      portion.emplace(context_, 0.25, core::Range<double>{0, 0});
+    core::Context& context = portion ? portion->context() : context_;
+    try {
+      found_ = core_.visit(
+          [&](const auto& formula) { return exact_effects(formula, query_, allowance_, context, work); });
+    } catch (const core::Stopped&) {
+      context_.watch().poll();
+      budget_ = HUGE_VAL;
+    }
     budget_ *= 3;
     return work;
   }
@@ -160,9 +170,11 @@ class Ranker {
     watch_.begin("ranking");
     if (core_.gates != nullptr) study.review();  // trials on cubes start with one
     while (!exact_->found()) {
-      const double allowed = kProbabilityWidth * study.epsilon() /
-                             std::max({1.0, outer_criticality_, study.proven_criticality()});
-      const bool too_wide = Goal{0}.width(study.evidence().interval) > allowed;
+      const double width = Goal{0}.width(study.evidence().interval);
+      double allowed = kProbabilityWidth * study.epsilon() / std::max(1.0, study.proven_criticality());
+      if (outer_width_ > 2 * study.epsilon())
+        allowed = std::min(allowed, width * study.epsilon() / outer_width_);
+      const bool too_wide = width > allowed;
       if (too_wide) count(study, allowed * 0.8);
       // What the probability's interval leaves of the room, the slopes' may have.
       const bool repays = !sharpened && !estimator_.empty() && !study.open().empty() &&
@@ -196,15 +208,16 @@ class Ranker {
     const Evidence found = core_.visit(
         [&](const auto& formula) { return plan_and_count(formula, query, allowance, portion.context()); });
     Evidence& known = study.evidence();
+    const bool better = Goal{0}.width(found.interval) <= Goal{0}.width(known.interval);
     known.prove(core::widened(found.proven, kWideRounding));
     known.narrow(found.method, core::widened(found.interval, kWideRounding));
-    if (found.guess || found.exact) known.guess = found.exact ? found.exact->value : found.guess;
+    if (better) known.guess = found.guess;
     if (found.exact) exact_->raise_budget(3 * work);
-    exact_is_near_ = found.exact.has_value();
+    exact_is_near_ = found.exact && std::isfinite(exact_->outlook().step);
     spend(work);
     watch_.poll();
     watch_.begin("ranking");
-    outer_criticality_ = leaves_.outer_criticality(study.likeliest());
+    outer_width_ = leaves_.outer_width(known.interval);
     return work;
   }
 
@@ -271,7 +284,7 @@ class Ranker {
   std::unique_ptr<Tournament> tournament_;
   std::string_view estimator_;
   double spent_ = 0;
-  double outer_criticality_ = 0;
+  double outer_width_ = 0;
   std::uint64_t counts_ = 0;
   bool exact_is_near_ = false;  // the last count was exact
 };

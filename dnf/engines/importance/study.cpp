@@ -106,7 +106,8 @@ void Study::review() {
 }
 
 void Study::review_last() {
-  if (check(open_.back())) open_.pop_back();
+  if (check(open_.back())) return open_.pop_back();
+  std::rotate(open_.begin(), open_.end() - 1, open_.end());
 }
 
 Wide Study::allowed_width(Variable variable) const {

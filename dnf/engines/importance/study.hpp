@@ -49,7 +49,7 @@ class Study {
   /// The variables whose intervals were too wide at the last review.
   [[nodiscard]] const std::vector<Variable>& open() const { return open_; }
   void review();
-  /// Reviews only the last of open().
+  /// Reviews only the last of open(). If that stays open, it becomes the first.
   void review_last();
   /// About how wide an interval for the slope may be. This only steers.
   [[nodiscard]] core::Wide allowed_width(Variable variable) const;

@@ -372,6 +372,8 @@ class Key {
   static Key text(std::string_view text);
   static Key blob(std::string_view bytes);
   static Key uuid(std::span<const std::uint8_t, 16> bytes);
+  /// The key of several columns.
+  static Key columns(std::span<const Key> keys);
 
  private:
   friend class Event;
@@ -379,8 +381,8 @@ class Key {
   std::string bytes_;
 };
 
-/// A conjunction of named events or their negations. Equal names mean the same event. Others are independent,
-/// except for the alternatives of one key.
+/// A Boolean function of named events. Equal names mean the same event. Others are independent, except for
+/// the alternatives of one key.
 class Event {
  public:
   static Event certain();
@@ -392,15 +394,25 @@ class Event {
   /// From the bytes() of an event of this release or an earlier one. They are also its value in SQL.
   static Event from_bytes(std::string_view bytes);
 
-  /// Of anything but a conjunction of several events.
+  /// That at least `least` of the events hold. For many events, this is much faster than the operators.
+  static Event at_least(std::size_t least, std::span<const Event> events);
+
   Event operator!() const;
   Event& operator&=(const Event& other);
+  Event& operator|=(const Event& other);
   [[nodiscard]] std::string_view bytes() const { return bytes_; }
 
  private:
   explicit Event(std::string bytes) : bytes_(std::move(bytes)) {}
   std::string bytes_;
 };
+
+/// The probability of `event` if `condition` holds, as for a Model.
+Result probability_given(const Event& event, const Event& condition, const Options& options = {},
+                         const Runtime& runtime = {});
+
+/// The importance of each tuple and alternative in `event`. Their names are JSON, as in Lineage::text.
+Importance importance(const Event& event, const Options& options = {}, const Runtime& runtime = {});
 
 /// The condition under which a query has an answer: in some row, all events hold. It does not depend on the
 /// order in which rows are added or lineages merged. After a move or an exception it may only be assigned to

@@ -74,12 +74,33 @@ TEST_CASE("keys of different kinds differ, and events survive as bytes") {
   }
   lineage.add_row({all});
   CHECK(probability_of(lineage) == 1.0 / 32);
-  CHECK_THROWS_AS(static_cast<void>(!all), Error);
+  CHECK(probability_given(!all, Event::certain()).probability.to_double() == 31.0 / 32);
   const Event one = pick(1, 0.5);
   for (std::size_t size = 0; size < one.bytes().size(); ++size) {
     if (size != Event::certain().bytes().size()) {
       CHECK_THROWS_AS(Event::from_bytes(one.bytes().substr(0, size)), Error);
     }
+  }
+}
+
+TEST_CASE("events nest, and have conditional probabilities and importance") {
+  const auto coin = [](int row) {
+    return Event::tuple("r", Key::columns(std::array{Key::integer(row), Key::text("x")}), 0.5);
+  };
+  const Event two = Event::at_least(2, std::array{coin(1), coin(2), coin(3)});
+  Event either = !two;
+  either |= coin(1);
+  either &= two;
+  CHECK(Event::from_bytes(either.bytes()).bytes() == either.bytes());
+  const Result given = probability_given(either, two);
+  CHECK((given.exact && given.probability.to_double() == 0.75));
+  const EventImportance first = importance(either).events.at(0);
+  CHECK(first.name == R"({"relation":"r","key":[1,"x"]})");
+  CHECK(first.birnbaum.value.to_double() == 0.75);
+  for (std::size_t size = 0; size < either.bytes().size(); ++size) {
+    // A cut at the start of a gate leaves its least where the root should be.
+    const std::size_t lost = either.bytes().size() - size;
+    if (lost % 4 != 0 || lost > 60) CHECK_THROWS_AS(Event::from_bytes(either.bytes().substr(0, size)), Error);
   }
 }
 

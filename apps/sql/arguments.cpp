@@ -1,0 +1,110 @@
+#include "apps/sql/arguments.hpp"
+
+#include <limits>
+
+#include "dnf/api/access.hpp"
+#include "dnf/lineage/key.hpp"
+
+namespace dnfcount::sql {
+
+Runtime on_host_thread(const Cancellation& cancelled) {
+  Runtime runtime{1};
+  runtime.progress = [&cancelled](const Progress&) {
+    if (cancelled()) throw Cancelled();
+  };
+  return runtime;
+}
+
+core::Watch watch_on_host(const Cancellation& cancelled) {
+  return {{}, std::nullopt, [&cancelled](std::string_view /*phase*/, double /*fraction*/) {
+            if (cancelled()) throw Cancelled();
+          }};
+}
+
+// Text that is wholly a number counts as one, since that is how SQLite imports a CSV file.
+double number_of(const DnfValue& value, std::string_view what) {
+  if (value.kind == DNF_REAL) return value.real;
+  if (value.kind == DNF_INTEGER) return static_cast<double>(value.integer);
+  if (value.kind == DNF_NULL) throw core::InputError(core::text(what, " is NULL"));
+  std::string_view text = bytes_of(value);
+  constexpr std::string_view kBlanks = " \t\n\v\f\r";
+  text.remove_prefix(std::min(text.find_first_not_of(kBlanks), text.size()));
+  text = text.substr(0, text.find_last_not_of(kBlanks) + 1);
+  if (text.starts_with('+')) text.remove_prefix(1);
+  double number = 0;
+  const auto [stop, fault] = std::from_chars(text.data(), text.data() + text.size(), number);
+  if (value.kind == DNF_TEXT && fault == std::errc() && stop == text.data() + text.size()) return number;
+  throw core::InputError(core::text(
+      what, " ", core::quoted(bytes_of(value)),
+      fault == std::errc::result_out_of_range ? " is not a number that a double holds" : " is not a number"));
+}
+
+// A value of another type than a blob is passed on as no bytes, which are not an event.
+std::string_view event_of(const DnfValue& value) {
+  if (value.kind != DNF_NULL) return value.kind == DNF_BLOB ? bytes_of(value) : "";
+  throw core::InputError(
+      "an argument is NULL, which is not an event; where a missing row means that the event fails, write "
+      "coalesce(event, dnf_or())");
+}
+
+EventViews events_of(Arguments values) {
+  EventViews events;
+  for (const DnfValue& value : values) events.push_back(event_of(value));
+  return events;
+}
+
+std::string key_of(const DnfValue& value) {
+  using dnf::KeyKind;
+  switch (value.kind) {
+    case DNF_NULL:
+      break;
+    case DNF_INTEGER:
+      return dnf::integer_key(value.integer);
+    case DNF_REAL:
+      return dnf::real_key(value.real);
+    case DNF_TEXT:
+      return dnf::bytes_key(KeyKind::text, bytes_of(value));
+    case DNF_BLOB:
+      return dnf::bytes_key(KeyKind::blob, bytes_of(value));
+    case DNF_UUID:
+      return dnf::bytes_key(KeyKind::uuid, bytes_of(value));
+    case DNF_DECIMAL:
+      return dnf::decimal_key(bytes_of(value));
+    case DNF_DATE:
+      return dnf::time_key(KeyKind::date, value.days, value.integer);
+    case DNF_INSTANT:
+      return dnf::time_key(KeyKind::instant, value.days, value.integer);
+    case DNF_CLOCK:
+      return dnf::time_key(KeyKind::clock, value.days, value.integer);
+    case DNF_SPAN:
+      return dnf::time_key(KeyKind::span, value.days, value.integer);
+  }
+  return {};
+}
+
+Options options_of(Arguments values) {
+  if (values.empty()) return {};
+  if (values.size() != 2) throw core::UsageError("give both epsilon and delta, or neither");
+  const Options options{number_of(values[0], "epsilon"), number_of(values[1], "delta")};
+  detail::check_options(options);
+  return options;
+}
+
+double probability_of(const Result& result) {
+  const Number& probability = result.probability;
+  if (probability.mantissa == 0 || probability.to_double() >= std::numeric_limits<double>::min())
+    return probability.to_double();
+  throw core::LimitError(core::text("the probability, about ", probability.to_string(3),
+                                    ", is too small for a double; dnf_report gives it as text"));
+}
+
+std::string message_of(const std::exception& error) {
+  const std::string_view message = error.what();
+  const std::size_t advice = message.rfind("; raise --");
+  if (advice == std::string_view::npos || message.find('"', advice) != std::string_view::npos)
+    return std::string(message);
+  return core::text(message.substr(0, advice),
+                    message.find("--epsilon", advice) != std::string_view::npos ? "; raise epsilon" : "");
+}
+
+}  // namespace dnfcount::sql

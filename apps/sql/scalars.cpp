@@ -1,0 +1,67 @@
+#include "apps/sql/scalars.hpp"
+
+#include "dnf/api/access.hpp"
+#include "dnf/api/events.hpp"
+#include "dnf/lineage/key.hpp"
+#include "dnf/lineage/nested_event.hpp"
+
+namespace dnfcount::sql {
+namespace {
+
+/// Of dnf_event or dnf_choice. An outer join makes the other columns NULL along with the key, so that is
+/// looked at first.
+void write_event(Arguments arguments, std::string& event) {
+  if (arguments[1].kind == DNF_NULL) {
+    event = dnf::kImpossibleEvent;
+    return;
+  }
+  const bool is_choice = arguments.size() == 4;
+  if (is_choice && arguments[2].kind == DNF_NULL) throw core::InputError("the alternative is NULL");
+  if (arguments[0].kind == DNF_NULL) throw core::InputError("the relation's name is NULL");
+  const std::string alternative = is_choice ? key_of(arguments[2]) : std::string();
+  dnf::write_named_event(event, bytes_of(arguments[0]), key_of(arguments[1]),
+                         is_choice ? std::optional<std::string_view>(alternative) : std::nullopt,
+                         number_of(arguments.back(), "the probability"));
+}
+
+DnfValue key_of_columns(Arguments arguments, std::string& buffer) {
+  if (arguments.empty()) throw core::UsageError("at least one value is needed");
+  boost::container::small_vector<std::string, 4> keys;
+  for (const DnfValue& value : arguments) keys.push_back(key_of(value));
+  if (std::all_of(keys.begin(), keys.end(), [](const std::string& key) { return key.empty(); })) return {};
+  return value_of(DNF_BLOB, buffer = dnf::columns_blob({keys.data(), keys.size()}));
+}
+
+std::string combined(DnfScalar function, Arguments arguments, const Cancellation& cancelled) {
+  const EventViews events = events_of(arguments);
+  core::Watch watch = watch_on_host(cancelled);
+  if (function == DNF_NOT) return dnf::negate_event(events[0], watch);
+  return dnf::combine_events({events.data(), events.size()}, function == DNF_AND ? events.size() : 1, watch);
+}
+
+}  // namespace
+
+DnfValue call_scalar(DnfScalar function, Arguments arguments, std::string& buffer,
+                     const Cancellation& cancelled) {
+  switch (function) {
+    case DNF_EVENT:
+      write_event(arguments, buffer);
+      return value_of(DNF_BLOB, buffer);
+    case DNF_KEY:
+      return key_of_columns(arguments, buffer);
+    case DNF_PROB_OF: {
+      dnf::Rows rows;
+      rows.add(std::array{event_of(arguments[0])});
+      return value_of(probability_of(
+          detail::count_rows(rows, options_of(arguments.subspan(1)), on_host_thread(cancelled))));
+    }
+    case DNF_PROB_GIVEN:
+      return value_of(
+          probability_of(detail::count_given(event_of(arguments[0]), event_of(arguments[1]),
+                                             options_of(arguments.subspan(2)), on_host_thread(cancelled))));
+    default:
+      return value_of(DNF_BLOB, buffer = combined(function, arguments, cancelled));
+  }
+}
+
+}  // namespace dnfcount::sql

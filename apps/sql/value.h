@@ -1,0 +1,41 @@
+/* What the hosts and the functions' shared implementation pass to each other. It is C, for PostgreSQL's sake.
+ */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum DnfKind {
+  DNF_NULL,
+  DNF_INTEGER,
+  DNF_REAL,
+  DNF_TEXT, /* in UTF-8 */
+  DNF_BLOB,
+  /* The rest serve only as keys. */
+  DNF_UUID,
+  DNF_DECIMAL, /* as text */
+  /* These have days since 1970, and microseconds in `integer`. */
+  DNF_DATE,
+  DNF_INSTANT,
+  DNF_CLOCK,
+  DNF_SPAN
+};
+
+struct DnfValue {
+  enum DnfKind kind;
+  int64_t integer;
+  int64_t days;
+  double real;
+  const char* data;
+  size_t size;
+};
+
+enum DnfScalar { DNF_EVENT, DNF_NOT, DNF_AND, DNF_OR, DNF_KEY, DNF_PROB_OF, DNF_PROB_GIVEN };
+
+/* What an aggregate's rows have before their events. */
+enum DnfStep { DNF_ROW, DNF_ROW_WITHIN, DNF_ROW_AT_LEAST };
+
+enum DnfFinal { DNF_ALL, DNF_ANY, DNF_PROBABILITY, DNF_REPORT, DNF_LINEAGE };
+
+/* relation, key, alternative and p, and five measures with their ends. */
+enum { DNF_IMPORTANCE_COLUMNS = 19 };

@@ -1,0 +1,57 @@
+#include "apps/sqlite/host.hpp"
+
+namespace dnfcount::sql {
+
+DnfValue text_of(sqlite3_value* value) {
+  if (sqlite3_value_type(value) == SQLITE_NULL) return {};
+  const auto* text = reinterpret_cast<const char*>(sqlite3_value_text(value));
+  if (text == nullptr) throw std::bad_alloc();
+  return value_of(DNF_TEXT, {text, static_cast<std::size_t>(sqlite3_value_bytes(value))});
+}
+
+Values values_of(int count, sqlite3_value** values) {
+  Values read;
+  for (sqlite3_value* value : std::span(values, static_cast<std::size_t>(count))) {
+    const int type = sqlite3_value_type(value);
+    if (type == SQLITE_INTEGER) {
+      read.push_back({DNF_INTEGER, sqlite3_value_int64(value), 0, 0, nullptr, 0});
+    } else if (type == SQLITE_FLOAT) {
+      read.push_back(value_of(sqlite3_value_double(value)));
+    } else if (type == SQLITE_BLOB) {
+      const auto* data = static_cast<const char*>(sqlite3_value_blob(value));
+      const auto size = static_cast<std::size_t>(sqlite3_value_bytes(value));
+      if (data == nullptr && size > 0) throw std::bad_alloc();
+      read.push_back(value_of(DNF_BLOB, {data, size}));
+    } else {
+      read.push_back(text_of(value));
+    }
+  }
+  return read;
+}
+
+void give(sqlite3_context* context, const DnfValue& value) {
+  const char* data = value.data != nullptr ? value.data : "";
+  switch (value.kind) {
+    case DNF_INTEGER:
+      return sqlite3_result_int64(context, value.integer);
+    case DNF_REAL:
+      return sqlite3_result_double(context, value.real);
+    case DNF_TEXT:
+      return sqlite3_result_text64(context, data, value.size, SQLITE_TRANSIENT, SQLITE_UTF8);
+    case DNF_BLOB:
+      return sqlite3_result_blob64(context, data, value.size, SQLITE_TRANSIENT);
+    default:
+      return sqlite3_result_null(context);
+  }
+}
+
+// SQLite before 3.41 has no sqlite3_is_interrupted, but its parser reports a pending interrupt at the first
+// blank.
+Cancellation interrupt_of(sqlite3* db) {
+  return [db] {
+    sqlite3_stmt* nothing = nullptr;
+    return sqlite3_prepare_v2(db, " ", -1, &nothing, nullptr) == SQLITE_INTERRUPT;
+  };
+}
+
+}  // namespace dnfcount::sql

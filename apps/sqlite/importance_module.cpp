@@ -1,0 +1,115 @@
+// dnf_importance as a table-valued function, which in SQLite is a virtual table whose hidden columns are the
+// arguments.
+
+#include "apps/sql/importance_table.hpp"
+#include "apps/sqlite/host.hpp"
+
+namespace dnfcount::sql {
+namespace {
+
+constexpr const char* kTableName = "dnf_importance";
+constexpr const char* kSchema =
+    "CREATE TABLE x (relation, key, alternative, p, birnbaum, birnbaum_lower, birnbaum_upper, criticality, "
+    "criticality_lower, criticality_upper, diagnosis, diagnosis_lower, diagnosis_upper, raw, raw_lower, "
+    "raw_upper, "
+    "rrw, rrw_lower, rrw_upper, dnf_event HIDDEN, dnf_epsilon HIDDEN, dnf_delta HIDDEN)";
+
+struct VirtualTable : sqlite3_vtab {
+  sqlite3* db;
+};
+
+struct TableCursor : sqlite3_vtab_cursor {
+  std::unique_ptr<ImportanceTable> table;
+  std::size_t row;
+  std::string buffer;
+};
+
+TableCursor& cursor_of(sqlite3_vtab_cursor* cursor) { return *static_cast<TableCursor*>(cursor); }
+
+template <class Body>
+int guarded_table(sqlite3_vtab* table, Body body) noexcept {
+  sqlite3_free(std::exchange(table->zErrMsg, nullptr));
+  return guarded(kTableName, table->zErrMsg, body);
+}
+
+int connect(sqlite3* db, void* /*data*/, int /*count*/, const char* const* /*words*/, sqlite3_vtab** table,
+            char** /*error*/) {
+  if (const int status = sqlite3_declare_vtab(db, kSchema); status != SQLITE_OK) return status;
+  sqlite3_vtab_config(db, SQLITE_VTAB_INNOCUOUS);
+  *table = new (std::nothrow) VirtualTable{{}, db};
+  return *table != nullptr ? SQLITE_OK : SQLITE_NOMEM;
+}
+
+/// A plan is possible only if it has all the arguments that the query gives.
+int best_index(sqlite3_vtab* table, sqlite3_index_info* info) {
+  std::array<int, 3> places = {-1, -1, -1};
+  for (int i = 0; i < info->nConstraint; ++i) {
+    const int argument = info->aConstraint[i].iColumn - DNF_IMPORTANCE_COLUMNS;
+    if (argument < 0 || info->aConstraint[i].op != SQLITE_INDEX_CONSTRAINT_EQ) continue;
+    if (info->aConstraint[i].usable == 0) return SQLITE_CONSTRAINT;
+    places.at(argument) = i;
+  }
+  if (places[0] < 0 || (places[1] < 0) != (places[2] < 0))
+    return guarded_table(
+        table, [] { throw std::invalid_argument("give an event, and both epsilon and delta or neither"); });
+  for (int argument = 0; argument < 3 && places.at(argument) >= 0; ++argument)
+    info->aConstraintUsage[places.at(argument)] = {argument + 1, 1};
+  info->estimatedCost = 1e9;  // so that a join computes it once
+  info->estimatedRows = 100;
+  return SQLITE_OK;
+}
+
+int filter(sqlite3_vtab_cursor* base, int /*plan*/, const char* /*name*/, int count, sqlite3_value** values) {
+  return guarded_table(base->pVtab, [&] {
+    const Values arguments = values_of(count, values);
+    cursor_of(base).table =
+        std::make_unique<ImportanceTable>(Arguments(arguments.data(), arguments.size()),
+                                          interrupt_of(static_cast<VirtualTable*>(base->pVtab)->db));
+    cursor_of(base).row = 0;
+  });
+}
+
+int column(sqlite3_vtab_cursor* base, sqlite3_context* context, int number) {
+  TableCursor& cursor = cursor_of(base);
+  if (number >= DNF_IMPORTANCE_COLUMNS) return SQLITE_OK;
+  return guarded_table(base->pVtab,
+                       [&] { give(context, cursor.table->cell(cursor.row, number, false, cursor.buffer)); });
+}
+
+constexpr sqlite3_module kModule = [] {
+  sqlite3_module module{};
+  module.xConnect = connect;
+  module.xBestIndex = best_index;
+  module.xDisconnect = [](sqlite3_vtab* table) {
+    delete static_cast<VirtualTable*>(table);
+    return SQLITE_OK;
+  };
+  module.xOpen = [](sqlite3_vtab* /*table*/, sqlite3_vtab_cursor** cursor) {
+    *cursor = new (std::nothrow) TableCursor();
+    return *cursor != nullptr ? SQLITE_OK : SQLITE_NOMEM;
+  };
+  module.xClose = [](sqlite3_vtab_cursor* cursor) {
+    delete &cursor_of(cursor);
+    return SQLITE_OK;
+  };
+  module.xFilter = filter;
+  module.xNext = [](sqlite3_vtab_cursor* cursor) {
+    ++cursor_of(cursor).row;
+    return SQLITE_OK;
+  };
+  module.xEof = [](sqlite3_vtab_cursor* cursor) {
+    return cursor_of(cursor).row < cursor_of(cursor).table->size() ? 0 : 1;
+  };
+  module.xColumn = column;
+  module.xRowid = [](sqlite3_vtab_cursor* cursor, sqlite3_int64* id) {
+    *id = static_cast<sqlite3_int64>(cursor_of(cursor).row) + 1;
+    return SQLITE_OK;
+  };
+  return module;
+}();
+
+}  // namespace
+
+int register_importance(sqlite3* db) { return sqlite3_create_module(db, kTableName, &kModule, nullptr); }
+
+}  // namespace dnfcount::sql

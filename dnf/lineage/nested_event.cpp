@@ -1,0 +1,94 @@
+// Writing events. One that is a conjunction of atoms is written as such. Any other lists each of its atoms
+// and gates once, however often it uses them, so combining events adds their sizes at most and never
+// multiplies them. Both are in a fixed order, so that equal events that were made alike have equal bytes.
+
+#include "dnf/lineage/nested_event.hpp"
+
+#include "dnf/lineage/big_endian.hpp"
+
+namespace dnfcount::dnf {
+namespace {
+
+std::string write_event(const EventTable& events, const GateTable& gates, Literal root, core::Pacer& pacer) {
+  if (variable_of(root) == GateTable::kConstant)
+    return std::string(root == GateTable::kTrue ? kCertainEvent : kImpossibleEvent);
+  const Cube parts = gates.is_conjunction(root) ? gates.inputs(variable_of(root)) : Cube(&root, 1);
+  const bool is_flat = !GateTable::is_gate(variable_of(parts.back()));  // they are sorted
+  std::vector<Literal> atoms;
+  if (is_flat) {
+    atoms.assign(parts.begin(), parts.end());
+  } else {
+    std::vector<bool> used(events.size());
+    const std::vector<bool> needed = gates.cone({&root, 1}, pacer);
+    for (std::size_t i = 0; i < needed.size(); ++i) {
+      for (const Literal input : needed[i] ? gates.inputs(GateTable::at(i)) : Cube()) {
+        if (GateTable::is_gate(variable_of(input)) || used[variable_of(input)]) continue;
+        used[variable_of(input)] = true;
+        atoms.push_back(make_literal(variable_of(input)));
+      }
+    }
+  }
+  std::sort(atoms.begin(), atoms.end(), [&](Literal a, Literal b) {
+    pacer.step(4);
+    return events.name(variable_of(a)).bytes() < events.name(variable_of(b)).bytes();
+  });
+  std::string bytes(is_flat ? kCertainEvent : kNestedEvent);
+  if (!is_flat) put_big_endian(bytes, static_cast<std::uint32_t>(atoms.size()));
+  for (const Literal atom : atoms)
+    Atom{events.name(variable_of(atom)), events.probability(variable_of(atom)), is_negated(atom)}.append_to(
+        bytes);
+  if (is_flat) return bytes;
+
+  std::vector<Variable> numbers(events.size());
+  for (Variable number = 0; number < atoms.size(); ++number) numbers[variable_of(atoms[number])] = number;
+  const GateOrder order(gates, {&root, 1}, numbers, static_cast<Variable>(atoms.size()), pacer);
+  for (const auto& [least, inputs] : order.gates()) {
+    put_big_endian(bytes, least);
+    put_big_endian(bytes, static_cast<std::uint32_t>(inputs.size()));
+    for (const Literal input : inputs) put_big_endian(bytes, input);
+    pacer.step(4 * inputs.size());
+  }
+  put_big_endian(bytes, order.renumbered(root));
+  return bytes;
+}
+
+std::string write_rows(const Rows& rows, std::size_t least, bool negated, core::Watch& watch) {
+  core::Pacer pacer(watch);
+  const CubeList& cubes = rows.cubes();
+  GateTable gates = rows.gates();
+  std::vector<Literal> roots;
+  std::vector<Literal> inputs;
+  if (least == cubes.size()) {  // the rows need no gates of their own
+    roots.assign(cubes.literals.begin(), cubes.literals.end());
+    least = roots.size();
+  } else {
+    for (std::size_t row = 0; row < cubes.size(); ++row) {
+      inputs.assign(cubes[row].begin(), cubes[row].end());
+      roots.push_back(gates.at_least(inputs.size(), inputs));
+      pacer.step(32 + 8 * inputs.size());
+    }
+  }
+  const Literal root = gates.combine(least, roots);
+  return write_event(rows.events(), gates, negated ? negation(root) : root, pacer);
+}
+
+}  // namespace
+
+std::string event_of_rows(const Rows& rows, std::size_t least, core::Watch& watch) {
+  return write_rows(rows, least, false, watch);
+}
+
+std::string combine_events(std::span<const std::string_view> events, std::size_t least, core::Watch& watch) {
+  Rows rows;
+  for (const std::string_view& event : events) rows.add({&event, 1});
+  return write_rows(rows, least, false, watch);
+}
+
+std::string negate_event(std::string_view event, core::Watch& watch) {
+  if (std::optional<std::string> simple = negate_simple_event(event)) return std::move(*simple);
+  Rows rows;
+  rows.add({&event, 1});
+  return write_rows(rows, 1, true, watch);
+}
+
+}  // namespace dnfcount::dnf
