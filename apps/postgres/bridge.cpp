@@ -74,7 +74,7 @@ DnfValue dnf_bridge_recode(DnfCall* call, DnfValue event) {
     if (dnf::EventReader(sql::bytes_of(event)).nested()) return event;
     const auto recode = [call](std::string_view text) {
       const DnfValue recoded = call->to_utf8(call, sql::value_of(DNF_TEXT, text));
-      if (recoded.data == nullptr) throw sql::Cancelled();  // the host has the error
+      if (recoded.kind == DNF_NULL) throw sql::Cancelled();  // the host has the error
       return std::string(sql::bytes_of(recoded));
     };
     return sql::value_of(DNF_BLOB, buffer() = dnf::recoded_conjunction(sql::bytes_of(event), recode));
@@ -95,9 +95,9 @@ size_t dnf_bridge_step(DnfCall* call, DnfState* state, DnfStep step, const DnfVa
   });
 }
 
-size_t dnf_bridge_merge(DnfCall* call, DnfState* state, const DnfState* other) {
+size_t dnf_bridge_merge(DnfCall* call, DnfState* state, DnfState* other) {
   return guarded(call, [&] {
-    state->aggregate.merge(other->aggregate, cancellation_of(call));
+    state->aggregate.absorb(other->aggregate, cancellation_of(call));
     return state->aggregate.bytes();
   });
 }

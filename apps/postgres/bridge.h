@@ -15,7 +15,7 @@ enum DnfStatus { DNF_OK, DNF_BAD_ARGUMENT, DNF_PAST_LIMIT, DNF_OUT_OF_MEMORY, DN
 /* One call across the boundary. The bytes of a value that it returns last until the next. */
 struct DnfCall {
   bool (*cancelled)(struct DnfCall* call);
-  /* Gives text in UTF-8, or no data if it fails. Only dnf_bridge_recode calls it. */
+  /* Gives text in UTF-8, or NULL if it fails. Only dnf_bridge_recode calls it. */
   struct DnfValue (*to_utf8)(struct DnfCall* call, struct DnfValue text);
   enum DnfStatus status;
   char message[512];
@@ -31,10 +31,10 @@ struct DnfState;
 
 struct DnfState* dnf_bridge_new(struct DnfCall* call);
 void dnf_bridge_free(void* state);
-/* These three return the memory that the state then holds. */
+/* These three return the memory that the state then holds. Merging empties `other`. */
 size_t dnf_bridge_step(struct DnfCall* call, struct DnfState* state, enum DnfStep step,
                        const struct DnfValue* arguments, size_t count);
-size_t dnf_bridge_merge(struct DnfCall* call, struct DnfState* state, const struct DnfState* other);
+size_t dnf_bridge_merge(struct DnfCall* call, struct DnfState* state, struct DnfState* other);
 size_t dnf_bridge_deserialise(struct DnfCall* call, struct DnfState* state, struct DnfValue bytes);
 /* In these, `state` is NULL for a group without rows. */
 struct DnfValue dnf_bridge_serialise(struct DnfCall* call, const struct DnfState* state);

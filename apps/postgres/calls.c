@@ -5,7 +5,8 @@
 #include <utils/memutils.h>
 
 bool dnf_needs_recoding(void) {
-  return GetDatabaseEncoding() != PG_UTF8 && GetDatabaseEncoding() != PG_SQL_ASCII;
+  const int encoding = GetDatabaseEncoding();
+  return encoding != PG_UTF8 && encoding != PG_SQL_ASCII;
 }
 
 static bool is_ascii(struct DnfValue text) {

@@ -80,15 +80,13 @@ static struct DnfValue without_padding(struct DnfValue text) {
   return text;
 }
 
+/* Of any type but those that read_value has dealt with. */
 static struct DnfValue plain_value(Oid type, Datum datum) {
   switch (type) {
     case BOOLOID:
       return integer_value(DatumGetBool(datum));
     case INT2OID:
       return integer_value(DatumGetInt16(datum));
-    case INT4OID:
-      return integer_value(DatumGetInt32(datum));
-    case INT8OID:
     case MONEYOID:
       return integer_value(DatumGetInt64(datum));
     case OIDOID:
@@ -97,8 +95,6 @@ static struct DnfValue plain_value(Oid type, Datum datum) {
       return written_value(DNF_DECIMAL, numeric_out, datum);
     case FLOAT4OID:
       return real_value(DatumGetFloat4(datum));
-    case FLOAT8OID:
-      return real_value(DatumGetFloat8(datum));
     case TEXTOID:
     case VARCHAROID:
       return dnf_utf8(dnf_varlena_value(DNF_TEXT, datum));
@@ -152,9 +148,25 @@ static struct DnfValue event_value(Oid type, Datum datum) {
   return dnf_varlena_value(DNF_BLOB, dnf_end_with(&call, event));
 }
 
-static struct DnfValue value_in_role(char role, Oid type, Datum datum, bool is_null) {
-  if (is_null) return (struct DnfValue){.kind = DNF_NULL};
-  return role == 'e' ? event_value(type, datum) : plain_value(type, datum);
+/* The commonest arguments come first, and are written in place. */
+static inline void read_value(char role, Oid type, Datum datum, bool is_null, struct DnfValue* value) {
+  const bool is_bytes = type == (role == 'e' ? BYTEAOID : TEXTOID);
+  const struct varlena* bytes = (const struct varlena*)DatumGetPointer(datum);
+  if (is_null) {
+    value->kind = DNF_NULL;
+  } else if (is_bytes && VARATT_IS_4B_U(bytes) && !dnf_needs_recoding()) {
+    value->kind = role == 'e' ? DNF_BLOB : DNF_TEXT;
+    value->data = VARDATA(bytes);
+    value->size = VARSIZE(bytes) - VARHDRSZ;
+  } else if (role != 'e' && type == FLOAT8OID) {
+    value->kind = DNF_REAL;
+    value->real = DatumGetFloat8(datum);
+  } else if (role != 'e' && (type == INT4OID || type == INT8OID)) {
+    value->kind = DNF_INTEGER;
+    value->integer = type == INT4OID ? DatumGetInt32(datum) : DatumGetInt64(datum);
+  } else {
+    *value = role == 'e' ? event_value(type, datum) : plain_value(type, datum);
+  }
 }
 
 static void spread_array(Datum datum, char role, Oid type, struct DnfArguments* arguments) {
@@ -170,8 +182,7 @@ static void spread_array(Datum datum, char role, Oid type, struct DnfArguments* 
   deconstruct_array(array, ARR_ELEMTYPE(array), length, by_value, alignment, &elements, &nulls, &count);
   struct DnfValue* values = palloc((arguments->count + count) * sizeof(struct DnfValue));
   arguments->values = memcpy(values, arguments->values, arguments->count * sizeof(struct DnfValue));
-  for (int i = 0; i < count; ++i)
-    values[arguments->count++] = value_in_role(role, type, elements[i], nulls[i]);
+  for (int i = 0; i < count; ++i) read_value(role, type, elements[i], nulls[i], &values[arguments->count++]);
 }
 
 void dnf_read_arguments(FunctionCallInfo fcinfo, int first, const char* roles,
@@ -185,8 +196,8 @@ void dnf_read_arguments(FunctionCallInfo fcinfo, int first, const char* roles,
     if (types[i].spread && !PG_ARGISNULL(i)) {
       spread_array(PG_GETARG_DATUM(i), *roles, types[i].type, arguments);
     } else {
-      arguments->values[arguments->count++] =
-          value_in_role(*roles, types[i].type, PG_GETARG_DATUM(i), PG_ARGISNULL(i));
+      read_value(*roles, types[i].type, PG_GETARG_DATUM(i), PG_ARGISNULL(i),
+                 &arguments->values[arguments->count++]);
     }
   }
 }

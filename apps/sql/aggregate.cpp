@@ -4,9 +4,9 @@
 
 #include "dnf/api/access.hpp"
 #include "dnf/api/events.hpp"
-#include "dnf/lineage/big_endian.hpp"
 #include "dnf/lineage/encoding.hpp"
 #include "dnf/lineage/nested_event.hpp"
+#include "dnf/lineage/raw_parts.hpp"
 
 namespace dnfcount::sql {
 
@@ -35,28 +35,23 @@ void Aggregate::add_row(DnfStep step, Arguments arguments) {
   rows_.add({events.data(), events.size()});
 }
 
-void Aggregate::merge(const Aggregate& other, const Cancellation& cancelled) {
+void Aggregate::absorb(Aggregate& other, const Cancellation& cancelled) {
   if (other.parameters_ != Parameters()) agree_on(other.parameters_);
+  if (other.rows_.events().size() > rows_.events().size()) std::swap(rows_, other.rows_);
   core::Watch watch = watch_on_host(cancelled);
-  rows_.merge(other.rows_, watch);
+  if (other.rows_.cubes().size() > 0) rows_.merge(std::exchange(other.rows_, {}), watch);
 }
 
 std::string Aggregate::serialise() const {
   std::string bytes = rows_.serialise();
-  for (const double value : {parameters_.epsilon, parameters_.delta, parameters_.least})
-    dnf::put_big_endian(bytes, value);
+  dnf::put_raw<Parameters>(bytes, {&parameters_, 1});
   return bytes;
 }
 
 Aggregate Aggregate::deserialise(std::string_view bytes) {
-  const std::size_t rows = bytes.size() - std::min(bytes.size(), 3 * sizeof(double));
   Aggregate aggregate;
-  aggregate.rows_ =
-      dnf::Rows::deserialise(bytes.substr(0, rows));  // refuses bytes too short to hold the rest
-  const auto number = [&](std::size_t i) {
-    return dnf::get_big_endian<double>(bytes.substr(rows + i * sizeof(double)));
-  };
-  aggregate.parameters_ = {number(0), number(1), number(2)};
+  aggregate.rows_ = dnf::Rows::deserialise(bytes);
+  aggregate.parameters_ = dnf::take_raw<Parameters>(bytes)[0];
   return aggregate;
 }
 

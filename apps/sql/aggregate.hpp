@@ -13,7 +13,8 @@ class Aggregate {
   void add_row(DnfStep step, Arguments arguments);
   /// Takes the oldest row out, as a window moves on.
   void drop_row() { ++dropped_; }
-  void merge(const Aggregate& other, const Cancellation& cancelled);
+  /// Takes the rows of `other` from it.
+  void absorb(Aggregate& other, const Cancellation& cancelled);
 
   [[nodiscard]] std::string serialise() const;
   static Aggregate deserialise(std::string_view bytes);

@@ -25,9 +25,10 @@ core::Watch watch_on_host(const Cancellation& cancelled);
 
 inline std::string_view bytes_of(const DnfValue& value) { return {value.data, value.size}; }
 inline DnfValue value_of(DnfKind kind, std::string_view bytes) {
-  return {kind, 0, 0, 0, bytes.data(), bytes.size()};
+  return {kind, {.data = bytes.data()}, {.size = bytes.size()}};
 }
-inline DnfValue value_of(double real) { return {DNF_REAL, 0, 0, real, nullptr, 0}; }
+inline DnfValue value_of(double real) { return {DNF_REAL, {.real = real}, {}}; }
+inline DnfValue value_of(std::int64_t integer) { return {DNF_INTEGER, {integer}, {}}; }
 
 // These throw InputError for a value that is NULL, or of the wrong kind. `what` names it.
 double number_of(const DnfValue& value, std::string_view what);

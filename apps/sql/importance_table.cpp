@@ -13,7 +13,7 @@ DnfValue key_cell(std::string_view key, bool as_text, std::string& buffer) {
   using dnf::KeyKind;
   if (key.empty()) return {};
   const KeyKind kind = as_text ? KeyKind::text : dnf::kind_of_key(key);
-  if (kind == KeyKind::integer) return {DNF_INTEGER, dnf::integer_of_key(key), 0, 0, nullptr, 0};
+  if (kind == KeyKind::integer) return value_of(dnf::integer_of_key(key));
   if (kind == KeyKind::real) return value_of(dnf::real_of_key(key));
   if (kind == KeyKind::blob && !dnf::columns_of(key.substr(1))) return value_of(DNF_BLOB, key.substr(1));
   return value_of(DNF_TEXT, buffer = dnf::key_text(key));

@@ -23,11 +23,15 @@ enum DnfKind {
 
 struct DnfValue {
   enum DnfKind kind;
-  int64_t integer;
-  int64_t days;
-  double real;
-  const char* data;
-  size_t size;
+  union {
+    int64_t integer;
+    double real;
+    const char* data;
+  };
+  union {
+    int64_t days;
+    size_t size;
+  };
 };
 
 enum DnfScalar { DNF_EVENT, DNF_NOT, DNF_AND, DNF_OR, DNF_KEY, DNF_PROB_OF, DNF_PROB_GIVEN };

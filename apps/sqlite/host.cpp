@@ -14,7 +14,7 @@ Values values_of(int count, sqlite3_value** values) {
   for (sqlite3_value* value : std::span(values, static_cast<std::size_t>(count))) {
     const int type = sqlite3_value_type(value);
     if (type == SQLITE_INTEGER) {
-      read.push_back({DNF_INTEGER, sqlite3_value_int64(value), 0, 0, nullptr, 0});
+      read.push_back(value_of(static_cast<std::int64_t>(sqlite3_value_int64(value))));
     } else if (type == SQLITE_FLOAT) {
       read.push_back(value_of(sqlite3_value_double(value)));
     } else if (type == SQLITE_BLOB) {
@@ -30,16 +30,17 @@ Values values_of(int count, sqlite3_value** values) {
 }
 
 void give(sqlite3_context* context, const DnfValue& value) {
-  const char* data = value.data != nullptr ? value.data : "";
+  // A null pointer would make it NULL.
+  const auto data = [&] { return value.size > 0 ? value.data : ""; };
   switch (value.kind) {
     case DNF_INTEGER:
       return sqlite3_result_int64(context, value.integer);
     case DNF_REAL:
       return sqlite3_result_double(context, value.real);
     case DNF_TEXT:
-      return sqlite3_result_text64(context, data, value.size, SQLITE_TRANSIENT, SQLITE_UTF8);
+      return sqlite3_result_text64(context, data(), value.size, SQLITE_TRANSIENT, SQLITE_UTF8);
     case DNF_BLOB:
-      return sqlite3_result_blob64(context, data, value.size, SQLITE_TRANSIENT);
+      return sqlite3_result_blob64(context, data(), value.size, SQLITE_TRANSIENT);
     default:
       return sqlite3_result_null(context);
   }

@@ -1,35 +1,69 @@
 #include "dnf/lineage/event_table.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
-#include "core/error.hpp"
+#include "core/random.hpp"
 #include "core/text.hpp"
 #include "dnf/formula/literal.hpp"
+#include "dnf/lineage/raw_parts.hpp"
 
 namespace dnfcount::dnf {
+namespace {
 
-void EventTable::grow() {
-  if (events_.size() >= kMaxVariables / 2) throw core::LimitError("a lineage can hold at most 2^30 events");
-  const core::Buffer<Slot> old =
-      std::exchange(slots_, {std::max<std::size_t>(2 * slots_.size(), 16), Slot()});
-  for (const Slot& slot : old) {
-    if (slot.number == 0) continue;
-    std::size_t at = slot.hash;
-    while (slots_[at & (slots_.size() - 1)].number != 0) ++at;
-    slots_[at & (slots_.size() - 1)] = slot;
+// Tables are mostly scanned in the order of a key that counts up. So eight names that differ only in their
+// last three bits start in one cache line of slots, each at its own, and go on in step from there.
+constexpr std::uint32_t kNeighbours = 8;
+constexpr std::size_t kProbeStep = kNeighbours + 1;
+
+/// A name has at least two lengths, and so a word.
+std::uint32_t hash_of_name(std::string_view name) {
+  const auto word_at = [&](std::size_t at) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, name.data() + at, sizeof word);
+    return word;
+  };
+  const auto last = static_cast<unsigned char>(name.back());
+  std::uint64_t hash = last / kNeighbours;
+  const std::size_t body = name.size() - 1;
+  for (std::size_t at = 0; at < body; at += sizeof hash) {
+    hash = (hash ^ word_at(std::min(at, body - std::min(body, sizeof hash)))) * 0x9e3779b97f4a7c15;
+    hash ^= hash >> 32;
   }
+  const auto mixed = static_cast<std::uint32_t>(core::Random::mix(hash));
+  return mixed ^ last % kNeighbours;
+}
+
+}  // namespace
+
+void EventTable::enter(Slot slot) {
+  std::size_t at = slot.hash;
+  while (slots_[at & (slots_.size() - 1)].number != 0) at += kProbeStep;
+  slots_[at & (slots_.size() - 1)] = slot;
+}
+
+void EventTable::reserve(std::size_t events) {
+  if (2 * events <= slots_.size()) return;
+  if (events > kMaxVariables / 2) throw core::LimitError("a lineage can hold at most 2^30 events");
+  const core::Buffer<Slot> old =
+      std::exchange(slots_, {std::max<std::size_t>(std::bit_ceil(2 * events), 16), Slot()});
+  for (const Slot& slot : old) {
+    if (slot.number != 0) enter(slot);
+  }
+  for (std::uint32_t id = 0; old.empty() && id < size(); ++id)
+    enter({hash_of_name(name(id).bytes()), id + 1});
 }
 
 std::uint32_t EventTable::prepare(EventName name) const {
-  const auto hash = static_cast<std::uint32_t>(std::hash<std::string_view>()(name.bytes()));
+  const std::uint32_t hash = hash_of_name(name.bytes());
   if (!slots_.empty()) __builtin_prefetch(&slots_[hash & (slots_.size() - 1)]);
   return hash;
 }
 
 std::uint32_t EventTable::intern(EventName name, double probability, std::uint32_t hash) {
-  if (2 * events_.size() >= slots_.size()) grow();
-  for (std::size_t at = hash;; ++at) {
+  if (2 * events_.size() >= slots_.size()) reserve(events_.size() + 1);
+  for (std::size_t at = hash;; at += kProbeStep) {
     Slot& slot = slots_[at & (slots_.size() - 1)];
     if (slot.number == 0) {
       names_.append(name.bytes());
@@ -46,6 +80,20 @@ std::uint32_t EventTable::intern(EventName name, double probability, std::uint32
                                       std::min(known, probability), " and ", std::max(known, probability),
                                       "; give different tuples different keys"));
   }
+}
+
+void EventTable::serialise(std::string& out) const {
+  put_raw<char>(out, names_);
+  put_raw<StoredEvent>(out, events_);
+  put_raw<bool>(out, {&has_choices_, 1});
+}
+
+EventTable EventTable::deserialise(std::string_view& bytes) {
+  EventTable table;
+  table.names_ = take_raw<char>(bytes);
+  table.events_ = take_raw<StoredEvent>(bytes);
+  table.has_choices_ = take_raw<bool>(bytes)[0];
+  return table;
 }
 
 }  // namespace dnfcount::dnf

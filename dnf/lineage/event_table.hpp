@@ -20,6 +20,12 @@ class EventTable {
   std::uint32_t intern(EventName name, double probability) {
     return intern(name, probability, prepare(name));
   }
+  /// Makes room in the index for so many events in all.
+  void reserve(std::size_t events);
+
+  /// As in raw_parts.hpp. The index is left out, and is rebuilt when it is first needed.
+  void serialise(std::string& out) const;
+  static EventTable deserialise(std::string_view& bytes);
 
   [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(events_.size()); }
   [[nodiscard]] EventName name(std::uint32_t id) const {
@@ -44,7 +50,7 @@ class EventTable {
     std::uint32_t number = 0;  ///< the id plus 1, or 0 for none
   };
 
-  void grow();
+  void enter(Slot slot);
 
   core::Buffer<char> names_;
   core::Buffer<StoredEvent> events_;

@@ -3,7 +3,7 @@
 #include <boost/container/small_vector.hpp>
 #include <vector>
 
-#include "dnf/lineage/big_endian.hpp"
+#include "dnf/lineage/raw_parts.hpp"
 
 namespace dnfcount::dnf {
 
@@ -51,6 +51,20 @@ void Rows::merge(const Rows& other, core::Watch& watch, std::size_t first) {
   constexpr Variable kUnmet = ~Variable{0};
   core::Pacer pacer(watch);
   std::vector<Variable> ids(other.events_.size(), kUnmet);
+  if (first == 0) {
+    // In their own order, which looks ahead for the cache's sake.
+    constexpr Variable kAhead = 8;
+    events_.reserve(std::min<std::size_t>(events_.size() + ids.size(), kMaxVariables / 2));
+    std::array<std::uint32_t, kAhead> hashes{};
+    for (std::size_t id = 0; id < ids.size() + kAhead; ++id, pacer.step(8)) {
+      const auto due = static_cast<Variable>(id - kAhead);
+      if (id >= kAhead)
+        ids[due] =
+            events_.intern(other.events_.name(due), other.events_.probability(due), hashes[id % kAhead]);
+      if (id < ids.size())
+        hashes[id % kAhead] = events_.prepare(other.events_.name(static_cast<Variable>(id)));
+    }
+  }
   std::vector<Literal> gates(other.gates_.size());
   const auto own = [&](Literal literal) {
     const Variable node = variable_of(literal);
@@ -76,65 +90,31 @@ void Rows::merge(const Rows& other, core::Watch& watch, std::size_t first) {
   }
 }
 
-// 32-bit words, after their number: how many gates there are; each gate's least, width and inputs; and each
-// row's width and literals. Then come the events, as one conjunction.
 std::string Rows::serialise() const {
-  std::size_t words = 1 + cubes_.size() + cubes_.literals.size();
-  for (std::size_t i = 0; i < gates_.size(); ++i) words += 2 + gates_.inputs(GateTable::at(i)).size();
-  std::string bytes(sizeof(std::uint64_t) + words * sizeof(Literal), '\0');
-  char* out = store_big_endian(store_big_endian<std::uint64_t>(bytes.data(), words),
-                               static_cast<std::uint32_t>(gates_.size()));
-  const auto put = [&](Cube literals) {
-    out = store_big_endian(out, static_cast<std::uint32_t>(literals.size()));
-    for (const Literal literal : literals) out = store_big_endian(out, literal);
-  };
+  std::string out;
+  out.reserve(bytes());
+  events_.serialise(out);
+  std::vector<Literal> gates;  // each one's least, width and inputs
   for (std::size_t i = 0; i < gates_.size(); ++i) {
-    out = store_big_endian(out, gates_.least(GateTable::at(i)));
-    put(gates_.inputs(GateTable::at(i)));
+    const Cube inputs = gates_.inputs(GateTable::at(i));
+    gates.insert(gates.end(), {gates_.least(GateTable::at(i)), static_cast<Literal>(inputs.size())});
+    gates.insert(gates.end(), inputs.begin(), inputs.end());
   }
-  for (std::size_t row = 0; row < cubes_.size(); ++row) put(cubes_[row]);
-  std::string events(kCertainEvent);
-  for (std::uint32_t id = 0; id < events_.size(); ++id)
-    Atom{events_.name(id), events_.probability(id), false}.append_to(events);
-  return bytes += events;
+  put_raw<Literal>(out, gates);
+  put_raw<Literal>(out, cubes_.literals);
+  put_raw<std::uint64_t>(out, cubes_.starts);
+  return out;
 }
 
-Rows Rows::deserialise(std::string_view bytes) {
-  const auto require = [](bool condition) {
-    if (!condition) throw core::InputError("a partial lineage is damaged");
-  };
-  require(bytes.size() >= sizeof(std::uint64_t));
-  const auto words = get_big_endian<std::uint64_t>(bytes);
-  bytes.remove_prefix(sizeof words);
-  require(words <= bytes.size() / sizeof(Literal));
+Rows Rows::deserialise(std::string_view& bytes) {
   Rows rows;
-  EventReader reader(bytes.substr(words * sizeof(Literal)));
-  while (const std::optional<Atom> atom = reader.next()) rows.events_.intern(atom->name, atom->probability);
-
-  std::size_t at = 0;
-  const auto word = [&] {
-    require(at < words);
-    return get_big_endian<Literal>(bytes.substr(at++ * sizeof(Literal)));
-  };
-  std::vector<Literal> literals;
-  const auto take_literals = [&] {
-    literals.clear();
-    for (std::uint32_t width = word(); width > 0; --width) {
-      const Variable node = variable_of(literals.emplace_back(word()));
-      require(node < rows.events_.size() ||
-              (node >= GateTable::kConstant && node < GateTable::at(rows.gates_.size()) &&
-               literals.back() != GateTable::kTrue));
-    }
-  };
-  for (std::size_t gate = 0, gates = word(); gate < gates; ++gate) {
-    const std::uint32_t least = word();
-    take_literals();
-    require(rows.gates_.at_least(least, literals) == make_literal(GateTable::at(gate)));
+  rows.events_ = EventTable::deserialise(bytes);
+  const core::Buffer<Literal> gates = take_raw<Literal>(bytes);
+  for (const Literal* at = gates.begin(); at != gates.end(); at += 2 + at[1]) {
+    std::vector<Literal> inputs(at + 2, at + 2 + at[1]);
+    rows.gates_.at_least(at[0], inputs);
   }
-  while (at < words) {
-    take_literals();
-    rows.cubes_.push_back(literals);
-  }
+  rows.cubes_ = {take_raw<Literal>(bytes), take_raw<std::uint64_t>(bytes)};
   return rows;
 }
 

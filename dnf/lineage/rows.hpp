@@ -19,10 +19,10 @@ class Rows {
   /// Adds the rows of another object, from number `first` on, and only the events that they have.
   void merge(const Rows& other, core::Watch& watch, std::size_t first = 0);
 
-  /// For passing a partial lineage to another process of the same release.
+  /// For passing a partial lineage to another process of the same build; see raw_parts.hpp.
   [[nodiscard]] std::string serialise() const;
-  /// Throws InputError unless `bytes` are from serialise().
-  static Rows deserialise(std::string_view bytes);
+  /// Takes what serialise() gave off the front of `bytes`.
+  static Rows deserialise(std::string_view& bytes);
 
   [[nodiscard]] const EventTable& events() const { return events_; }
   [[nodiscard]] const GateTable& gates() const { return gates_; }

@@ -1,4 +1,4 @@
-// Forged events and partial lineages are refused or give a probability. A lineage survives being passed on,
+// Forged events are refused or give a probability. A lineage survives being passed on,
 // and written out.
 
 #include <cstdlib>
@@ -38,14 +38,15 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   std::string text;
   std::string passed_on;
   try {
-    const dnf::Rows rows = bytes.starts_with('\0') ? dnf::Rows::deserialise(bytes) : rows_of(bytes);
+    const dnf::Rows rows = rows_of(bytes);
     text = dnf::lineage_text(rows, watch);
     passed_on = rows.serialise();
   } catch (const std::runtime_error&) {
     return 0;
   }
   core::Watch endless;
-  if (dnf::lineage_text(dnf::Rows::deserialise(passed_on), endless) != text) std::abort();
+  std::string_view received = passed_on;
+  if (dnf::lineage_text(dnf::Rows::deserialise(received), endless) != text) std::abort();
   const Result result = count(Formula::parse(text), {}, {1, "", 0.02});
   if (result.complete && !(result.count.to_double() <= 1 + 1e-15)) std::abort();
   return 0;
