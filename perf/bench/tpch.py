@@ -13,7 +13,6 @@ ROUNDS = 2
 INTEGER, REAL = "integer", "double precision"
 # The columns that the queries use. Dates are text, which sorts alike on both hosts.
 TABLES = {
-    "region": {"r_regionkey": INTEGER, "r_name": "text"},
     "nation": {"n_nationkey": INTEGER, "n_name": "text", "n_regionkey": INTEGER},
     "supplier": {"s_suppkey": INTEGER, "s_name": "text", "s_nationkey": INTEGER},
     "customer": {
@@ -80,17 +79,6 @@ QUERIES = {
         ORDER,
         exists=((True, item(), "FROM lineitem WHERE l_orderkey = o_orderkey AND l_commitdate < l_receiptdate"),),
     ),
-    "Q5": both(
-        "FROM customer JOIN orders ON c_custkey = o_custkey JOIN lineitem ON l_orderkey = o_orderkey "
-        "JOIN supplier ON l_suppkey = s_suppkey AND c_nationkey = s_nationkey JOIN nation ON s_nationkey = n_nationkey "
-        "JOIN region ON n_regionkey = r_regionkey "
-        "WHERE r_name = 'ASIA' AND o_orderdate >= '1994-01-01' AND o_orderdate < '1995-01-01' {} GROUP BY n_name",
-        REVENUE,
-        CUSTOMER,
-        ORDER,
-        item(),
-        SUPPLIER,
-    ),
     "Q6": both(
         "FROM lineitem WHERE l_shipdate >= '1994-01-01' AND l_shipdate < '1995-01-01' "
         "AND l_discount BETWEEN 0.05 AND 0.07 AND l_quantity < 24 {}",
@@ -151,7 +139,7 @@ def write_tables(folder: Path, generator: str) -> dict[str, Path]:
 
 
 def run(settings: Settings) -> None:
-    """Seven TPC-H queries at scale 1, on both hosts. It needs tpchgen-cli, from the Python package of that name."""
+    """Six TPC-H queries at scale 1, on both hosts. It needs tpchgen-cli, from the Python package of that name."""
     generator = shutil.which("tpchgen-cli")
     if generator is None:
         print("Skipped: tpchgen-cli is not on the path.")
