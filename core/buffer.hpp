@@ -40,6 +40,8 @@ class Buffer {
   static_assert(std::is_trivially_copyable_v<T>);
 
  public:
+  using value_type = T;
+
   Buffer() = default;
   explicit Buffer(std::size_t size) { resize(size); }
   Buffer(std::size_t size, const T& value) { assign(size, value); }

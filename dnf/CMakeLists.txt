@@ -26,6 +26,9 @@ dnfcount_add_layer(
           api/report.cpp
           api/results.cpp
           api/samples.cpp
+          api/sketch.cpp
+          api/sketch_format.cpp
+          api/sketch_state.cpp
           api/subject.cpp
           engines/allowance.cpp
           engines/bounds.cpp
@@ -96,6 +99,10 @@ dnfcount_add_layer(
           engines/simplify/shell.cpp
           engines/simplify/simplify.cpp
           engines/simplify/twins.cpp
+          engines/sketch/coins.cpp
+          engines/sketch/model_finder.cpp
+          engines/sketch/sketch_chains.cpp
+          engines/sketch/sketch_rule.cpp
           engines/stages.cpp
           engines/symbolic/cell_counter.cpp
           engines/symbolic/published.cpp
@@ -130,6 +137,7 @@ dnfcount_add_layer(
           io/psa/sequences.cpp
           io/psa/syntax.cpp
           io/reader.cpp
+          io/replace_file.cpp
           io/tables/cut_set_columns.cpp
           io/tables/cut_set_list.cpp
           io/tables/event_columns.cpp

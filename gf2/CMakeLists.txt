@@ -2,6 +2,7 @@ dnfcount_add_layer(
   gf2
   SOURCES echelon.cpp
           gray_enumerator.cpp
+          least_points.cpp
           point_counter.cpp
           regular_hash.cpp
           row_echelon_hash.cpp

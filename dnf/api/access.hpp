@@ -51,6 +51,9 @@ template <class... Parts>
   throw Error(Error::Kind::input, core::text(parts...));
 }
 
+/// Throws an input Error unless each is one of so many variables, or its negative.
+std::vector<dnf::Literal> checked_literals(std::uint32_t variables, std::span<const std::int32_t> numbers);
+
 dnf::ReadSettings settings_of(const ReadOptions& options);
 
 /// Formula::read, for any format.

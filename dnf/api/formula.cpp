@@ -11,31 +11,24 @@
 namespace dnfcount {
 namespace {
 
+using detail::checked_literals;
 using detail::reject;
 
-dnf::Literal checked_literal(const dnf::Problem& problem, std::int64_t number) {
-  if (number == 0 || std::abs(number) > problem.variables) {
-    reject("there is no variable ", std::abs(number), "; they count from 1 to ", problem.variables);
+dnf::Literal checked_literal(std::uint32_t variables, std::int64_t number) {
+  if (number == 0 || std::abs(number) > variables) {
+    reject("there is no variable ", std::abs(number), "; they count from 1 to ", variables);
   }
   return dnf::from_dimacs(number);
 }
 
 void weigh(dnf::Problem& problem, std::uint32_t variable, const core::Wide& positive,
            const core::Wide& negative) {
-  const dnf::Literal literal = checked_literal(problem, variable);
+  const dnf::Literal literal = checked_literal(problem.variables, variable);
   if (problem.weights.has(dnf::variable_of(literal))) reject("variable ", variable, " has weights already");
   if (problem.gates.has(dnf::variable_of(literal)))
     reject("variable ", variable, " is a gate, so it has no weights");
   problem.weights.add(literal, {positive, std::nullopt}, 0);
   problem.weights.add(dnf::negation(literal), {negative, std::nullopt}, 0);
-}
-
-std::vector<dnf::Literal> checked_literals(const dnf::Problem& problem,
-                                           std::span<const std::int32_t> numbers) {
-  std::vector<dnf::Literal> literals;
-  literals.reserve(numbers.size());
-  for (const std::int32_t number : numbers) literals.push_back(checked_literal(problem, number));
-  return literals;
 }
 
 Formula read_source(dnf::ByteSource& source, const dnf::ReadSettings& settings, detail::Call& call) {
@@ -44,6 +37,14 @@ Formula read_source(dnf::ByteSource& source, const dnf::ReadSettings& settings, 
 }
 
 }  // namespace
+
+std::vector<dnf::Literal> detail::checked_literals(std::uint32_t variables,
+                                                   std::span<const std::int32_t> numbers) {
+  std::vector<dnf::Literal> literals;
+  literals.reserve(numbers.size());
+  for (const std::int32_t number : numbers) literals.push_back(checked_literal(variables, number));
+  return literals;
+}
 
 dnf::ReadSettings detail::settings_of(const ReadOptions& options) {
   return {options.as_dnf ? dnf::Format::either : dnf::Format::dnf, options.ignore_header, options.warning};
@@ -85,7 +86,7 @@ Formula Formula::parse(std::string_view contents, const ReadOptions& options, co
 void Formula::add_cube(std::span<const std::int32_t> literals) {
   dnf::Problem& problem = data_->problem;
   if (problem.stated_cubes == dnf::kMaxCubes) reject("there can be at most ", dnf::kMaxCubes, " cubes");
-  std::vector<dnf::Literal> cube = checked_literals(problem, literals);
+  std::vector<dnf::Literal> cube = checked_literals(problem.variables, literals);
   core::Watch endless;
   const std::optional<std::size_t> size = dnf::CubeCleaner(endless).clean(cube);
   if (size) problem.cubes.push_back({cube.data(), *size});
@@ -94,10 +95,11 @@ void Formula::add_cube(std::span<const std::int32_t> literals) {
 
 void Formula::add_gate(std::uint32_t variable, std::uint32_t least, std::span<const std::int32_t> literals) {
   dnf::Problem& problem = data_->problem;
-  const dnf::Variable gate = dnf::variable_of(checked_literal(problem, variable));
+  const dnf::Variable gate = dnf::variable_of(checked_literal(problem.variables, variable));
   if (problem.shown) reject("a formula with a projection cannot have gates");
   if (problem.weights.has(gate)) reject("variable ", variable, " has weights, so it cannot be a gate");
-  detail::translating_errors([&] { problem.gates.add(gate, least, checked_literals(problem, literals), 0); });
+  detail::translating_errors(
+      [&] { problem.gates.add(gate, least, checked_literals(problem.variables, literals), 0); });
 }
 
 void Formula::set_weights(std::uint32_t variable, double positive, double negative) {
@@ -118,7 +120,7 @@ void Formula::set_probability(std::uint32_t variable, double probability) {
 
 void Formula::project_on(std::span<const std::uint32_t> variables) {
   dnf::Problem& problem = data_->problem;
-  for (const std::uint32_t variable : variables) checked_literal(problem, variable);
+  for (const std::uint32_t variable : variables) checked_literal(problem.variables, variable);
   if (!problem.gates.empty()) reject("a formula with gates cannot have a projection");
   if (!problem.shown) problem.shown.emplace();
   for (const std::uint32_t variable : variables) problem.shown->insert(variable - 1);

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "dnf/api/model_data.hpp"
+#include "dnf/api/sketch.hpp"
 #include "dnf/io/file_source.hpp"
 #include "dnf/io/model_reader.hpp"
 #include "dnf/io/open_file.hpp"
@@ -93,14 +94,23 @@ Model Model::parse(std::span<const std::string_view> contents, const ModelOption
   });
 }
 
-// A file is opened only once, since it may be a pipe.
 std::variant<Formula, Model> read_any(Paths paths, const ReadOptions& for_formula,
                                       const ModelOptions& for_model, const Runtime& runtime) {
+  AnyInput input = read_input(paths, for_formula, for_model, runtime);
+  if (Formula* formula = std::get_if<Formula>(&input)) return std::move(*formula);
+  if (Model* model = std::get_if<Model>(&input)) return std::move(*model);
+  throw FileError("this is a sketch, which Sketch::read reads", paths[0], 0);
+}
+
+// A file is opened only once, since it may be a pipe.
+AnyInput read_input(Paths paths, const ReadOptions& for_formula, const ModelOptions& for_model,
+                    const Runtime& runtime) {
   if (paths.size() != 1) return Model::read(paths, for_model, runtime);
   return detail::translating_errors([&] {
     detail::Call call(runtime);
     begin(1, for_model, call);
-    return with_text(paths, 0, call, [&](dnf::TextSource& text) -> std::variant<Formula, Model> {
+    return with_text(paths, 0, call, [&](dnf::TextSource& text) -> AnyInput {
+      if (std::optional<Sketch> sketch = detail::load_sketch(text, call.watch())) return std::move(*sketch);
       if (!text.is_xml()) {
         dnf::Problem problem = dnf::read_problem(text, detail::settings_of(for_formula), call.context());
         return detail::Access::wrap(std::move(problem), call.watch().seconds());

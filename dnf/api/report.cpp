@@ -30,6 +30,8 @@ std::string count_of(const Result& result) {
   return result.digits.empty() ? result.count.to_string(digits_of(result)) : result.digits;
 }
 
+bool is_partial_stream(const Result& result) { return !result.complete && result.method == "sketch"; }
+
 std::string summary(const Result& result, bool bounds_only) {
   const int digits = result.exact ? kEstimateDigits : std::max(5, detail::telling_digits(result));
   const std::string interval = text("[", decimal_of(result.lower, digits, Rounding::down), ", ",
@@ -38,6 +40,10 @@ std::string summary(const Result& result, bool bounds_only) {
   if (result.exact) {
     const bool is_short = !result.digits.empty() && result.digits.size() <= 30;
     return text("count ", is_short ? result.digits : result.count.to_string(digits), " (exact)", probability);
+  }
+  if (is_partial_stream(result)) {
+    return text("stopped early; this covers only the ", result.cubes, " cubes read, whose count is about ",
+                result.count.to_string(digits), ", and the whole is in ", interval);
   }
   const std::string_view state = result.complete ? "" : "stopped early; ";
   if (bounds_only || !result.epsilon) {
@@ -83,7 +89,9 @@ Json json_of(const Result& result, std::string_view file, bool bounds_only) {
 }  // namespace
 
 std::string Presentation::json(const Result& result) const {
-  return dnf::json_dump(json_of(result, file, bounds_only));
+  Json object = json_of(result, file, bounds_only);
+  if (is_partial_stream(result)) object["covers"] = "only the cubes read";
+  return dnf::json_dump(object);
 }
 
 std::string Presentation::json(const Answer& answer) const {

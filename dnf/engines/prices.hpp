@@ -103,6 +103,9 @@ inline constexpr double kDensePoint = 1.5;
 inline constexpr double kSparsePoint = 7;
 inline constexpr double kWidePoint = 60;
 
+/// Listing a point of a sketch, looking it up and testing it.
+inline constexpr double kSketchPoint = 12;
+
 // Probes of single cubes on single assignments.
 
 inline constexpr double kKlmProbe = 3;

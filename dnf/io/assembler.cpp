@@ -36,6 +36,7 @@ void Assembler::take(const Chunk& chunk) {
   }
   take_weights(chunk);
   take_lists(chunk);
+  if (settings_.drain) check_order(chunk);
   if (chunk.error) throw InputError(chunk.error->what(), lines_ + chunk.error->line());
   if (chunk.header) take_header(*chunk.header);
   if (chunk.declared_type) {
@@ -50,6 +51,20 @@ void Assembler::take(const Chunk& chunk) {
   lines_ += chunk.lines;
   inside_ = chunk.inside;
   ended_ = chunk.ends_file;
+}
+
+void Assembler::check_order(const Chunk& chunk) const {
+  if (!problem_.gates.empty()) {
+    throw InputError("a stream takes only flat cubes, and this is a gate; count the file without --stream",
+                     problem_.gates.line(0));
+  }
+  const std::uint64_t late =
+      seen_zero() || !unfinished_.empty() ? chunk.first_setting : chunk.first_late_setting;
+  if (late == 0) return;
+  throw InputError(
+      "in a stream, weights and projections come before the cubes; move this line up, or count the file "
+      "without --stream",
+      lines_ + late);
 }
 
 void Assembler::take_header(Header header) {
@@ -179,7 +194,7 @@ void Assembler::flush(double fraction) {
   // in case the rest of the file is nothing like its start.
   const auto reserve = [&](auto& buffer) {
     const auto size = static_cast<double>(buffer.size());
-    if (fraction > 0 && fraction < 1 && buffer.size() + literals > buffer.capacity()) {
+    if (!settings_.drain && fraction > 0 && fraction < 1 && buffer.size() + literals > buffer.capacity()) {
       buffer.reserve(static_cast<std::size_t>(std::min(1.05 * size / fraction, 4 * size + (16 << 20))));
     }
   };
@@ -199,9 +214,23 @@ void Assembler::flush(double fraction) {
   copies_.clear();
 }
 
+void Assembler::drain() {
+  if (!settings_.drain || (!seen_zero() && !settings_finished_)) return;
+  finish_settings();
+  settings_.drain(
+      problem_,
+      std::max(static_cast<double>(header_->cubes) - static_cast<double>(problem_.stated_cubes), 0.0));
+  problem_.cubes.literals.clear();
+  problem_.cubes.starts.resize(1);
+}
+
+double Assembler::fraction() const {
+  return header_ && header_->cubes > 0 ? static_cast<double>(problem_.stated_cubes) / header_->cubes : 0;
+}
+
 void Assembler::check_cube_count(bool finished) const {
   const std::uint64_t found = problem_.stated_cubes;
-  if (found > kMaxCubes) {
+  if (found > kMaxCubes && !settings_.drain) {
     throw InputError(text("the file has more cubes than the limit of ", kMaxCubes), header_->line);
   }
   // Some writers count parity lines among the clauses, and some do not.
@@ -265,9 +294,8 @@ void Assembler::warn_of_lost_lines() const {
   }
 }
 
-Problem Assembler::finish() {
-  if (!header_) refuse_headless();
-  require_closed_list();
+void Assembler::finish_settings() {
+  if (std::exchange(settings_finished_, true)) return;
   finish_weights();
   if (problem_.shown && !problem_.gates.empty()) {
     throw InputError("a file with gates cannot have a projection; remove one or the other",
@@ -279,9 +307,16 @@ Problem Assembler::finish() {
              problem_.variables, " variables; correct one of them"),
         highest_shown_->line);
   }
+}
+
+Problem Assembler::finish() {
+  if (!header_) refuse_headless();
+  require_closed_list();
+  finish_settings();
   finish_last_cube();
   check_cube_count(true);
   warn_of_lost_lines();
+  drain();
   return std::move(problem_);
 }
 

@@ -27,6 +27,10 @@ class Assembler {
   /// Copies the cubes of the chunks taken, in parallel. `fraction` of the file has been seen, or 0 if that is
   /// unknown.
   void flush(double fraction);
+  /// Follows flush(). Hands a stream's cubes on, and drops them.
+  void drain();
+  /// The part of the cubes that the header announces which has been seen.
+  [[nodiscard]] double fraction() const;
   /// Text that follows the line that ended the file.
   void take_ignored(std::string_view text);
   Problem finish();
@@ -44,7 +48,9 @@ class Assembler {
   void take_projection(const Chunk& chunk);
   void take_lists(const Chunk& chunk);
   void require_closed_list() const;
+  void check_order(const Chunk& chunk) const;
   void finish_weights();
+  void finish_settings();
   void take_cubes(const Chunk& chunk);
   void add_cube(std::span<Literal> literals);
   void finish_last_cube();
@@ -60,6 +66,7 @@ class Assembler {
   std::uint64_t lines_ = 0;
   Inside inside_ = Inside::nothing;
   bool ended_ = false;
+  bool settings_finished_ = false;
   std::vector<std::uint64_t> title_lines_;
   std::optional<ShownVariable> highest_shown_;
   std::optional<DeclaredType> declared_type_;

@@ -72,6 +72,9 @@ struct Chunk {
   core::Buffer<Literal> listed;
   bool projects = false;
   core::Buffer<ShownVariable> shown;
+  /// The first line with a weight or a projection, and the first such line after a cube's; or 0.
+  std::uint64_t first_setting = 0;
+  std::uint64_t first_late_setting = 0;
   std::vector<std::uint64_t> title_lines;
   std::optional<Header> header;
   std::optional<DeclaredType> declared_type;
@@ -82,6 +85,11 @@ struct Chunk {
   Inside inside = Inside::nothing;
   bool ends_file = false;
   std::optional<core::InputError> error;  ///< reading stopped here
+
+  void note_setting(std::uint64_t line) {
+    if (first_setting == 0) first_setting = line;
+    if (first_late_setting == 0 && (!literals.empty() || !ends.empty())) first_late_setting = line;
+  }
 
   /// Empties the chunk, keeping its memory.
   void clear() {
@@ -96,7 +104,7 @@ struct Chunk {
     header.reset();
     declared_type.reset();
     error.reset();
-    zeros = lines = consumed = unknown_directive = 0;
+    zeros = lines = consumed = unknown_directive = first_setting = first_late_setting = 0;
     projects = ends_file = false;
   }
 };

@@ -168,6 +168,7 @@ Inside LineParser::cubes(Tokens& tokens) {  // NOLINT(misc-no-recursion)
 
 void LineParser::projection(Tokens& tokens) {
   chunk_.projects = true;
+  chunk_.note_setting(line_number());
   for (std::string_view token = tokens.next(); !token.empty(); token = tokens.next()) {
     const std::optional<std::int64_t> number = integer(token);
     if (!number || *number < 0) {
@@ -243,6 +244,7 @@ void LineParser::weight(Tokens& tokens, bool competition) {
   }
   const std::int64_t number = literal(name);
   if (number == 0) fail("0 is not a literal, so it has no weight; variables count from 1");
+  chunk_.note_setting(line_number());
   if (!competition && is_minus_one(value)) {
     for (const std::int64_t both : {number, -number}) {
       chunk_.weights.push_back({from_dimacs(both), false, line_number(), {core::Wide(1), core::Wide()}});

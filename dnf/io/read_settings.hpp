@@ -6,6 +6,8 @@
 
 namespace dnfcount::dnf {
 
+struct Problem;
+
 /// Which headers are accepted. The lines of a CNF file are stored just as cubes are.
 enum class Format { dnf, cnf, either };
 
@@ -13,6 +15,9 @@ struct ReadSettings {
   Format format = Format::dnf;
   bool ignore_header = false;
   std::function<void(std::uint64_t line, std::string_view message)> warn = nullptr;
+  /// If set, the file is a stream. This is given the problem with each batch of its cubes, which are then
+  /// dropped, and how many more the header announces. Its last call has the last cubes, if there are any.
+  std::function<void(const Problem& problem, double to_come)> drain = nullptr;
 
   // The rest changes no result. Tests shrink the sizes, to put a boundary everywhere.
 

@@ -18,7 +18,7 @@ class Reader {
         settings_(settings),
         context_(context),
         assembler_(settings, context),
-        window_(source, window_bytes(), settings.long_line) {}
+        window_(source, window_bytes(), settings.long_line, settings.drain != nullptr) {}
 
   Problem read() {
     context_.watch().begin("reading");
@@ -47,7 +47,7 @@ class Reader {
 
   [[nodiscard]] double fraction() const {
     const auto size = static_cast<double>(source_.size_hint());
-    return size > 0 ? static_cast<double>(window_.total()) / size : 0;
+    return size > 0 ? static_cast<double>(window_.total()) / size : assembler_.fraction();
   }
 
   void prepare(std::size_t chunks, unsigned workers) {
@@ -106,7 +106,8 @@ class Reader {
       assembler_.take(chunks_[i]);
       parsed += chunks_[i].consumed;
     }
-    assembler_.flush(fraction());
+    assembler_.flush(source_.size_hint() > 0 ? fraction() : 0);
+    assembler_.drain();
     return parsed;
   }
 

@@ -19,6 +19,7 @@ class TextSource final : public ByteSource {
 
   [[nodiscard]] bool was_transcoded() const { return decoded_ != nullptr; }
   // What its first few thousand bytes show.
+  [[nodiscard]] bool starts_with(std::string_view mark) const { return text_.head().starts_with(mark); }
   [[nodiscard]] bool is_xml() const;
   [[nodiscard]] bool has_numbered_header() const;
   /// All that has not been read.

@@ -22,7 +22,8 @@ std::string_view Window::next() {
   if (given_ > 0) std::memmove(text(), text() + given_, size_ - given_);
   size_ -= given_;
   given_ = 0;
-  for (std::size_t wanted = bytes_; given_ == 0; wanted *= 2) {
+  const std::size_t first = eager_ ? std::min<std::uint64_t>(bytes_, 4096 + total_ / 2) : bytes_;
+  for (std::size_t wanted = first; given_ == 0; wanted *= 2) {
     fill(wanted);
     const std::string_view held(text(), size_);
     if (exhausted_) {

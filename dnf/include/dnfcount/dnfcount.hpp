@@ -107,6 +107,7 @@ struct ReadOptions {
 namespace detail {
 struct Access;
 struct ModelAccess;
+struct SketchAccess;
 }  // namespace detail
 
 /// A disjunction of cubes, which may use gates. Variables count from 1, and a literal is a variable or its
@@ -438,6 +439,61 @@ class Lineage {
   struct Data;
   std::unique_ptr<Data> data_;
 };
+
+/// A summary of flat cubes whose size does not grow with their number, and from which their count is
+/// estimated. With equal epsilon, delta and seed, its bytes are the same however the cubes are ordered,
+/// repeated or split among sketches that are then merged. After a move, or an exception other than an input
+/// or usage Error, it may only be assigned to or destroyed.
+///
+/// Cubes and rows are taken in batches, so any call that has a Runtime may work on earlier ones.
+class Sketch {
+ public:
+  /// Of named events, with no rows.
+  explicit Sketch(const Options& options = {});
+  /// Of the formula's cubes, and of more over the same variables, weights and projection.
+  explicit Sketch(const Formula& formula, const Options& options = {}, const Runtime& runtime = {});
+  Sketch(Sketch&& other) noexcept;
+  Sketch& operator=(Sketch&& other) noexcept;
+  ~Sketch();
+
+  /// Reads a formula in one pass, or a stored sketch, which has its own options. If it is stopped after the
+  /// first cubes, the sketch covers only those read: its estimate is not complete, and it has no bytes.
+  static Sketch read(const std::filesystem::path& path, const Options& options = {},
+                     const ReadOptions& reading = {}, const Runtime& runtime = {});
+  /// From the bytes() of a sketch of this release or an earlier one. They are also its value in SQL. One of a
+  /// formula can be merged, but takes no further cubes.
+  static Sketch from_bytes(std::string_view bytes);
+
+  void add_cube(std::span<const std::int32_t> literals, const Runtime& runtime = {});
+  void add_cube(std::initializer_list<std::int32_t> literals) {
+    add_cube({literals.begin(), literals.size()}, {});
+  }
+  /// Each event is a conjunction of tuples and their negations.
+  void add_row(std::span<const Event> events, const Runtime& runtime = {});
+  void add_row(std::initializer_list<Event> events) { add_row({events.begin(), events.size()}, {}); }
+  /// Adds the cubes of `other`. If the two do not fit together, an input Error names the difference.
+  void merge(const Sketch& other, const Runtime& runtime = {});
+
+  [[nodiscard]] Options options() const;
+  /// False if reading was stopped.
+  [[nodiscard]] bool complete() const;
+  [[nodiscard]] Result estimate(const Runtime& runtime = {}) const;
+  [[nodiscard]] std::string bytes(const Runtime& runtime = {}) const;
+  /// Writes bytes() so that the file is either as it was or whole.
+  void save(const std::filesystem::path& path, const Runtime& runtime = {}) const;
+
+ private:
+  friend struct detail::SketchAccess;
+  struct Data;
+  explicit Sketch(std::unique_ptr<Data> data);
+  std::unique_ptr<Data> data_;
+};
+
+using AnyInput = std::variant<Formula, Model, Sketch>;
+
+/// As read_any, and it also reads a stored sketch.
+AnyInput read_input(std::span<const std::filesystem::path> paths, const ReadOptions& for_formula = {},
+                    const ModelOptions& for_model = {}, const Runtime& runtime = {});
 
 }  // namespace dnfcount
 
