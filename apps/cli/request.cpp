@@ -112,6 +112,12 @@ void define_options(CLI::App& app, const Program& program, Request& request) {
                  "For bounds, do not adapt the matrices to the models found");
   } else {
     define_model_options(app, request);
+    app.add_flag("--stream", request.stream,
+                 "Read flat cubes in one pass, in memory that does not grow with them");
+    app.add_flag("--merge", request.merge,
+                 "Give one result for the union of all FILEs, which are sketches or formulas");
+    app.add_option("--save-sketch", request.save_sketch, "With --stream or --merge, also write the sketch")
+        ->type_name("FILE");
     CLI::Option* importance =
         app.add_flag("--importance", request.importance, "Also say how much each event matters");
     add_number<std::uint64_t>(
@@ -128,6 +134,24 @@ void define_options(CLI::App& app, const Program& program, Request& request) {
       app.add_flag("-q,--quiet", request.quiet, "Print no comments, warnings or progress bar");
   app.add_flag("-v,--verbose", request.verbose, "Explain each decision on standard error")->excludes(quiet);
   app.footer("Exit status: 0 done, 1 bad input, 2 bad usage, 3 stopped early.");
+}
+
+void check_sketch_options(const Request& request, std::string_view default_method) {
+  if (!request.stream && !request.merge) {
+    if (request.save_sketch) refuse_usage("--save-sketch needs --stream or --merge");
+    return;
+  }
+  const std::string_view option = request.merge ? "--merge" : "--stream";
+  if (request.importance || request.samples)
+    refuse_usage(core::text("a sketch keeps no cubes, so ", option, " cannot give importance or samples"));
+  if (request.method != default_method)
+    refuse_usage(core::text(option, " has a method of its own, so it takes no --method"));
+  if (!request.with.empty() || !request.targets.empty() || !request.settings.empty() || request.mission_time)
+    refuse_usage(core::text(option, " takes only numbered formulas, so the options for models do not apply"));
+  if (request.save_sketch == "-")
+    refuse_usage("standard output has the result, so --save-sketch needs a file");
+  if (request.save_sketch && !request.merge && request.files.size() > 1)
+    refuse_usage("one sketch of several files needs --merge");
 }
 
 Exit print(std::string_view text, std::string_view name) {
@@ -154,6 +178,7 @@ std::variant<Request, Exit> parse_request(const Program& program, int argc, cons
     if (request.files.empty()) refuse_usage("name a file to count, or - for standard input");
     if (request.top == 0U) refuse_usage("--top needs a number above 0");
     ModelOptions{request.mission_time.value_or(0)}.check();
+    check_sketch_options(request, program.methods.front());
     program.check(request);
     return request;
   } catch (const CLI::CallForHelp&) {

@@ -26,6 +26,9 @@ struct Request {
   bool importance = false;
   std::optional<std::uint64_t> top;
   std::optional<std::uint64_t> samples;
+  bool stream = false;
+  bool merge = false;
+  std::optional<std::string> save_sketch;
   // For models with names.
   std::vector<std::string> with;
   std::vector<std::string> targets;
@@ -47,8 +50,8 @@ struct Program {
   bool reads_clauses;
   /// Completes a request, and throws a usage Error if it is wrong.
   std::function<void(Request&)> check;
-  std::function<std::variant<Formula, Model>(const std::string& file, const Request&, const ReadOptions&,
-                                             const ModelOptions&, const Runtime&)>
+  std::function<AnyInput(const std::string& file, const Request&, const ReadOptions&, const ModelOptions&,
+                         const Runtime&)>
       read;
   std::function<Result(const Formula&, const Request&, const Runtime&)> count;
 };

@@ -21,8 +21,12 @@ struct JobReport {
 /// Reads, counts and reports one file.
 class FileJob {
  public:
-  FileJob(const Program& program, const Request& request, const std::string& file)
-      : program_(program), request_(request), file_(file), runtime_(request.runtime), bar_(!request.quiet) {
+  FileJob(const Program& program, const Request& request, std::string file)
+      : program_(program),
+        request_(request),
+        file_(std::move(file)),
+        runtime_(request.runtime),
+        bar_(!request.quiet) {
     runtime_.stop = stop_.get_token();
     runtime_.progress = [this](const Progress& progress) {
       if (interrupted()) stop_.request_stop();
@@ -34,10 +38,10 @@ class FileJob {
   /// A bad file, or a target that is refused, has been explained when this returns.
   JobReport run() {
     try {
-      std::variant<Formula, Model> input =
-          program_.read(file_, request_, read_options(), model_options(), runtime_);
-      Model* model = std::get_if<Model>(&input);
-      return model != nullptr ? run(*model) : run(std::get<Formula>(input));
+      if (request_.merge || request_.stream) return run(streamed());
+      AnyInput input = program_.read(file_, request_, read_options(), model_options(), runtime_);
+      reading_ = false;
+      return std::visit([this](auto& read) { return this->run(read); }, input);
     } catch (const FileError& error) {
       complain(error.file().native(), error.line(), error.what());
     } catch (const Error& error) {
@@ -48,18 +52,85 @@ class FileJob {
       }
       complain(file_, error.line(), error.what());
     } catch (const std::bad_alloc&) {
-      complain(file_, 0, "out of memory; free some, use fewer --threads, or lower --memory-limit");
+      complain(file_, 0,
+               reading_ && !program_.reads_clauses && request_.with.empty() && !request_.stream
+                   ? "out of memory; --stream counts flat cubes without holding them"
+                   : text("out of memory; free some, use fewer --threads, or lower --memory-limit",
+                          program_.reads_clauses || request_.stream ? "" : ", or try --stream"));
     }
     return {.bad = true};
   }
 
  private:
-  JobReport run(const Formula& formula) {
+  /// The file's sketch, or with --merge that of all files. Each is named while it is read.
+  Sketch streamed() {
+    std::optional<Sketch> all;
+    for (const std::string& file : request_.merge ? request_.files : std::vector{file_}) {
+      file_ = file;
+      // Unless they are given, the options are those of the first stored sketch.
+      const Options options = all && has_default_tolerance() ? all->options() : request_.options;
+      Sketch part = Sketch::read(file, options, read_options(), for_part_of_time(1));
+      check_tolerance(part);
+      const bool whole = part.complete();
+      if (all) all->merge(part);
+      if (!all) all = std::move(part);
+      if (!whole) break;
+    }
+    if (request_.merge) file_ = request_.files.front();
+    return std::move(all.value());
+  }
+
+  [[nodiscard]] bool has_default_tolerance() const {
+    const Options& given = request_.options;
+    return given.epsilon == program_.defaults.epsilon && given.delta == program_.defaults.delta &&
+           given.seed == program_.defaults.seed;
+  }
+
+  /// A stored sketch has its own, so any other that was asked for cannot be had.
+  void check_tolerance(const Sketch& sketch) const {
+    const auto check = [&](auto Options::*member, std::string_view name) {
+      const auto given = request_.options.*member;
+      if (given == program_.defaults.*member || given == sketch.options().*member) return;
+      throw Error(Error::Kind::input, text("the sketch was made with the ", name, " ",
+                                           sketch.options().*member, ", not ", given));
+    };
+    check(&Options::epsilon, "epsilon");
+    check(&Options::delta, "delta");
+    check(&Options::seed, "seed");
+  }
+
+  JobReport run(const Sketch& sketch) {
+    refuse_model_options();
+    if (request_.importance || request_.samples)
+      throw Error(Error::Kind::input, "a sketch keeps no cubes, so it cannot give importance or samples");
+    check_tolerance(sketch);
+    const Result result = sketch.estimate();
+    JobReport done = report({{"", "", result}}, std::nullopt);
+    if (!result.complete) {
+      warn(file_, 0,
+           text("stopped early, so the result covers only the ", result.cubes, " cubes read",
+                request_.save_sketch ? ", and no sketch was saved" : ""));
+    } else if (request_.save_sketch) {
+      try {
+        sketch.save(*request_.save_sketch);
+      } catch (const Error& error) {
+        complain(*request_.save_sketch, 0, error.what());
+        done.bad = true;
+      }
+    }
+    return done;
+  }
+
+  void refuse_model_options() const {
     if (!request_.targets.empty() || !request_.settings.empty() || request_.mission_time) {
       throw Error(Error::Kind::input,
                   "a numbered formula has no names or failure models, so --target, --set and --mission-time "
                   "do not apply to it");
     }
+  }
+
+  JobReport run(const Formula& formula) {
+    refuse_model_options();
     // Too many samples are refused at once, so they come first.
     std::optional<Samples> samples;
     if (request_.samples)
@@ -154,7 +225,7 @@ class FileJob {
     return {.file = file_,
             .bounds_only = request_.method == "bounds",
             .comments = !request_.quiet,
-            .name_file = request_.files.size() > 1,
+            .name_file = request_.files.size() > 1 && !request_.merge,
             .noun = program_.reads_clauses && !request_.complement ? "clauses" : "cubes",
             .machine = machine_};
   }
@@ -186,7 +257,8 @@ class FileJob {
 
   const Program& program_;
   const Request& request_;
-  const std::string& file_;
+  std::string file_;
+  bool reading_ = true;
   std::stop_source stop_;
   Runtime runtime_;
   ProgressBar bar_;
@@ -198,7 +270,7 @@ class FileJob {
 Exit count_files(const Program& program, const Request& request) {
   bool any_bad = false;
   bool any_stopped = false;
-  for (const std::string& file : request.files) {
+  for (const std::string& file : request.merge ? std::vector{request.files.front()} : request.files) {
     if (interrupted()) return any_bad ? Exit::bad_input : Exit::stopped;
     const JobReport done = FileJob(program, request, file).run();
     if (!write_output(done.text, program.name)) return Exit::bad_input;

@@ -24,7 +24,7 @@ int main(int argc, char** argv) {
              const ModelOptions& for_model, const Runtime& runtime) {
             std::vector<std::filesystem::path> paths = {file};
             paths.insert(paths.end(), request.with.begin(), request.with.end());
-            return read_any(paths, for_formula, for_model, runtime);
+            return read_input(paths, for_formula, for_model, runtime);
           },
       .count = [](const Formula& formula, const cli::Request& request,
                   const Runtime& runtime) { return count(formula, request.options, runtime); },
