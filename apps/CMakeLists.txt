@@ -20,7 +20,7 @@ elseif(CLI11_FOUND)
 endif()
 
 add_library(dnfcount_sql STATIC EXCLUDE_FROM_ALL sql/aggregate.cpp sql/arguments.cpp sql/importance_table.cpp
-                                                 sql/scalars.cpp)
+                                                 sql/scalars.cpp sql/sketches.cpp)
 target_link_libraries(dnfcount_sql PUBLIC dnfcount_internal Boost::headers)
 dnfcount_precompile(dnfcount_sql)
 

@@ -90,7 +90,7 @@ void dnf_bridge_free(void* state) { delete static_cast<DnfState*>(state); }
 size_t dnf_bridge_step(DnfCall* call, DnfState* state, DnfStep step, const DnfValue* arguments,
                        size_t count) {
   return guarded(call, [&] {
-    state->aggregate.add_row(step, {arguments, count});
+    state->aggregate.add_row(step, {arguments, count}, cancellation_of(call));
     return state->aggregate.bytes();
   });
 }
@@ -108,10 +108,11 @@ size_t dnf_bridge_deserialise(DnfCall* call, DnfState* state, DnfValue bytes) {
       call, [&] { return (state->aggregate = sql::Aggregate::deserialise(sql::bytes_of(bytes))).bytes(); });
 }
 
-DnfValue dnf_bridge_serialise(DnfCall* call, const DnfState* state) {
+DnfValue dnf_bridge_serialise(DnfCall* call, DnfState* state) {
   return guarded(call, [&] {
-    return sql::value_of(
-        DNF_BLOB, buffer() = state != nullptr ? state->aggregate.serialise() : sql::Aggregate().serialise());
+    return sql::value_of(DNF_BLOB, buffer() = state != nullptr
+                                                  ? state->aggregate.serialise(cancellation_of(call))
+                                                  : sql::Aggregate().serialise(cancellation_of(call)));
   });
 }
 

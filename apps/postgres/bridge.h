@@ -37,7 +37,7 @@ size_t dnf_bridge_step(struct DnfCall* call, struct DnfState* state, enum DnfSte
 size_t dnf_bridge_merge(struct DnfCall* call, struct DnfState* state, struct DnfState* other);
 size_t dnf_bridge_deserialise(struct DnfCall* call, struct DnfState* state, struct DnfValue bytes);
 /* In these, `state` is NULL for a group without rows. */
-struct DnfValue dnf_bridge_serialise(struct DnfCall* call, const struct DnfState* state);
+struct DnfValue dnf_bridge_serialise(struct DnfCall* call, struct DnfState* state);
 struct DnfValue dnf_bridge_finish(struct DnfCall* call, struct DnfState* state, enum DnfFinal what);
 
 /* The rows of dnf_importance. */

@@ -42,8 +42,16 @@ CREATE FUNCTION dnf_importance(event bytea, epsilon double precision DEFAULT 0.0
   raw float8, raw_lower float8, raw_upper float8,
   rrw float8, rrw_lower float8, rrw_upper float8)
   AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE COST 50000 ROWS 100;
+CREATE FUNCTION dnf_sketch_prob(sketch bytea) RETURNS double precision
+  AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE COST 5000;
 
 -- The parts of the new aggregates.
+CREATE FUNCTION dnf_add_row_sketched(internal, double precision, double precision, VARIADIC "any") RETURNS internal
+  AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+CREATE FUNCTION dnf_add_sketch(internal, bytea) RETURNS internal
+  AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
+CREATE FUNCTION dnf_give_sketch(internal) RETURNS bytea
+  AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
 CREATE FUNCTION dnf_add_row_at_least(internal, bigint, VARIADIC "any") RETURNS internal
   AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
 CREATE FUNCTION dnf_give_event(internal) RETURNS bytea
@@ -57,6 +65,12 @@ CREATE AGGREGATE dnf_any(VARIADIC events "any") (
   COMBINEFUNC = dnf_combine, SERIALFUNC = dnf_serialise, DESERIALFUNC = dnf_deserialise);
 CREATE AGGREGATE dnf_at_least(k bigint, VARIADIC events "any") (
   SFUNC = dnf_add_row_at_least, FINALFUNC = dnf_give_event, STYPE = internal, SSPACE = 1048576, PARALLEL = SAFE,
+  COMBINEFUNC = dnf_combine, SERIALFUNC = dnf_serialise, DESERIALFUNC = dnf_deserialise);
+CREATE AGGREGATE dnf_sketch(epsilon double precision, delta double precision, VARIADIC events "any") (
+  SFUNC = dnf_add_row_sketched, FINALFUNC = dnf_give_sketch, STYPE = internal, SSPACE = 1048576, PARALLEL = SAFE,
+  COMBINEFUNC = dnf_combine, SERIALFUNC = dnf_serialise, DESERIALFUNC = dnf_deserialise);
+CREATE AGGREGATE dnf_sketch_merge(sketch bytea) (
+  SFUNC = dnf_add_sketch, FINALFUNC = dnf_give_sketch, STYPE = internal, SSPACE = 1048576, PARALLEL = SAFE,
   COMBINEFUNC = dnf_combine, SERIALFUNC = dnf_serialise, DESERIALFUNC = dnf_deserialise);
 CREATE OR REPLACE AGGREGATE dnf_all(event "any") (
   SFUNC = dnf_conjoin, FINALFUNC = dnf_give_conjunction, STYPE = internal, SSPACE = 1048576, PARALLEL = SAFE,

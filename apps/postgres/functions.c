@@ -16,6 +16,11 @@ PG_MODULE_MAGIC;
   PG_FUNCTION_INFO_V1(name); \
   Datum name(PG_FUNCTION_ARGS)
 
+static Datum value_or_null(FunctionCallInfo fcinfo, const struct HostCall* call, struct DnfValue value) {
+  if (call->shared.status == DNF_OK && value.kind == DNF_NULL) PG_RETURN_NULL();
+  return dnf_end_with(call, value);
+}
+
 /* `roles` are as for dnf_read_arguments. */
 static Datum scalar(FunctionCallInfo fcinfo, enum DnfScalar function, const char* roles) {
   struct DnfArguments arguments;
@@ -23,8 +28,7 @@ static Datum scalar(FunctionCallInfo fcinfo, enum DnfScalar function, const char
   struct HostCall call;
   const struct DnfValue value =
       dnf_bridge_scalar(dnf_begin(&call), function, arguments.values, arguments.count);
-  if (call.shared.status == DNF_OK && value.kind == DNF_NULL) PG_RETURN_NULL();
-  return dnf_end_with(&call, value);
+  return value_or_null(fcinfo, &call, value);
 }
 
 FUNCTION(dnf_event) { return scalar(fcinfo, DNF_EVENT, "k"); } /* and dnf_choice */
@@ -34,6 +38,7 @@ FUNCTION(dnf_and) { return scalar(fcinfo, DNF_AND, "e"); }
 FUNCTION(dnf_or) { return scalar(fcinfo, DNF_OR, "e"); }
 FUNCTION(dnf_prob_of) { return scalar(fcinfo, DNF_PROB_OF, "ek"); }
 FUNCTION(dnf_prob_given) { return scalar(fcinfo, DNF_PROB_GIVEN, "eek"); }
+FUNCTION(dnf_sketch_prob) { return scalar(fcinfo, DNF_SKETCH_PROB, "k"); }
 
 /* One group of an aggregate. */
 struct HostGroup {
@@ -90,6 +95,8 @@ FUNCTION(dnf_conjoin) { return add_row(fcinfo, DNF_ROW, "e"); }
 FUNCTION(dnf_add_row) { return add_row(fcinfo, DNF_ROW, "e"); }
 FUNCTION(dnf_add_row_within) { return add_row(fcinfo, DNF_ROW_WITHIN, "kke"); }
 FUNCTION(dnf_add_row_at_least) { return add_row(fcinfo, DNF_ROW_AT_LEAST, "ke"); }
+FUNCTION(dnf_add_row_sketched) { return add_row(fcinfo, DNF_ROW_SKETCHED, "kke"); }
+FUNCTION(dnf_add_sketch) { return add_row(fcinfo, DNF_STORED_SKETCH, "k"); }
 
 FUNCTION(dnf_combine) {
   struct HostGroup* group = own_group(fcinfo);
@@ -117,7 +124,7 @@ FUNCTION(dnf_deserialise) {
 static Datum finish(FunctionCallInfo fcinfo, enum DnfFinal what) {
   struct HostCall call;
   const struct DnfValue value = dnf_bridge_finish(dnf_begin(&call), state_argument(fcinfo, 0), what);
-  return dnf_end_with(&call, value);
+  return value_or_null(fcinfo, &call, value);
 }
 
 FUNCTION(dnf_give_conjunction) { return finish(fcinfo, DNF_ALL); }
@@ -125,6 +132,7 @@ FUNCTION(dnf_give_event) { return finish(fcinfo, DNF_ANY); }
 FUNCTION(dnf_give_probability) { return finish(fcinfo, DNF_PROBABILITY); }
 FUNCTION(dnf_give_report) { return finish(fcinfo, DNF_REPORT); }
 FUNCTION(dnf_give_lineage) { return finish(fcinfo, DNF_LINEAGE); }
+FUNCTION(dnf_give_sketch) { return finish(fcinfo, DNF_SKETCH); }
 
 /* Its rows go into a store of the server's in one call. */
 FUNCTION(dnf_importance) {

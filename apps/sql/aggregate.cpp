@@ -18,8 +18,9 @@ void Aggregate::agree_on(const Parameters& parameters) {
   parameters_ = parameters;
 }
 
-void Aggregate::add_row(DnfStep step, Arguments arguments) {
-  if (step == DNF_ROW_WITHIN) {
+void Aggregate::add_row(DnfStep step, Arguments arguments, const Cancellation& cancelled) {
+  if (step == DNF_STORED_SKETCH) return sketch_.add_stored(arguments[0]);
+  if (step == DNF_ROW_WITHIN || step == DNF_ROW_SKETCHED) {
     const Parameters given{number_of(arguments[0], "epsilon"), number_of(arguments[1], "delta")};
     if (given != parameters_ || given.epsilon == 0) detail::check_options({given.epsilon, given.delta});
     agree_on(given);
@@ -32,26 +33,41 @@ void Aggregate::add_row(DnfStep step, Arguments arguments) {
     arguments = arguments.subspan(1);
   }
   const EventViews events = events_of(arguments);
+  if (step == DNF_ROW_SKETCHED)
+    return sketch_.add_row({parameters_.epsilon, parameters_.delta}, {events.data(), events.size()},
+                           cancelled);
   rows_.add({events.data(), events.size()});
+}
+
+void Aggregate::drop_row() {
+  if (sketch_.bytes() > 0)
+    throw core::UsageError(
+        "a sketch cannot forget a row, so on SQLite its window has to start at UNBOUNDED PRECEDING; join the "
+        "rows of each range instead");
+  ++dropped_;
 }
 
 void Aggregate::absorb(Aggregate& other, const Cancellation& cancelled) {
   if (other.parameters_ != Parameters()) agree_on(other.parameters_);
+  sketch_.absorb(other.sketch_, cancelled);
   if (other.rows_.events().size() > rows_.events().size()) std::swap(rows_, other.rows_);
   core::Watch watch = watch_on_host(cancelled);
   if (other.rows_.cubes().size() > 0) rows_.merge(std::exchange(other.rows_, {}), watch);
 }
 
-std::string Aggregate::serialise() const {
+std::string Aggregate::serialise(const Cancellation& cancelled) {
   std::string bytes = rows_.serialise();
   dnf::put_raw<Parameters>(bytes, {&parameters_, 1});
-  return bytes;
+  std::string sketch;
+  sketch_.value(sketch, cancelled);
+  return bytes += sketch;
 }
 
 Aggregate Aggregate::deserialise(std::string_view bytes) {
   Aggregate aggregate;
   aggregate.rows_ = dnf::Rows::deserialise(bytes);
   aggregate.parameters_ = dnf::take_raw<Parameters>(bytes)[0];
+  if (!bytes.empty()) aggregate.sketch_.add_stored(value_of(DNF_BLOB, bytes));
   return aggregate;
 }
 
@@ -63,7 +79,7 @@ Result Aggregate::result(const Cancellation& cancelled) const {
 
 DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Cancellation& cancelled) {
   core::Watch watch = watch_on_host(cancelled);
-  if (dropped_ > 0) {
+  if (dropped_ > 0 && what != DNF_SKETCH) {
     const dnf::Rows all = std::exchange(rows_, {});
     rows_.merge(all, watch, std::exchange(dropped_, 0));
   }
@@ -75,6 +91,8 @@ DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Cancellatio
           DNF_BLOB,
           buffer = dnf::event_of_rows(
               rows_, parameters_.least < 0 ? 1 : static_cast<std::size_t>(parameters_.least), watch));
+    case DNF_SKETCH:
+      return sketch_.value(buffer, cancelled);
     case DNF_LINEAGE:
       return value_of(DNF_TEXT, buffer = dnf::lineage_text(rows_, watch));
     case DNF_REPORT: {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "apps/sql/arguments.hpp"
+#include "apps/sql/sketches.hpp"
 #include "dnf/lineage/rows.hpp"
 
 namespace dnfcount::sql {
@@ -10,19 +10,19 @@ namespace dnfcount::sql {
 class Aggregate {
  public:
   /// Throws if epsilon, delta or k is out of range, or differs from that of another row.
-  void add_row(DnfStep step, Arguments arguments);
-  /// Takes the oldest row out, as a window moves on.
-  void drop_row() { ++dropped_; }
+  void add_row(DnfStep step, Arguments arguments, const Cancellation& cancelled);
+  /// Takes the oldest row out, as a window moves on. Throws for a sketch.
+  void drop_row();
   /// Takes the rows of `other` from it.
   void absorb(Aggregate& other, const Cancellation& cancelled);
 
-  [[nodiscard]] std::string serialise() const;
+  std::string serialise(const Cancellation& cancelled);
   static Aggregate deserialise(std::string_view bytes);
 
   /// The group's value, whose bytes are in `buffer`. More rows may follow.
   DnfValue finish(DnfFinal what, std::string& buffer, const Cancellation& cancelled);
   /// The memory that it holds.
-  [[nodiscard]] std::size_t bytes() const { return sizeof(*this) + rows_.bytes(); }
+  [[nodiscard]] std::size_t bytes() const { return sizeof(*this) + rows_.bytes() + sketch_.bytes(); }
 
  private:
   /// What all rows have to agree on. A group without rows never learns it.
@@ -38,6 +38,7 @@ class Aggregate {
   [[nodiscard]] Result result(const Cancellation& cancelled) const;
 
   dnf::Rows rows_;
+  GroupSketch sketch_;  // an aggregate uses either this or the rows
   std::size_t dropped_ = 0;
   Parameters parameters_;
 };

@@ -1,5 +1,6 @@
 #include "apps/sql/scalars.hpp"
 
+#include "apps/sql/sketches.hpp"
 #include "dnf/api/access.hpp"
 #include "dnf/api/events.hpp"
 #include "dnf/lineage/key.hpp"
@@ -59,6 +60,11 @@ DnfValue call_scalar(DnfScalar function, Arguments arguments, std::string& buffe
       return value_of(
           probability_of(detail::count_given(event_of(arguments[0]), event_of(arguments[1]),
                                              options_of(arguments.subspan(2)), on_host_thread(cancelled))));
+    case DNF_SKETCH_PROB: {
+      GroupSketch sketch;
+      sketch.add_stored(arguments[0]);
+      return value_of(sketch.probability());
+    }
     default:
       return value_of(DNF_BLOB, buffer = combined(function, arguments, cancelled));
   }

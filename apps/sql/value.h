@@ -34,12 +34,12 @@ struct DnfValue {
   };
 };
 
-enum DnfScalar { DNF_EVENT, DNF_NOT, DNF_AND, DNF_OR, DNF_KEY, DNF_PROB_OF, DNF_PROB_GIVEN };
+enum DnfScalar { DNF_EVENT, DNF_NOT, DNF_AND, DNF_OR, DNF_KEY, DNF_PROB_OF, DNF_PROB_GIVEN, DNF_SKETCH_PROB };
 
-/* What an aggregate's rows have before their events. */
-enum DnfStep { DNF_ROW, DNF_ROW_WITHIN, DNF_ROW_AT_LEAST };
+/* What an aggregate's rows have before their events. The last has a sketch instead. */
+enum DnfStep { DNF_ROW, DNF_ROW_WITHIN, DNF_ROW_AT_LEAST, DNF_ROW_SKETCHED, DNF_STORED_SKETCH };
 
-enum DnfFinal { DNF_ALL, DNF_ANY, DNF_PROBABILITY, DNF_REPORT, DNF_LINEAGE };
+enum DnfFinal { DNF_ALL, DNF_ANY, DNF_PROBABILITY, DNF_REPORT, DNF_LINEAGE, DNF_SKETCH };
 
 /* relation, key, alternative and p, and five measures with their ends. */
 enum { DNF_IMPORTANCE_COLUMNS = 19 };

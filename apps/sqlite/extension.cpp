@@ -17,7 +17,7 @@ struct ScalarEntry {
   DnfScalar function;
 };
 
-constexpr std::array<ScalarEntry, 10> kScalars = {{{"dnf_event", 3, DNF_EVENT},
+constexpr std::array<ScalarEntry, 11> kScalars = {{{"dnf_event", 3, DNF_EVENT},
                                                    {"dnf_choice", 4, DNF_EVENT},
                                                    {"dnf_not", 1, DNF_NOT},
                                                    {"dnf_and", -1, DNF_AND},
@@ -26,7 +26,8 @@ constexpr std::array<ScalarEntry, 10> kScalars = {{{"dnf_event", 3, DNF_EVENT},
                                                    {"dnf_prob_of", 1, DNF_PROB_OF},
                                                    {"dnf_prob_of", 3, DNF_PROB_OF},
                                                    {"dnf_prob_given", 2, DNF_PROB_GIVEN},
-                                                   {"dnf_prob_given", 4, DNF_PROB_GIVEN}}};
+                                                   {"dnf_prob_given", 4, DNF_PROB_GIVEN},
+                                                   {"dnf_sketch_prob", 1, DNF_SKETCH_PROB}}};
 
 struct AggregateEntry {
   const char* name;
@@ -35,14 +36,16 @@ struct AggregateEntry {
   DnfFinal last;
 };
 
-constexpr std::array<AggregateEntry, 7> kAggregates = {
+constexpr std::array<AggregateEntry, 9> kAggregates = {
     {{"dnf_all", 1, DNF_ROW, DNF_ALL},
      {"dnf_any", -1, DNF_ROW, DNF_ANY},
      {"dnf_at_least", -1, DNF_ROW_AT_LEAST, DNF_ANY},
      {"dnf_prob", -1, DNF_ROW, DNF_PROBABILITY},
      {"dnf_prob_within", -1, DNF_ROW_WITHIN, DNF_PROBABILITY},
      {"dnf_report", -1, DNF_ROW_WITHIN, DNF_REPORT},
-     {"dnf_lineage", -1, DNF_ROW, DNF_LINEAGE}}};
+     {"dnf_lineage", -1, DNF_ROW, DNF_LINEAGE},
+     {"dnf_sketch", -1, DNF_ROW_SKETCHED, DNF_SKETCH},
+     {"dnf_sketch_merge", 1, DNF_STORED_SKETCH, DNF_SKETCH}}};
 
 /// What the functions of one connection share. SQLite runs them one at a time.
 struct Connection {
@@ -96,19 +99,23 @@ void step(sqlite3_context* context, int count, sqlite3_value** values) {
   auto* slot = static_cast<GroupSlot*>(sqlite3_aggregate_context(context, sizeof(GroupSlot)));
   serve<AggregateEntry>(context, [&](const AggregateEntry& entry, Connection& connection) {
     if (slot == nullptr) throw std::bad_alloc();
-    if (count <= (entry.step == DNF_ROW_WITHIN ? 2 : entry.step == DNF_ROW_AT_LEAST ? 1 : 0))
+    if (count <= (entry.step == DNF_ROW_WITHIN || entry.step == DNF_ROW_SKETCHED ? 2
+                  : entry.step == DNF_ROW_AT_LEAST                               ? 1
+                                                                                 : 0))
       throw std::invalid_argument("at least one event is needed");
     std::unique_ptr<Aggregate> aggregate(slot->aggregate != nullptr ? std::exchange(slot->aggregate, nullptr)
                                                                     : new Aggregate());
     const Values arguments = values_of(count, values);
-    aggregate->add_row(entry.step, {arguments.data(), arguments.size()});
+    aggregate->add_row(entry.step, {arguments.data(), arguments.size()}, connection.interrupted);
     *slot = {aggregate.release(), connection.failures.count()};
   });
 }
 
 void inverse(sqlite3_context* context, int /*count*/, sqlite3_value** /*values*/) {
   auto* slot = static_cast<GroupSlot*>(sqlite3_aggregate_context(context, 0));
-  if (slot != nullptr && slot->aggregate != nullptr) slot->aggregate->drop_row();
+  serve<AggregateEntry>(context, [&](const AggregateEntry& /*entry*/, Connection& /*connection*/) {
+    if (slot != nullptr && slot->aggregate != nullptr) slot->aggregate->drop_row();
+  });
 }
 
 void current_value(sqlite3_context* context) {
