@@ -41,7 +41,7 @@ std::string summary(const Result& result, bool bounds_only) {
     const bool is_short = !result.digits.empty() && result.digits.size() <= 30;
     return text("count ", is_short ? result.digits : result.count.to_string(digits), " (exact)", probability);
   }
-  if (is_partial_stream(result)) {
+  if (is_partial_stream(result) && result.cubes > 0) {
     return text("stopped early; this covers only the ", result.cubes, " cubes read, whose count is about ",
                 result.count.to_string(digits), ", and the whole is in ", interval);
   }

@@ -70,7 +70,7 @@ std::string duration_of(double nanoseconds) {
   if (seconds > 1e9) return "years";
   return core::text("about ", seconds < 100    ? core::rounded(seconds, 2) + " seconds"
                               : seconds < 6000 ? core::rounded(seconds / 60, 2) + " minutes"
-                                               : core::rounded(seconds / 3600, 6) + " hours");
+                                               : core::rounded(std::round(seconds / 3600), 6) + " hours");
 }
 
 }  // namespace

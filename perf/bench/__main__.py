@@ -2,7 +2,7 @@
 import argparse
 from pathlib import Path
 
-from perf.bench import cnf, importance, kernels, methods, pepin, planner, scram, sql, tpch
+from perf.bench import cnf, importance, kernels, methods, pepin, planner, scram, sql, stream, tpch
 from perf.bench.measure import Settings
 
 SUITES = {
@@ -15,6 +15,7 @@ SUITES = {
     "pepin": pepin.run,
     "scram": scram.run,
     "importance": importance.run,
+    "stream": stream.run,
     "sql": sql.run,
     "tpch": tpch.run,
     "cnf": cnf.time_counts,

@@ -45,7 +45,6 @@ def run(settings: Settings) -> None:
         ]
         if ratios:
             mean = statistics.geometric_mean(ratios)
-            print(
-                f"{above} over {below}, {len(ratios)} files: {mean:.2f} on geometric mean, {min(ratios):.2f} to {max(ratios):.2f}"
-            )
+            extremes = f"{min(ratios):.2f} to {max(ratios):.2f}"
+            print(f"{above} over {below}, {len(ratios)} files: {mean:.2f} on geometric mean, {extremes}")
     plots.dots(settings.save("importance", rows), rows, "file", "run", "seconds", "seconds")

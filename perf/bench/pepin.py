@@ -27,6 +27,22 @@ def translate(source: Path, target: Path) -> list[int]:
     return [0, 1] if weighted or widest > WIDEST_FOR_HASH_MODE else [2, 0, 1]
 
 
+def best_time(settings: Settings, path: Path) -> tuple[float, str]:
+    """The seconds of Pepin's fastest mode, and its name."""
+    assert settings.pepin
+    copy = settings.inputs / "for-pepin.dnf"
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    best, best_mode = CUTOFF, "cut off"
+    for mode in translate(path, copy):
+        # A mode is cut off as soon as it is slower than another.
+        timing = run_once(
+            [settings.pepin, "--epsilon", EPSILON, "--delta", methods.DELTA, "--sparse", mode, copy], best
+        )
+        if math.isfinite(timing.seconds):
+            best, best_mode = timing.seconds, f"--sparse {mode}"
+    return best, best_mode
+
+
 def run(settings: Settings) -> None:
     """Pepin's best mode and dnfcount on each file, at epsilon 0.1. It needs --pepin."""
     if settings.pepin is None:
@@ -35,17 +51,8 @@ def run(settings: Settings) -> None:
     rows: list[Row] = []
     speedups = []
     for path in methods.files(settings):
-        copy = settings.inputs / "for-pepin.dnf"
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        best, best_mode = CUTOFF, "cut off"
-        for mode in translate(path, copy):
-            # A mode is cut off as soon as it is slower than another.
-            timing = run_once(
-                [settings.pepin, "--epsilon", EPSILON, "--delta", methods.DELTA, "--sparse", mode, copy], best
-            )
-            if math.isfinite(timing.seconds):
-                best, best_mode = timing.seconds, f"--sparse {mode}"
-        ours = race({"auto": methods.command(settings, copy, "auto", EPSILON)}, CUTOFF)["auto"]
+        best, best_mode = best_time(settings, path)
+        ours = race({"auto": methods.command(settings, path, "auto", EPSILON)}, CUTOFF)["auto"]
         speedups.append(best / ours.seconds)
         report(rows, {"file": path.stem, "counter": "dnfcount", "seconds": ours.seconds, "speedup": speedups[-1]})
         report(rows, {"file": path.stem, "counter": "Pepin", "seconds": best, "mode": best_mode})

@@ -1,4 +1,4 @@
-"""Times dnf_prob beside the same query with sum, on SQLite and on PostgreSQL."""
+"""Times dnf_prob and dnf_sketch beside the same query with sum, on SQLite and on PostgreSQL."""
 import random
 import re
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ CREATE TABLE s (id integer, x integer, y integer, p double precision);
 CREATE TABLE u (id integer, g integer, p double precision);
 """
 # Each query with sum and with dnf_prob. An outer max keeps the printing of many rows out of the time.
-QUERIES = {
+QUERIES: dict[str, tuple[str, ...]] = {
     "one answer": (f"SELECT {SUM} {JOIN}", f"SELECT dnf_prob_within(0.1, 0.05, {EVENTS}) {JOIN}"),
     "grouped by x": tuple(
         f"SELECT max(p) FROM (SELECT {p} AS p {JOIN} GROUP BY r.x) AS q" for p in (SUM, f"dnf_prob({EVENTS})")
@@ -30,6 +30,7 @@ QUERIES = {
         for p in ("sum(p)", "dnf_prob(dnf_event('g', g, 0.5), dnf_event('u', id, p))")
     ),
 }
+SKETCH = f"SELECT dnf_sketch_prob(dnf_sketch(0.1, 0.05, {EVENTS})) {JOIN}"
 INEXACT = f"""SELECT 'inexact', count(*)
 FROM (SELECT dnf_report(0.05, 0.01, {EVENTS}) AS report {JOIN} GROUP BY r.x) AS q
 WHERE report LIKE '%"exact":false%';"""
@@ -53,35 +54,36 @@ def write_tables(folder: Path, scale: int) -> dict[str, Path]:
 
 
 def run(settings: Settings) -> None:
-    """A join's one answer, its answers by x, and many small groups, at 200,000 rows and at ten times that."""
+    """A join's one answer, its sketch, its answers by x, and many small groups, at 200,000 rows and ten times that."""
     rows: list[Row] = []
     for scale, rounds in ((1, ROUNDS), (10, 2)):
         tables = write_tables(settings.inputs / "tables", scale)
         first_sum, first_prob = QUERIES["one answer"]
-        script = f"{first_sum};\nPEAK\n{first_prob};\nPEAK\n"
-        script += "".join(f"{sql};\n" for pair in QUERIES.values() for sql in pair) * rounds + INEXACT + "\n"
+        script = "".join(f"{sql};\nPEAK\n" for sql in (first_sum, SKETCH, first_prob))
+        timed = [*(sql for pair in QUERIES.values() for sql in pair), SKETCH]
+        script += "".join(f"{sql};\n" for sql in timed) * rounds + INEXACT + "\n"
         for host, execute in HOSTS.items():
             output = execute(settings, Database(SCHEMA, tables), script)
             if "inexact|0\n" not in output:
                 raise RuntimeError(f"on {host}, not every answer grouped by x is exact")
-            before, after = (int(kilobytes) for kilobytes in re.findall(r"VmHWM:\s*(\d+)", output))
-            seconds = seconds_in(output)[2:-1]
-            for index, name in enumerate(QUERIES):
-                plain, ours = (min(seconds[2 * index + k :: 2 * len(QUERIES)]) for k in (0, 1))
+            before, sketched, counted = (int(kb) * 1024 / 1e6 for kb in re.findall(r"VmHWM:\s*(\d+)", output))
+            seconds = seconds_in(output)[3:-1]
+            best = {sql: min(seconds[index :: len(timed)]) for index, sql in enumerate(timed)}
+            for name, (plain, ours) in {**QUERIES, "one sketch": (first_sum, SKETCH)}.items():
                 row = {
                     "query": f"{host}, {name}, {scale}x",
-                    "sum_seconds": plain,
-                    "seconds": ours,
-                    "ratio": ours / plain,
+                    "sum_seconds": best[plain],
+                    "seconds": best[ours],
+                    "ratio": best[ours] / best[plain],
                 }
-                if name == "one answer":
-                    row["extra_peak_mb"] = (after - before) * 1024 / 1e6
+                if name.startswith("one"):
+                    row["extra_peak_mb"] = (sketched if ours == SKETCH else counted) - before
                 if name == "small groups":
-                    row["extra_microseconds_per_group"] = (ours - plain) * 1e6 / (SMALL_GROUPS * scale)
+                    row["extra_microseconds_per_group"] = (best[ours] - best[plain]) * 1e6 / (SMALL_GROUPS * scale)
                 report(rows, row)
     marks = [
         {"query": row["query"], "function": function, "seconds": row[key]}
         for row in rows
-        for function, key in (("sum", "sum_seconds"), ("dnf_prob", "seconds"))
+        for function, key in (("sum", "sum_seconds"), ("dnfcount", "seconds"))
     ]
     plots.dots(settings.save("sql", rows), marks, "query", "function", "seconds", "seconds")

@@ -67,7 +67,8 @@ OTHER_SUPPLIER = "FROM lineitem {0} WHERE {0}.l_orderkey = l1.l_orderkey AND {0}
 QUERIES = {
     "Q3": both(
         "FROM customer JOIN orders ON c_custkey = o_custkey JOIN lineitem ON l_orderkey = o_orderkey "
-        "WHERE c_mktsegment = 'BUILDING' AND o_orderdate < '1995-03-15' AND l_shipdate > '1995-03-15' {} GROUP BY l_orderkey",
+        "WHERE c_mktsegment = 'BUILDING' AND o_orderdate < '1995-03-15' AND l_shipdate > '1995-03-15' {} "
+        "GROUP BY l_orderkey",
         REVENUE,
         CUSTOMER,
         ORDER,
@@ -96,7 +97,8 @@ QUERIES = {
     "Q21": both(
         "FROM supplier JOIN lineitem l1 ON s_suppkey = l1.l_suppkey JOIN orders ON o_orderkey = l1.l_orderkey "
         "JOIN nation ON s_nationkey = n_nationkey "
-        "WHERE o_orderstatus = 'F' AND l1.l_receiptdate > l1.l_commitdate AND n_name = 'SAUDI ARABIA' {} GROUP BY s_name",
+        "WHERE o_orderstatus = 'F' AND l1.l_receiptdate > l1.l_commitdate AND n_name = 'SAUDI ARABIA' {} "
+        "GROUP BY s_name",
         "count(*)",
         SUPPLIER,
         ORDER,

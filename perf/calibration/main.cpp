@@ -25,6 +25,7 @@ struct Subject {
   std::function<std::vector<Family>()> families;
   /// What a run's log has to say, so that the row tests what it is meant to.
   std::vector<std::string> phrases = {};
+  bool sketched = false;
 };
 
 struct Observation {
@@ -42,8 +43,9 @@ Observation observe(const Subject& subject, const Family& family, std::uint64_t 
   Runtime runtime{1};
   if (!subject.phrases.empty())
     runtime.log = [&](std::string_view line) { log.append(line).push_back('\n'); };
-  const Result result =
-      count(family.formula, {subject.epsilon, kDelta, seed, subject.method, subject.paper}, runtime);
+  const Options options{subject.epsilon, kDelta, seed, subject.method, subject.paper};
+  const Result result = subject.sketched ? Sketch(family.formula, options, runtime).estimate()
+                                         : count(family.formula, options, runtime);
   std::size_t said = 0;
   for (const std::string& phrase : subject.phrases)
     said = log.find(phrase, said == std::string::npos ? said : said + 1);
@@ -51,7 +53,7 @@ Observation observe(const Subject& subject, const Family& family, std::uint64_t 
   const double estimate = result.probability.to_double() * (1 + bias * subject.epsilon);
   seen.error = (std::max(estimate / family.probability, family.probability / estimate) - 1) / subject.epsilon;
   seen.missed = seen.error > 1;
-  if (subject.paper) return seen;  // a stopped run has only the proven bounds
+  if (subject.paper || subject.sketched) return seen;  // a stopped run has nothing to calibrate
 
   // The time only decides where the run is cut. The interval has to hold wherever that is.
   const double timeout = 1e-3 * static_cast<double>(2 + seed % 8);
@@ -123,6 +125,7 @@ int run(int argc, char** argv) {
       {"sampling", Method::sampling, false, 0.02, with_core(10)},
       {"symbolic", Method::symbolic, false, 0.05, with_core(10)},
       {"elimination", Method::elimination, false, 0.2, with_core(10)},
+      {"sketch", Method::automatic, false, 0.2, with_core(8), {}, true},
       {"klm", Method::klm, false, 0.2, with_core(9)},
       {"symbolic --paper", Method::symbolic, true, 1, with_core(6)},
       {"elimination --paper", Method::elimination, true, 0.5, with_core(8)},

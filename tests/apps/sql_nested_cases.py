@@ -31,7 +31,8 @@ def random_query(rng, depth):
         )
         return f"({sql})", lambda *world: first(*world) | second(*world)
     if kind == "except":
-        sql = f"SELECT a.x, dnf_and(a.e, dnf_not(coalesce(b.e, dnf_or()))) AS e FROM {a} AS a LEFT JOIN {b} AS b ON a.x = b.x"
+        both = f"{a} AS a LEFT JOIN {b} AS b ON a.x = b.x"
+        sql = f"SELECT a.x, dnf_and(a.e, dnf_not(coalesce(b.e, dnf_or()))) AS e FROM {both}"
         return f"({sql})", lambda *world: first(*world) - second(*world)
     least = 1 if kind == "step" else 2
     sql = f"SELECT s.x, dnf_at_least({least}, s.e, a.e) AS e FROM {EDGES} AS s JOIN {a} AS a ON a.x <= s.y GROUP BY s.x"
@@ -121,7 +122,8 @@ class NestedCases:
     def test_a_recursive_query_on_a_cycle_ends(self):
         self.assertEqual(
             self.value(
-                "WITH RECURSIVE s(x, y) AS (VALUES (0, 1), (1, 2), (2, 0), (0, 2)), w(x, e) AS (SELECT 0, dnf_and() UNION "
+                "WITH RECURSIVE s(x, y) AS (VALUES (0, 1), (1, 2), (2, 0), (0, 2)), "
+                "w(x, e) AS (SELECT 0, dnf_and() UNION "
                 "SELECT y, dnf_and(e, dnf_event('s', dnf_key(s.x, y), 0.5)) FROM w JOIN s ON s.x = w.x) "
                 "SELECT dnf_prob(e) FROM w WHERE x = 2"
             ),
@@ -191,7 +193,8 @@ class NestedCases:
     def test_windows(self):
         frame = "OVER (ORDER BY i ROWS 1 PRECEDING)"
         event = "dnf_or(dnf_event('r', i, 0.5), dnf_event('r', nullif(i, i), 0.5))"
-        columns = f"dnf_prob({event}) {frame}, dnf_prob_of(dnf_at_least(2, {event}) {frame}), dnf_prob_of(dnf_all({event}) OVER (ORDER BY i))"
+        columns = f"dnf_prob({event}) {frame}, dnf_prob_of(dnf_at_least(2, {event}) {frame}), "
+        columns += f"dnf_prob_of(dnf_all({event}) OVER (ORDER BY i))"
         rows = self.rows(f"SELECT {columns} FROM {pseudo_random_rows(3)} AS s")
         self.assertEqual(
             [list(map(float, row)) for row in rows], [[0.5, 0, 0.5], [0.75, 0.25, 0.25], [0.75, 0.25, 0.125]]

@@ -5,6 +5,7 @@ import json
 
 from tests.apps.sql_cases import ENDLESS, TANGLE, HostError, SharedCases, pseudo_random_rows
 from tests.apps.sql_nested_cases import NestedCases
+from tests.apps.sql_sketch_cases import SKETCH, SketchCases
 from tests.support.harness import ROOT, Case, run
 
 PARALLEL = """SET parallel_setup_cost = 0; SET parallel_tuple_cost = 0; SET min_parallel_table_scan_size = 0;
@@ -13,7 +14,7 @@ RESIDENT = r"SELECT substring(pg_read_file('/proc/self/status') FROM 'RssAnon:\s
 PEAK = RESIDENT.replace("RssAnon", "VmHWM")
 
 
-class Postgres(SharedCases, NestedCases, Case):
+class Postgres(SharedCases, NestedCases, SketchCases, Case):
     def rows(self, sql, stop_on_error=True, database="postgres"):
         # As bytes, so that no line end is translated.
         script = self.folder / "script.sql"
@@ -26,6 +27,10 @@ class Postgres(SharedCases, NestedCases, Case):
     @staticmethod
     def blob(digits):
         return f"'\\x{digits}'::bytea"
+
+    @staticmethod
+    def digits(blob):
+        return f"encode({blob}, 'hex')"
 
     def test_key_types(self):
         uuid = "'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'"
@@ -58,7 +63,7 @@ class Postgres(SharedCases, NestedCases, Case):
         query = (
             f"SELECT g, dnf_prob({TANGLE}), dnf_prob_within(0.1, 0.1, {TANGLE}), md5(dnf_lineage({TANGLE})), "
             "md5(dnf_at_least(2, dnf_or(dnf_event('r', x, 0.03), dnf_event('d', date '2020-01-01' + y, 0.5)))), "
-            "md5(dnf_all(dnf_choice('c', x, y, 0.001))) FROM big GROUP BY 1 ORDER BY 1"
+            f"md5(dnf_all(dnf_choice('c', x, y, 0.001))), md5({SKETCH}) FROM big GROUP BY 1 ORDER BY 1"
         )
         plan = str(self.rows(f"{PARALLEL} EXPLAIN ANALYZE {query}"))
         self.assertIn("Partial", plan)
@@ -127,7 +132,8 @@ class Postgres(SharedCases, NestedCases, Case):
             ("SELECT dnf_key(VARIADIC ARRAY[1, 2]) = dnf_key(1, 2)", "t"),
             ("PREPARE q AS SELECT dnf_event('r', $1, $2) = dnf_event('r', 'k', 0.5); EXECUTE q('k', 0.5)", "t"),
             (
-                "PREPARE q AS SELECT dnf_prob(dnf_choice('r', $1, 1, 0.5), dnf_choice('r', $1, $2, 0.5)); EXECUTE q('k', 'v')",
+                "PREPARE q AS SELECT dnf_prob(dnf_choice('r', $1, 1, 0.5), dnf_choice('r', $1, $2, 0.5)); "
+                "EXECUTE q('k', 'v')",
                 "0",
             ),
             (f"PREPARE q AS SELECT dnf_prob_of(dnf_not($1)); EXECUTE q({literal})", "0.5"),

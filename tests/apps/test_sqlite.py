@@ -4,12 +4,13 @@ import threading
 
 from tests.apps.sql_cases import ENDLESS, TANGLE, HostError, SharedCases, pseudo_random_rows
 from tests.apps.sql_nested_cases import NestedCases
+from tests.apps.sql_sketch_cases import SKETCH, SketchCases
 from tests.support.harness import BUILD, Case
 
 EXTENSION = BUILD / "lib/dnfcount_sqlite"
 
 
-class Sqlite(SharedCases, NestedCases, Case):
+class Sqlite(SharedCases, NestedCases, SketchCases, Case):
     def setUp(self):
         super().setUp()
         self.db = sqlite3.connect(":memory:")
@@ -26,6 +27,14 @@ class Sqlite(SharedCases, NestedCases, Case):
     @staticmethod
     def blob(digits):
         return f"x'{digits}'"
+
+    @staticmethod
+    def digits(blob):
+        return f"hex({blob})"
+
+    def test_a_sketch_cannot_slide(self):
+        sql = f"SELECT {SKETCH} OVER (ORDER BY i ROWS 1 PRECEDING) FROM {pseudo_random_rows(4)} AS s"
+        self.assert_fails(sql, "cannot forget a row")
 
     def test_the_shell_loads_it(self):
         sql = "SELECT dnf_prob(dnf_event('r', 1, 0.25))"

@@ -1,4 +1,4 @@
-foreach(name events psa reader tables)
+foreach(name events psa reader sketch tables)
   add_executable(fuzz_${name} ${name}.cpp)
   target_link_libraries(fuzz_${name} PRIVATE dnfcount_internal)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

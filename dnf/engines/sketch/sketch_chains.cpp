@@ -124,14 +124,17 @@ void SketchChains::fill(std::size_t chain, const Batch& batch) {
   const double wanted = std::log2(static_cast<double>(own.wanted()));
   const auto known = static_cast<double>(own.level());
   const double at_most = std::min(std::ceil(wanted - batch.heaviest + 1), known);
-  for (double level = std::ceil(wanted + 0.25 - std::min(batch.sums.satisfied, 0.0)); level + 1 < known;
-       level = level < at_most ? std::min(level + 2, at_most) : level + 1) {
+  for (double level = std::ceil(wanted + 0.25 - std::min(batch.sums.satisfied, 0.0)); level + 1 < known;) {
     LeastPoints found = search(chain, LeastPoints::all_ones(static_cast<std::size_t>(level)), batch);
     found.merge(own);
-    if (!found.full()) continue;
-    found.cut();
-    own = std::move(found);
-    return;
+    if (found.full()) {
+      found.cut();
+      own = std::move(found);
+      return;
+    }
+    // What was found shows how much the cubes overlap, so the next forecast is that of the whole batch.
+    const double lacking = wanted + 0.25 - std::log2(static_cast<double>(found.size()) + 2);
+    level = std::max(std::min(level + std::ceil(lacking), at_most), level + 1);
   }
   const std::size_t before = own.size();
   own.merge(search(chain, own.limit(), batch));
