@@ -69,7 +69,7 @@ def run(settings: Settings) -> None:
             before, sketched, counted = (int(kb) * 1024 / 1e6 for kb in re.findall(r"VmHWM:\s*(\d+)", output))
             seconds = seconds_in(output)[3:-1]
             best = {sql: min(seconds[index :: len(timed)]) for index, sql in enumerate(timed)}
-            for name, (plain, ours) in {**QUERIES, "one sketch": (first_sum, SKETCH)}.items():
+            for name, (plain, ours) in [*QUERIES.items(), ("one sketch", (first_sum, SKETCH))]:
                 row = {
                     "query": f"{host}, {name}, {scale}x",
                     "sum_seconds": best[plain],

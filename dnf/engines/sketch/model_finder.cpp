@@ -35,10 +35,10 @@ bool ModelFinder::list_equations(Cube cube, std::size_t most, Put put) const {
     const bool rare = coin.is_rare(literal);
     if (!rare && !coin.fair()) continue;
     const HashedNumber number(salt_, coin.name);
-    for (std::uint32_t bit = 0; bit < coin.zeros; ++bit) {
-      if (most-- == 0) return false;
-      put(number, bit, Word{rare ? 0U : 1U});
-    }
+    const auto bits = static_cast<std::uint32_t>(std::min<std::size_t>(coin.zeros, most));
+    for (std::uint32_t bit = 0; bit < bits; ++bit) put(number, bit, Word{rare ? 0U : 1U});
+    if (bits < coin.zeros) return false;
+    most -= bits;
   }
   return true;
 }
@@ -79,14 +79,14 @@ void ModelFinder::add(Cube cube) {
     if (found_.level() >= gf2::kWordBits) return add_wide(cube);
     unknowns_ = static_cast<unsigned>(found_.level());
   }
-  const Word unknowns = (Word{1} << unknowns_) - 1;
+  const Word kept = ((Word{1} << unknowns_) - 1) | Word{1} << 63;
   const unsigned lane = lanes_;
-  std::size_t row = 0;
-  whole_[lane] = list_equations(
-      cube, unknowns_ + kSurplusEquations, [&](const HashedNumber& number, std::uint32_t bit, Word value) {
-        equations_[row++].words[lane] = (number.short_row(bit) & (unknowns | Word{1} << 63)) ^ value << 63;
-      });
-  rows_ = std::max(rows_, row);
+  core::Block* row = equations_.data();
+  whole_[lane] = list_equations(cube, unknowns_ + kSurplusEquations,
+                                [&row, kept, lane](HashedNumber number, std::uint32_t bit, Word value) {
+                                  row++->words[lane] = (number.short_row(bit) & kept) ^ value << 63;
+                                });
+  rows_ = std::max<std::size_t>(rows_, row - equations_.data());
   waiting_[lane] = cube;
   if (++lanes_ == core::kBlockWords) flush();
 }

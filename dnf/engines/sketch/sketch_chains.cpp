@@ -59,7 +59,10 @@ std::optional<CubeList> without_certainties(const CubeList& cubes, const Coins& 
   const auto is_certain = [&](Literal literal) {
     return coins[variable_of(literal)].zeros == Coin::kImpossible;
   };
-  if (coins.table.empty() || std::none_of(cubes.literals.begin(), cubes.literals.end(), is_certain))
+  const auto certain_coin = [](const Coin& coin) { return coin.zeros == Coin::kImpossible; };
+  if (coins.table.size() < cubes.literals.size()
+          ? std::ranges::none_of(coins.table, certain_coin)
+          : std::none_of(cubes.literals.begin(), cubes.literals.end(), is_certain))
     return std::nullopt;
   CubeList rest;
   for (std::size_t i = 0; i < cubes.size(); ++i) {
@@ -85,10 +88,11 @@ struct SketchChains::Batch {
   CubeShares sums = {-HUGE_VAL, -HUGE_VAL};
   double heaviest = -HUGE_VAL;
 
-  void weigh() {
+  /// By every `stride`-th cube. The figures only steer the search, and change none of its results.
+  void weigh(std::size_t stride) {
     std::array<double, 2> top = {-HUGE_VAL, -HUGE_VAL};
     std::array<double, 2> scaled{};  // each sum over 2^top
-    for (std::size_t i = 0; i < cubes.size(); ++i) {
+    for (std::size_t i = 0; i < cubes.size(); i += stride) {
       const CubeShares shares = shares_of(cubes[i], coins);
       for (const std::size_t k : {0, 1}) {
         const double share = k == 0 ? shares.tried : shares.satisfied;
@@ -96,7 +100,8 @@ struct SketchChains::Batch {
         scaled[k] += share == top[k] ? 1 : std::exp2(share - top[k]);
       }
     }
-    sums = {top[0] + std::log2(scaled[0]), top[1] + std::log2(scaled[1])};
+    const auto times = static_cast<double>(stride);
+    sums = {top[0] + std::log2(scaled[0] * times), top[1] + std::log2(scaled[1] * times)};
     heaviest = top[1];
   }
 };
@@ -112,7 +117,8 @@ void SketchChains::add(const CubeList& cubes, const Coins& coins, double memory,
   Batch batch{rest ? *rest : cubes, coins, memory, forecast, context};
   if (batch.cubes.size() == 0) return;
   possible_ = true;
-  batch.weigh();
+  // A full chain has a limit, so a poor guess costs little.
+  batch.weigh(chains_.back().full() ? 1 + batch.cubes.size() / 512 : 1);
   for (std::size_t chain = 0; chain < chains_.size(); ++chain) fill(chain, batch);
 }
 

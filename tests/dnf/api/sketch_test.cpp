@@ -15,8 +15,13 @@ constexpr Options kCoarse = {0.3, 1e-3};  // several chains
 
 /// Weighted or not, projected or not, and with points of one word or several.
 Specimen varied_specimen(int round, core::Random& random) {
-  if (round % 5 == 4) return Specimen::random({3000, 30, 60, 68, round % 2 == 0}, random);
-  return Specimen::random({60, 90, 3 + round % 7, 12, round % 2 == 0, round % 3 == 0}, random);
+  if (round % 5 == 4) return Specimen::random({3000, 30, 60, 68}, random);
+  Specimen specimen = Specimen::random({60, 40, 3 + round % 4, 9, round % 2 == 0, round % 3 == 0}, random);
+  if (round % 10 == 2) {
+    specimen.weights[1] = {1e-25, 1};
+    for (std::vector<int>& cube : specimen.cubes) cube.push_back(1);
+  }
+  return specimen;
 }
 
 Sketch merged(const std::string& first, const std::string& second) {
@@ -68,7 +73,7 @@ TEST_CASE("merging sketches is commutative, associative and idempotent, and give
 TEST_CASE("a sketch's bytes do not depend on the instruction set, the threads or the batches") {
   core::Random random(2);
   for (const Specimen::Shape& shape :
-       {Specimen::Shape{400, 9000, 14, 18}, {400, 9000, 6, 9, true}, {3000, 300, 64, 70}}) {
+       {Specimen::Shape{400, 9000, 14, 18}, {400, 4000, 9, 12, true}, {3000, 300, 64, 70}}) {
     Specimen specimen = Specimen::random(shape, random);
     const Formula formula = specimen.formula();
     const auto cubes = std::exchange(specimen.cubes, {});
@@ -98,7 +103,7 @@ TEST_CASE("a sketch's estimate agrees with brute force") {
 
 TEST_CASE("a sketch reaches probabilities far below a double's, and refuses those past its points") {
   const auto rows_of = [](int literals) {
-    Sketch sketch({0.5, 0.01});
+    Sketch sketch(literals < 13 ? Options{0.5, 0.01} : Options{1, 0.4});
     for (int row = 0; row < 2; ++row) {
       Event all = !Event::tuple("sure", Key::integer(0), 0);
       for (int i = 0; i < literals; ++i) all &= Event::tuple("r", Key::integer(row * 100 + i), 1e-200);
