@@ -7,6 +7,7 @@ project(
 
 option(DNFCOUNT_APPS "Build the programs and database extensions" ${PROJECT_IS_TOP_LEVEL})
 option(DNFCOUNT_OPTIONAL_APPS "Among them, those that need SQLite, PostgreSQL or CryptoMiniSat, where these are found" ON)
+option(DNFCOUNT_PYTHON "Among them, the Python package; the Python that is found needs nanobind" OFF)
 option(DNFCOUNT_TESTS "Build the tests" OFF)
 option(DNFCOUNT_PERF "Build the benchmarks and the calibration run" OFF)
 option(DNFCOUNT_FUZZ "Build the libFuzzer targets; needs clang" OFF)

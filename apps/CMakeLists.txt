@@ -51,3 +51,7 @@ if(DNFCOUNT_PG_CONFIG AND EXISTS "${DNFCOUNT_PG_includedir-server}/postgres.h")
 else()
   message(NOTICE "Skipping the PostgreSQL extension: its server headers were not found (Debian: postgresql-server-dev-all)")
 endif()
+
+if(DNFCOUNT_PYTHON)
+  add_subdirectory(python)
+endif()

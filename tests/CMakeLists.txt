@@ -69,6 +69,13 @@ endif()
 if(TARGET dnfcount_sqlite)
   dnfcount_add_python_test(sqlite tests.apps.test_sqlite)
 endif()
+if(TARGET dnfcount_python)
+  find_package(Python REQUIRED COMPONENTS Interpreter)
+  add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m unittest discover -s tests/python -t .
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(python PROPERTIES ENVIRONMENT
+                                         "DNFCOUNT_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python")
+endif()
 dnfcount_add_python_test(consumers tests.docs.test_consumers)
 dnfcount_add_python_test(layers tests.test_layers)
 if(TARGET dnfcount_postgres AND TARGET dnfcount_sqlite AND TARGET cnfcount)

@@ -21,6 +21,7 @@ MAY_INCLUDE = {
     # The dnfcount command is a client of the public header. core/text.hpp only joins strings.
     "apps/cli": ["core/text.hpp"],
     "apps/dnfcount": ["apps/cli"],
+    "apps/python": [],
 }
 
 

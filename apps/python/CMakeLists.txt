@@ -1,0 +1,40 @@
+# The package is laid out in build/python, where the tests import it. A wheel gets only the two libraries from here.
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT
+                OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+find_package(nanobind CONFIG REQUIRED)
+
+nanobind_add_module(
+  dnfcount_python NOMINSIZE NB_SUPPRESS_WARNINGS
+  native/batch.cpp
+  native/formulas.cpp
+  native/leaves.cpp
+  native/models.cpp
+  native/module.cpp
+  native/posed.cpp
+  native/python_call.cpp
+  native/results.cpp
+  native/rows.cpp
+  native/statement.cpp)
+target_compile_options(nanobind-static PRIVATE -w) # its sources are not written for our warnings
+set(package ${PROJECT_BINARY_DIR}/python/dnfcount)
+set_target_properties(dnfcount_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package} UNITY_BUILD ON
+                                                 UNITY_BUILD_BATCH_SIZE 0)
+target_link_libraries(dnfcount_python PRIVATE dnfcount_internal)
+target_link_options(dnfcount_python PRIVATE LINKER:--exclude-libs,ALL)
+
+file(MAKE_DIRECTORY ${package})
+file(GLOB modules CONFIGURE_DEPENDS dnfcount/*.py dnfcount/*.pyi dnfcount/py.typed)
+foreach(module IN LISTS modules)
+  cmake_path(GET module FILENAME name)
+  file(CREATE_LINK ${module} ${package}/${name} SYMBOLIC)
+endforeach()
+
+set(libraries dnfcount_python)
+if(TARGET dnfcount_sqlite)
+  add_dependencies(dnfcount_python dnfcount_sqlite)
+  file(CREATE_LINK ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/dnfcount_sqlite.so ${package}/dnfcount_sqlite.so SYMBOLIC)
+  list(APPEND libraries dnfcount_sqlite)
+endif()
+install(TARGETS ${libraries} LIBRARY DESTINATION dnfcount COMPONENT python EXCLUDE_FROM_ALL)

@@ -1,0 +1,49 @@
+"""Counts the models of a DNF formula, or gives its probability, within a factor 1 + epsilon with confidence 1 - delta.
+
+>>> cubes = [{"pump", "valve"}, {"grid", Not("diesel")}]
+>>> p = {"pump": 0.02, "valve": 0.01, "grid": 0.1, "diesel": 0.95}
+>>> probability(cubes, p)
+Result(0.005199, exact)
+
+The modules dnfcount.problog, dnfcount.torch and dnfcount.spark each need the package that they are named after.
+"""
+from dnfcount import _core
+from dnfcount._counting import count, importance, probabilities, probability, sample
+from dnfcount._errors import FileWarning, InputError, LimitError
+from dnfcount._files import Formula
+from dnfcount._logic import And, AtLeast, Not, Or
+from dnfcount._model import Model
+from dnfcount._results import EventImportance, Importance, Measure, Result
+from dnfcount._sketch import Sketch, sketch
+from dnfcount._sqlite import load_sqlite
+from dnfcount._types import Options
+
+__version__: str = _core.version
+__all__ = [
+    "And",
+    "AtLeast",
+    "EventImportance",
+    "FileWarning",
+    "Formula",
+    "Importance",
+    "InputError",
+    "LimitError",
+    "Measure",
+    "Model",
+    "Not",
+    "Options",
+    "Or",
+    "Result",
+    "Sketch",
+    "count",
+    "importance",
+    "load_sqlite",
+    "probabilities",
+    "probability",
+    "sample",
+    "sketch",
+]
+
+# Pickles and tracebacks then name these by their public path, which will not move.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,70 @@
+"""Exceptions and warnings."""
+import contextlib
+import warnings
+from collections.abc import Iterator, Sequence
+
+
+class InputError(ValueError):
+    """The formula, a probability, a file or a sketch is wrong. `file` and `line` say where, or are None."""
+
+    def __init__(self, message: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(message, file, line)
+        self.message, self.file, self.line = message, file, line
+
+    def __str__(self) -> str:
+        return _located(self.message, self.file, self.line)
+
+
+class LimitError(RuntimeError):
+    """The request is past a limit of memory, work or precision. The message names the remedy."""
+
+
+class FileWarning(UserWarning):
+    """A file was read, but is not quite in order."""
+
+
+# The library's remedies name the command's options.
+_SPELLINGS = {
+    "pass --set": "use with_probabilities",
+    "--ignore-header": "ignore_header=True",
+    "--as-dnf": "as_dnf=True",
+    "--method auto": 'method="auto"',
+    "--memory-limit": "memory_limit",
+    "--mission-time": "mission_time",
+    "without --stream": "without a sketch",
+    "use dnf_prob": "count without a sketch",
+    "--epsilon": "epsilon",
+    "--delta": "delta",
+    "--timeout": "timeout",
+    "--threads": "threads",
+    "--method": "method",
+}
+
+
+def _located(message: str, file: str | None, line: int | None) -> str:
+    place = ", ".join(part for part in (file, f"line {line}" if line else "") if part)
+    return f"{place}: {message}" if place else message
+
+
+def exception_of(kind: int, message: str, file: str, line: int) -> Exception:
+    """For a dnfcount::Error, whose kinds are input, usage, limit and stopped."""
+    for theirs, ours in _SPELLINGS.items():
+        message = message.replace(theirs, ours)
+    if kind == 0:
+        return InputError(message, file or None, line or None)
+    return (ValueError(message), LimitError(message), TimeoutError("the time was up before the work was done"))[
+        kind - 1
+    ]
+
+
+@contextlib.contextmanager
+def naming(files: Sequence[str]) -> Iterator[list[tuple[int, int, str]]]:
+    """The library calls texts by their numbers. This names them in its errors, and in the warnings that it lists."""
+    found: list[tuple[int, int, str]] = []
+    try:
+        yield found
+    except InputError as error:
+        file = files[int(error.file or 0)] if error.file or error.line or len(files) == 1 else None
+        raise InputError(error.message, file, error.line) from None
+    for number, line, message in found:
+        warnings.warn(_located(message, files[number], line), FileWarning, stacklevel=5)

@@ -1,0 +1,140 @@
+"""An engine for ProbLog, with evidence and annotated disjunctions.
+
+    Engine.create_from(PrologString(text)).evaluate(epsilon=0.01)
+
+ProbLog grounds the program and breaks its cycles. Each ground node becomes a gate, and each query is then counted
+given the evidence. `python -m dnfcount.problog FILE` does the same for a file.
+"""
+from __future__ import annotations
+
+import argparse
+import math
+import sys
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+from problog.constraint import ConstraintAD
+from problog.core import transform_create_as
+from problog.errors import InconsistentEvidenceError, ProbLogError
+from problog.evaluator import Evaluatable, Evaluator, SemiringLogProbability, SemiringProbability
+from problog.formula import LogicDAG
+from problog.program import PrologFile
+
+import dnfcount
+from dnfcount import And, Not, Or, Result
+
+__all__ = ["Engine", "Probability"]
+
+# Alternatives whose sum is this near 1 are meant to leave nothing.
+ROUNDING = 1e-12
+
+
+class Probability(float):
+    """The float that ProbLog expects. Its `result` says whether it is exact, and has its interval."""
+
+    result: Result
+
+
+class Engine(LogicDAG, Evaluatable):
+    """A ground program whose evaluate() takes dnfcount's options. Delta holds for each query."""
+
+    def __init__(self, **settings: Any) -> None:
+        LogicDAG.__init__(self, **settings)
+        Evaluatable.__init__(self)
+
+    def _create_evaluator(self, semiring: Any, weights: Any, **settings: Any) -> _GateEvaluator:
+        if type(semiring) not in (SemiringProbability, SemiringLogProbability):
+            raise ProbLogError(f"dnfcount gives only probabilities, so it cannot use {type(semiring).__name__}")
+        # ProbLog passes on all of its own settings too.
+        options = {name: value for name, value in settings.items() if name in dnfcount.Options.__annotations__}
+        options["timeout"] = options.get("timeout") or None  # to ProbLog, 0 is none
+        return _GateEvaluator(self, semiring, weights, options)
+
+
+transform_create_as(Engine, LogicDAG)
+
+
+class _GateEvaluator(Evaluator):
+    def __init__(self, formula: Engine, semiring: Any, weights: Any, options: Any) -> None:
+        super().__init__(formula, semiring, weights)
+        self._options = options
+        self._p: dict[Hashable, float] = {}
+        self._nodes: dict[int, Hashable] = {}
+        self._constraints: list[Hashable] = []
+
+    def propagate(self) -> None:
+        weights = self.formula.extract_weights(SemiringProbability(), self.given_weights)
+        self._p, self._nodes, self._constraints = {}, {}, []
+        others = []
+        for constraint in self.formula.constraints():
+            if not isinstance(constraint, ConstraintAD):
+                others.append(constraint)
+            elif constraint.is_nontrivial():
+                chances = {node: max(weights[node][0], 0) for node in sorted(constraint.nodes)}
+                rest = 1 - math.fsum(chances.values())
+                self._choose([*chances.items(), (constraint.extra_node, rest if rest > ROUNDING else 0)], And())
+        # A ground node comes after its children.
+        for index, node, kind in self.formula:
+            if kind != "atom":
+                self._nodes[index] = (And if kind == "conj" else Or)(*map(self._literal, node.children))
+            elif index not in self._nodes:
+                true, false = (max(weight, 0) for weight in weights[index])
+                self._nodes[index], self._p[index] = index, true / (true + false)
+        self._constraints = [Or(*map(self._literal, clause)) for one in others for clause in one.as_clauses()]
+
+    def _choose(self, alternatives: list[tuple[int, float]], path: Hashable) -> None:
+        """Exclusive alternatives are the leaves of a balanced tree, whose forks are independent events."""
+        if len(alternatives) == 1:
+            self._nodes[alternatives[0][0]] = path
+            return
+        halves = alternatives[: len(alternatives) // 2], alternatives[len(alternatives) // 2 :]
+        # The event is that of the lighter half, since 1 - p would lose a small one.
+        (light, rare), (heavy, common) = sorted((math.fsum(p for _, p in half), half) for half in halves)
+        fork = ("fork", len(self._p))
+        self._p[fork] = light / (light + heavy) if light else 0
+        self._choose(rare, And(path, fork))
+        self._choose(common, And(path, Not(fork)))
+
+    def _literal(self, index: int | None) -> Hashable:
+        if not index:
+            return Or() if index is None else And()
+        return self._nodes[index] if index > 0 else Not(self._nodes[-index])
+
+    def _count(self, holds: Iterable[Hashable], given: list[Hashable]) -> Probability:
+        try:
+            result = dnfcount.probability(And(*holds), self._p, given=And(*given) if given else None, **self._options)
+        except dnfcount.InputError as error:
+            if "is impossible" not in error.message:
+                raise
+            raise InconsistentEvidenceError(context=" during evidence evaluation") from None
+        value = Probability(result)
+        value.result = result
+        return value
+
+    def evaluate(self, index: int | None) -> Probability:
+        return self._count([self._literal(index)], [*map(self._literal, self.evidence()), *self._constraints])
+
+    def evaluate_fact(self, node: int) -> Probability:
+        return self.evaluate(node)
+
+    def evaluate_evidence(self) -> Probability:
+        return self._count(map(self._literal, self.evidence()), self._constraints)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m dnfcount.problog", description="Answers a program's queries.")
+    parser.add_argument("file")
+    for name, kind in ("epsilon", float), ("delta", float), ("seed", int):
+        parser.add_argument(f"--{name}", type=kind, default=argparse.SUPPRESS)
+    options = vars(parser.parse_args())
+    try:
+        answers = Engine.create_from(PrologFile(options.pop("file"))).evaluate(**options)
+    except (ProbLogError, OSError, ValueError, dnfcount.LimitError) as error:
+        sys.exit(str(error))
+    for query, answer in sorted(answers.items(), key=lambda item: str(item[0])):
+        result = answer.result
+        print(f"{query}\t{result:.8g}\t{'exact' if result.exact else f'in [{result.lower:.8g}, {result.upper:.8g}]'}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,96 @@
+#include "apps/python/native/leaves.hpp"
+
+#include <cmath>
+
+namespace dnfcount::python {
+
+const LogicTypes& LogicTypes::get() {
+  static const LogicTypes types = [] {
+    const nb::module_ logic = nb::module_::import_("dnfcount._logic");
+    return LogicTypes{nb::getattr(logic, "Not").release(), nb::getattr(logic, "AtLeast").release()};
+  }();
+  return types;
+}
+
+namespace {
+
+bool has_type(nb::handle item, nb::handle type) {
+  return PyObject_TypeCheck(item.ptr(), reinterpret_cast<PyTypeObject*>(type.ptr())) != 0;
+}
+
+}  // namespace
+
+bool is_gate(nb::handle item) { return has_type(item, LogicTypes::get().gate); }
+
+bool strip_negations(nb::object& item) {
+  bool negated = false;
+  for (; has_type(item, LogicTypes::get().negation); negated = !negated) item = nb::getattr(item, "operand");
+  return negated;
+}
+
+std::optional<std::int64_t> integer_of(nb::handle item) {
+  if (PyBool_Check(item.ptr()) || PyIndex_Check(item.ptr()) == 0) return std::nullopt;
+  const Py_ssize_t value = PyNumber_AsSsize_t(item.ptr(), nullptr);
+  if (value != -1 || PyErr_Occurred() == nullptr) return std::max<std::int64_t>(value, -INT64_MAX);
+  PyErr_Clear();
+  return std::nullopt;
+}
+
+void check_cube(nb::handle cube) {
+  PyObject* const object = cube.ptr();
+  if (PyUnicode_Check(object) || PyBytes_Check(object) ||
+      (Py_TYPE(object)->tp_iter == nullptr && PySequence_Check(object) == 0))
+    refuse_type("a cube is a collection of literals, so write [{0!r:.80}], not {0!r:.80}", cube);
+  if (PyDict_Check(object)) refuse_type("a cube is a set or a list of literals, not the dict {!r:.80}", cube);
+}
+
+double probability_of(nb::handle value, nb::handle name) {
+  const double p = PyFloat_AsDouble(value.ptr());
+  if (p == -1) PyErr_Clear();
+  if (!(p >= 0 && p <= 1))
+    refuse("the probability of {!r:.80} must be a number from 0 to 1, not {!r:.80}", name, value);
+  return p;
+}
+
+nb::object NamedChances::find(nb::handle name) const {
+  nb::object value = nb::steal(PyObject_GetItem(mapping_.ptr(), name.ptr()));
+  if (value.is_valid()) return value;
+  if (PyErr_ExceptionMatches(PyExc_KeyError) == 0) throw nb::python_error();
+  PyErr_Clear();
+  return value;
+}
+
+double NamedChances::of(nb::handle name) const {
+  const nb::object value = find(name);
+  if (!value.is_valid()) refuse("{!r:.80} has no probability", name);
+  return probability_of(value, name);
+}
+
+/// Whether it has just the numbers v and -v, with p and 1 - p, as other counters take weights.
+bool NamedChances::weighs_literals() const {
+  for (const nb::handle name : mapping_.attr("keys")()) {
+    const std::int64_t number = integer_of(name).value_or(0);
+    const nb::int_ opposite(-number);
+    if (number == 0 || PySequence_Contains(mapping_.ptr(), opposite.ptr()) != 1 ||
+        std::abs(of(name) + of(opposite) - 1) > 1e-9)
+      return false;
+  }
+  return true;
+}
+
+bool NamedChances::strip_minus(nb::object& name) {
+  if (integer_of(name).value_or(0) >= 0) return false;
+  // "in" is asked, since a defaultdict would find any name.
+  const int is_name = PySequence_Contains(mapping_.ptr(), name.ptr());
+  if (is_name < 0) throw nb::python_error();
+  if (is_name == 0) {
+    name = -name;
+    return true;
+  }
+  if (!std::exchange(has_negative_names_, true) && weighs_literals())
+    refuse("p has both {} and {}, which would be independent events; give only the positive numbers", -name,
+           name);
+  return false;
+}
+
+}  // namespace dnfcount::python

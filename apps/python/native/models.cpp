@@ -1,0 +1,85 @@
+// Models from files. Python never changes one, so threads may share it.
+
+#include <nanobind/stl/pair.h>
+
+#include "apps/python/native/bindings.hpp"
+#include "apps/python/native/results.hpp"
+
+namespace dnfcount::python {
+namespace {
+
+using Names = std::vector<std::string>;
+
+Model parse_model(const nb::tuple& texts, double mission_time,
+                  const std::vector<std::pair<std::string, double>>& changes, const nb::list& warnings) {
+  std::vector<std::string_view> contents;
+  for (const nb::handle text : texts) contents.push_back(view_of(nb::cast<nb::bytes>(text)));
+  const auto warn = [&](const std::filesystem::path& file, std::uint64_t line, std::string_view message) {
+    const nb::gil_scoped_acquire acquired;
+    warnings.attr("append")(nb::make_tuple(std::stoi(file), line, message));
+  };
+  return PythonCall(nb::dict()).run([&](const Options&, const Runtime& runtime) {
+    Model model = Model::parse(contents, {mission_time, warn}, runtime);
+    for (const auto& [name, p] : changes) model.set_probability(name, p);
+    return model;
+  });
+}
+
+nb::tuple fields_of_answer(const Answer& answer) {
+  if (!answer.refusal.empty()) throw Error(Error::Kind::limit, answer.target + ": " + answer.refusal);
+  return fields_of(answer.result);
+}
+
+nb::dict quantify_model(const Model& model, const Names& targets, const nb::dict& keywords) {
+  const std::vector<Answer> answers =
+      PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
+        return quantify(model, targets, options, runtime);
+      });
+  nb::dict results;
+  for (const Answer& answer : answers) results[nb::cast(answer.target)] = fields_of_answer(answer);
+  return results;
+}
+
+nb::tuple quantify_given(const Model& model, std::string_view target, std::string_view condition,
+                         bool negated, const nb::dict& keywords) {
+  return fields_of(PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
+    return probability_given(model, {target}, {condition, negated}, options, runtime);
+  }));
+}
+
+nb::dict rank_model(const Model& model, const Names& targets, const nb::dict& keywords) {
+  const std::vector<Importance> all =
+      PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
+        return importance(model, targets, options, runtime);
+      });
+  nb::dict results;
+  for (const Importance& found : all) {
+    const nb::dict events;
+    for (const EventImportance& event : found.events) events[nb::cast(event.name)] = fields_of(event);
+    results[nb::cast(found.answer.target)] =
+        nb::make_tuple(fields_of_answer(found.answer), events, nb::dict());
+  }
+  return results;
+}
+
+nb::list sample_model(const Model& model, const std::string& target, std::uint64_t wanted,
+                      const nb::dict& keywords) {
+  const Samples samples = PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
+    return sample(model, target, wanted, options, runtime);
+  });
+  return worlds_of(samples, nb::list(nb::cast(samples.names)));
+}
+
+}  // namespace
+
+void bind_models(nb::module_& module) {
+  nb::class_<Model>(module, "Model")
+      .def_static("parse", &parse_model)
+      .def("targets", &Model::targets)
+      .def("quantify", &quantify_model)
+      .def("quantify_given", &quantify_given)
+      .def("rank", &rank_model)
+      .def("sample", &sample_model);
+}
+
+}  // namespace dnfcount::python

@@ -1,0 +1,47 @@
+// dnfcount._core: the public header for the Python package, which gives it its classes and documentation.
+
+#include "apps/python/native/bindings.hpp"
+#include "apps/python/native/leaves.hpp"
+
+namespace dnfcount::python {
+namespace {
+
+/// A message may quote a file's bytes.
+nb::object text_of(std::string_view message) {
+  return nb::steal(PyUnicode_DecodeUTF8(message.data(), std::ssize(message), "backslashreplace"));
+}
+
+void raise_error(const std::exception_ptr& thrown, void* /*payload*/) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const Error& error) {
+    const auto* in_file = dynamic_cast<const FileError*>(&error);
+    const nb::object raised =
+        nb::module_::import_("dnfcount._errors")
+            .attr("exception_of")(static_cast<int>(error.kind()), text_of(error.what()),
+                                  in_file != nullptr ? in_file->file().native() : "", error.line());
+    PyErr_SetObject(raised.type().ptr(), raised.ptr());
+  }
+}
+
+}  // namespace
+
+ReadOptions reading_options(bool as_dnf, bool ignore_header, nb::handle warnings) {
+  return {as_dnf, ignore_header, [warnings](std::uint64_t line, std::string_view message) {
+            const nb::gil_scoped_acquire acquired;
+            warnings.attr("append")(nb::make_tuple(0, line, text_of(message)));
+          }};
+}
+
+}  // namespace dnfcount::python
+
+NB_MODULE(_core, module) {
+  using namespace dnfcount::python;
+  nb::set_leak_warnings(false);  // they would blame this module for objects that others keep until exit
+  LogicTypes::get();
+  nb::register_exception_translator(raise_error);
+  module.attr("version") = dnfcount::version();
+  bind_formulas(module);
+  bind_models(module);
+  bind_rows(module);
+}

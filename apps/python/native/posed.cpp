@@ -1,0 +1,258 @@
+// Turns Python's cubes and gates into numbers. Whether leaves are names or DIMACS literals follows from `p`:
+// a mapping has names, and a sequence numbers. Otherwise the first leaf decides.
+
+#include "apps/python/native/posed.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <unordered_map>
+
+#include "apps/python/native/leaves.hpp"
+
+namespace dnfcount::python {
+namespace {
+
+/// Until the variables are counted, gates are numbered down from here.
+constexpr std::int32_t kFirstGate = INT32_MAX;
+
+bool is_one_number(nb::handle p) { return PyFloat_Check(p.ptr()) || PySequence_Check(p.ptr()) == 0; }
+
+class CubeReader {
+ public:
+  CubeReader(Posed& posed, nb::handle p) : posed_(posed), out_(posed.statement) {
+    if (p.is_none()) return;
+    if (NamedChances::fits(p)) chances_.emplace(p);
+    if (chances_ || !is_one_number(p)) named_ = chances_.has_value();
+  }
+
+  void read_arrays(const ArrayCubes& arrays) {
+    if (chances_) refuse_type("the variables of an array have no names, so p is an array or a list too");
+    named_ = false;
+    out_.arrays = arrays;
+    greatest_ = arrays.variables;
+  }
+
+  void read_cubes(nb::handle cubes) {
+    if (is_gate(cubes) || nb::isinstance(cubes, LogicTypes::get().negation))
+      return out_.cubes.add(std::array{literal_of(cubes)});
+    if (PyUnicode_Check(cubes.ptr()) || PyBytes_Check(cubes.ptr()) || nb::hasattr(cubes, "__fspath__"))
+      refuse_type("a formula is a list of cubes, not {!r:.80}; for a file, use Formula.read", cubes);
+    sort_cubes_ = met_set_ = PyAnySet_Check(cubes.ptr());
+    for (const nb::handle cube : cubes) {
+      check_cube(cube);
+      met_set_ = met_set_ || PyAnySet_Check(cube.ptr());
+      for (const nb::handle item : cube) out_.cubes.literals.push_back(literal_of(item));
+      out_.cubes.ends.push_back(out_.cubes.literals.size());
+      if (out_.cubes.size() % 4096 == 0) check_signals();
+    }
+  }
+
+  std::int32_t literal_of(nb::handle given) {
+    nb::object item = nb::borrow(given);
+    const bool negated = strip_negations(item);
+    const std::int32_t literal = is_gate(item) ? gate_literal(item) : leaf_literal(std::move(item));
+    return negated ? -literal : literal;
+  }
+
+  /// `stated` is the number of variables, if the caller gave one.
+  void finish(std::optional<std::uint32_t> stated) {
+    posed_.named = named_.value_or(false);
+    if (stated && *stated < greatest_) {
+      refuse(posed_.named ? "the formula has {} names, but only {} variables"
+                          : "variable {} is used, but there are only {}; they count from 1",
+             greatest_, *stated);
+    }
+    out_.variables = stated.value_or(greatest_);
+    if (out_.variables + out_.gates.size() > kFirstGate)
+      refuse("there can be at most {} variables and gates", kFirstGate);
+    const std::vector<std::int32_t> places =
+        posed_.named && met_set_ ? sort_names() : std::vector<std::int32_t>();
+    const auto settle = [&](std::int32_t& literal) {
+      std::int32_t variable = std::abs(literal);
+      if (static_cast<std::uint32_t>(variable) > greatest_) {
+        variable = static_cast<std::int32_t>(out_.variables) + (kFirstGate - variable) + 1;
+      } else if (!places.empty()) {
+        variable = places[variable];
+      }
+      literal = literal < 0 ? -variable : variable;
+    };
+    for (LiteralLists* lists : {&out_.cubes, &out_.gates}) std::ranges::for_each(lists->literals, settle);
+    settle(out_.condition);
+    if (met_set_) sort_cubes();
+  }
+
+  [[nodiscard]] const std::optional<NamedChances>& chances() const { return chances_; }
+
+ private:
+  std::int32_t leaf_literal(nb::object leaf) {
+    if (!named_) named_ = !integer_of(leaf);
+    if (!named_.value()) return number_literal(leaf);
+    const bool negated = chances_ && chances_->strip_minus(leaf);
+    PyObject* const known = PyDict_GetItemWithError(posed_.numbers.ptr(), leaf.ptr());
+    if (known == nullptr && PyErr_Occurred() != nullptr) {
+      PyErr_Clear();
+      refuse_type("{!r:.80} is not hashable, so it is no name; combine names with And, Or and Not", leaf);
+    }
+    if (known == nullptr) {
+      posed_.numbers[leaf] = ++greatest_;
+      posed_.names.append(leaf);
+    }
+    const auto variable = static_cast<std::int32_t>(known != nullptr ? PyLong_AsLong(known) : greatest_);
+    return negated ? -variable : variable;
+  }
+
+  std::int32_t number_literal(nb::handle leaf) {
+    const std::optional<std::int64_t> number = integer_of(leaf);
+    if (!number) refuse_type("{!r:.80} is not a numbered literal; for names, give p as a dict", leaf);
+    if (*number == 0 || std::abs(*number) > kFirstGate)
+      refuse("there is no variable {}; they count from 1, and a cube has no closing 0", leaf);
+    greatest_ = std::max(greatest_, static_cast<std::uint32_t>(std::abs(*number)));
+    return static_cast<std::int32_t>(*number);
+  }
+
+  /// Gates may be nested deeper than the stack, and one that is shared is numbered once.
+  std::int32_t gate_literal(const nb::object& top) {
+    struct Visit {
+      nb::object gate;
+      nb::tuple operands;
+      std::vector<std::int32_t> inputs;
+    };
+    std::vector<Visit> path;
+    const auto enter = [&](const nb::object& gate) {
+      if (!gates_.try_emplace(gate.ptr(), gate, 0).second) return false;
+      path.push_back({gate, nb::tuple(nb::getattr(gate, "operands")), {}});
+      return true;
+    };
+    for (enter(top); !path.empty();) {
+      Visit& visit = path.back();
+      if (visit.inputs.size() == visit.operands.size()) {
+        gates_.at(visit.gate.ptr()).second = kFirstGate - static_cast<std::int32_t>(out_.gates.size());
+        out_.gates.add(visit.inputs);
+        out_.least.push_back(static_cast<std::uint32_t>(std::clamp<std::int64_t>(
+            integer_of(nb::getattr(visit.gate, "least")).value(), 0, std::ssize(visit.inputs) + 1)));
+        path.pop_back();
+        continue;
+      }
+      nb::object item = visit.operands[visit.inputs.size()];
+      const bool negated = strip_negations(item);
+      if (is_gate(item) && enter(item)) continue;
+      const std::int32_t literal = is_gate(item) ? gates_.at(item.ptr()).second : leaf_literal(item);
+      if (literal == 0) refuse("a gate is among its own operands");
+      visit.inputs.push_back(negated ? -literal : literal);
+    }
+    return gates_.at(top.ptr()).second;
+  }
+
+  /// The order of a set of strings differs from one process to the next, and a seed's result must not. This
+  /// gives each variable's new number.
+  std::vector<std::int32_t> sort_names() {
+    if (PyList_Sort(posed_.names.ptr()) != 0) {
+      if (PyErr_ExceptionMatches(PyExc_TypeError) == 0) throw nb::python_error();
+      PyErr_Clear();
+      posed_.names.attr("sort")(nb::arg("key") = nb::module_::import_("builtins").attr("repr"));
+    }
+    std::vector<std::int32_t> places(greatest_ + 1);
+    std::int32_t place = 0;
+    for (const nb::handle name : posed_.names) {
+      places.at(nb::cast<std::size_t>(posed_.numbers[name])) = ++place;
+      posed_.numbers[name] = place;
+    }
+    return places;
+  }
+
+  void sort_cubes() {
+    LiteralLists& cubes = out_.cubes;
+    for (std::size_t i = 0; i < cubes.size(); ++i)
+      std::sort(cubes.literals.data() + cubes.start(i), cubes.literals.data() + cubes.ends[i]);
+    if (!sort_cubes_) return;
+    std::vector<Literals> order;
+    for (std::size_t i = 0; i < cubes.size(); ++i) order.push_back(cubes[i]);
+    std::ranges::sort(order, std::ranges::lexicographical_compare);
+    LiteralLists sorted;
+    for (const Literals cube : order) sorted.add(cube);
+    cubes = std::move(sorted);
+  }
+
+  Posed& posed_;
+  Statement& out_;
+  std::optional<NamedChances> chances_;
+  std::optional<bool> named_;
+  std::uint32_t greatest_ = 0;
+  bool met_set_ = false;
+  bool sort_cubes_ = false;
+  /// Each gate is held, so that no other takes its address, with its literal, or 0 while it is open.
+  std::unordered_map<PyObject*, std::pair<nb::object, std::int32_t>> gates_;
+};
+
+/// Many small formulas may share one long `p`, so each takes only what it uses.
+std::vector<std::uint32_t> used_variables(const Statement& statement) {
+  std::vector<std::uint32_t> used;
+  const auto note = [&](std::int32_t literal) {
+    const auto variable = static_cast<std::uint32_t>(std::abs(literal));
+    if (variable != 0 && variable <= statement.variables) used.push_back(variable);
+  };
+  std::ranges::for_each(statement.cubes.literals, note);
+  std::ranges::for_each(statement.gates.literals, note);
+  note(statement.condition);
+  std::ranges::sort(used);
+  used.erase(std::unique(used.begin(), used.end()), used.end());
+  return used;
+}
+
+void weigh(Posed& posed, nb::handle p, const std::optional<NamedChances>& by_name, bool all) {
+  Statement& out = posed.statement;
+  if (all || posed.named || out.arrays || out.cubes.literals.size() > out.variables) {
+    out.weighted.resize(posed.named ? posed.names.size() : out.variables);
+    std::iota(out.weighted.begin(), out.weighted.end(), 1U);
+  } else {
+    out.weighted = used_variables(out);
+  }
+  ArrayCubes::Vector<double> array;
+  if (by_name) {
+    for (const nb::handle name : posed.names) out.p.push_back(by_name->of(name));
+  } else if (is_one_number(p)) {
+    out.p.assign(out.weighted.size(), probability_of(p, nb::str("every variable")));
+  } else if (PyList_Check(p.ptr()) == 0 && nb::try_cast(p, array, false) && array.size() == out.variables) {
+    for (const std::uint32_t variable : out.weighted) out.p.push_back(array.data()[variable - 1]);
+  } else {
+    for (const std::uint32_t variable : out.weighted)
+      out.p.push_back(probability_of(nb::object(p[nb::int_(variable - 1)]), nb::int_(variable)));
+  }
+}
+
+}  // namespace
+
+Posed Posed::read(nb::handle cubes, nb::handle p, std::optional<std::uint32_t> variables,
+                  nb::handle condition, bool weigh_all) {
+  Posed posed;
+  CubeReader reader(posed, p);
+  if (nb::isinstance<ArrayCubes>(cubes)) {
+    reader.read_arrays(nb::cast<const ArrayCubes&>(cubes));
+  } else {
+    reader.read_cubes(cubes);
+  }
+  if (!condition.is_none()) posed.statement.condition = reader.literal_of(condition);
+  if (!p.is_none() && !reader.chances() && !is_one_number(p)) {
+    const auto given = static_cast<std::uint32_t>(std::min<std::size_t>(nb::len(p), UINT32_MAX));
+    const std::optional<ArrayCubes>& arrays = posed.statement.arrays;
+    const std::uint32_t wanted = variables.value_or(arrays && arrays->signs ? arrays->variables : given);
+    if (given != wanted) refuse("there are {} variables, but {} probabilities", wanted, given);
+    variables = given;
+  }
+  reader.finish(variables);
+  if (!p.is_none()) weigh(posed, p, reader.chances(), weigh_all);
+  return posed;
+}
+
+nb::object Posed::name_of(std::uint32_t variable) const {
+  return named ? nb::object(names[variable - 1]) : nb::int_(variable);
+}
+
+std::uint32_t Posed::variable_of(nb::handle name) const {
+  if (named && numbers.contains(name)) return nb::cast<std::uint32_t>(numbers[name]);
+  const std::int64_t number = named ? 0 : integer_of(name).value_or(0);
+  if (number < 1 || number > statement.variables) refuse("the formula has no variable {!r:.80}", name);
+  return static_cast<std::uint32_t>(number);
+}
+
+}  // namespace dnfcount::python

@@ -1,0 +1,85 @@
+#include "apps/python/native/python_call.hpp"
+
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+
+namespace dnfcount::python {
+namespace {
+
+template <class Value>
+Value option_as(std::string_view keyword, nb::handle value, const char* kind) {
+  Value converted{};
+  if (nb::try_cast(value, converted)) return converted;
+  if (std::is_integral_v<Value> && PyLong_Check(value.ptr()) != 0)
+    throw nb::value_error(nb::str("{} cannot be {}").format(keyword, value).c_str());
+  refuse_type("{} must be {}, not {!r}", keyword, kind, value);
+}
+
+Method method_named(nb::handle name) {
+  nb::list names;
+  for (const Method method : all_methods()) {
+    if (name.equal(nb::cast(method_name(method)))) return method;
+    names.append(method_name(method));
+  }
+  throw nb::value_error(nb::str("the method must be one of {}, not {!r}").format(names, name).c_str());
+}
+
+}  // namespace
+
+PythonCall::PythonCall(const nb::dict& keywords) {
+  for (const auto [keyword, value] : keywords) set(nb::cast<std::string_view>(keyword), value);
+  options_.check();
+  runtime_.progress = [this](const Progress& progress) { pulse(progress); };
+}
+
+PythonCall::~PythonCall() {
+  if (!owns_bar_) return;
+  try {
+    progress_.attr("erase")();
+  } catch (nb::python_error& error) {
+    error.discard_as_unraisable(progress_);
+  }
+}
+
+void PythonCall::set(std::string_view keyword, nb::handle value) {
+  if (keyword == "epsilon") {
+    options_.epsilon = option_as<double>(keyword, value, "a number");
+  } else if (keyword == "delta") {
+    options_.delta = option_as<double>(keyword, value, "a number");
+  } else if (keyword == "seed") {
+    options_.seed = option_as<std::uint64_t>(keyword, value, "an integer");
+  } else if (keyword == "method") {
+    options_.method = method_named(value);
+  } else if (keyword == "memory_limit") {
+    options_.memory_limit_mib = option_as<std::uint64_t>(keyword, value, "an integer");
+  } else if (keyword == "threads") {
+    if (!value.is_none()) runtime_.threads = option_as<unsigned>(keyword, value, "an integer");
+  } else if (keyword == "timeout") {
+    if (!value.is_none()) runtime_.timeout = option_as<double>(keyword, value, "a number of seconds");
+  } else if (keyword == "progress") {
+    if (!value.is_none() && !nb::isinstance<nb::bool_>(value) && PyCallable_Check(value.ptr()) == 0)
+      refuse_type("progress must be True, False, None or a function, not {!r}", value);
+    progress_ = nb::borrow(value);
+  } else {
+    refuse_type(
+        "there is no option {!r}; they are epsilon, delta, seed, method, memory_limit, threads, timeout and "
+        "progress",
+        keyword);
+  }
+}
+
+// Taking the GIL from a busy Python thread takes 5 ms, so that is done less often than the library calls.
+void PythonCall::pulse(const Progress& progress) {
+  if (std::chrono::steady_clock::now() < next_pulse_) return;
+  const nb::gil_scoped_acquire acquired;
+  check_signals();
+  if (progress_.is_none() || progress_.is(Py_True)) {
+    progress_ = nb::module_::import_("dnfcount._progress").attr("Bar")(progress_.is(Py_True));
+    owns_bar_ = true;
+  }
+  if (!progress_.is(Py_False))
+    progress_(progress.phase.empty() ? "working" : progress.phase, progress.fraction);
+  next_pulse_ = std::chrono::steady_clock::now() + std::chrono::milliseconds(100);
+}
+
+}  // namespace dnfcount::python

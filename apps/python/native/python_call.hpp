@@ -1,0 +1,58 @@
+#pragma once
+
+#include <nanobind/nanobind.h>
+
+#include <chrono>
+#include <dnfcount/dnfcount.hpp>
+
+namespace dnfcount::python {
+
+namespace nb = nanobind;
+
+/// Throws an input Error. `pattern` is for Python's str.format.
+template <class... Values>
+[[noreturn]] void refuse(const char* pattern, const Values&... values) {
+  throw Error(Error::Kind::input, nb::str(pattern).format(values...).c_str());
+}
+
+template <class... Values>
+[[noreturn]] void refuse_type(const char* pattern, const Values&... values) {
+  throw nb::type_error(nb::str(pattern).format(values...).c_str());
+}
+
+/// Throws what a signal's handler raises, such as KeyboardInterrupt. It needs the GIL.
+inline void check_signals() {
+  if (PyErr_CheckSignals() != 0) throw nb::python_error();
+}
+
+/// The keyword arguments of one call from Python, and its Ctrl-C and progress bar. It is made and destroyed
+/// with the GIL.
+class PythonCall {
+ public:
+  explicit PythonCall(const nb::dict& keywords);
+  PythonCall(const PythonCall&) = delete;
+  PythonCall& operator=(const PythonCall&) = delete;
+  ~PythonCall();
+
+  [[nodiscard]] const Options& options() const { return options_; }
+  [[nodiscard]] const Runtime& runtime() const { return runtime_; }
+
+  /// Gives `work(options, runtime)`, while other Python threads run.
+  template <class Work>
+  auto run(Work work) const {
+    const nb::gil_scoped_release released;
+    return work(options_, runtime_);
+  }
+
+ private:
+  void set(std::string_view keyword, nb::handle value);
+  void pulse(const Progress& progress);
+
+  Options options_;
+  Runtime runtime_;
+  nb::object progress_ = nb::none();
+  bool owns_bar_ = false;
+  std::chrono::steady_clock::time_point next_pulse_;
+};
+
+}  // namespace dnfcount::python

@@ -1,0 +1,78 @@
+#include "apps/python/native/results.hpp"
+
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+
+#include <cmath>
+
+namespace dnfcount::python {
+namespace {
+
+nb::object decimal_of(const std::string& digits) {
+  return nb::module_::import_("decimal").attr("Decimal")(digits);
+}
+
+/// A float if one holds all its bits, and otherwise a Decimal.
+nb::object value_of(const Number& number) {
+  const double value = number.to_double();
+  if (std::isnormal(value) || !std::isnormal(number.mantissa)) return nb::float_(value);
+  return decimal_of(number.to_string(17));
+}
+
+}  // namespace
+
+Result as_probability(Result result) {
+  const Number count = std::exchange(result.count, result.probability);
+  result.digits.clear();
+  if (result.exact) {
+    result.lower = result.upper = result.probability;
+    return result;
+  }
+  if (count.mantissa == 0) {
+    result.lower = {};
+    result.upper = {1, 0};
+    return result;
+  }
+  // The factor is a power of two unless a file has weights that do not sum to 1. Then four roundings enter.
+  const double factor = result.probability.mantissa / count.mantissa;
+  const double slack = factor == 1 ? 0 : 0x1p-50;
+  const std::int64_t shift = result.probability.exponent - count.exponent;
+  result.lower = {result.lower.mantissa * factor * (1 - slack), result.lower.exponent + shift};
+  result.upper = {result.upper.mantissa * factor * (1 + slack), result.upper.exponent + shift};
+  if (result.upper.to_double() > 1) result.upper = {1, 0};
+  return result;
+}
+
+nb::tuple fields_of(const Result& result) {
+  // By way of a Decimal, since int() refuses a long string.
+  const nb::object count =
+      result.digits.empty() ? value_of(result.count) : nb::int_(decimal_of(result.digits));
+  return nb::make_tuple(count, result.exact ? count : value_of(result.lower),
+                        result.exact ? count : value_of(result.upper), value_of(result.probability),
+                        result.count.log10(), result.exact, result.complete, result.method, result.epsilon,
+                        result.delta);
+}
+
+nb::tuple fields_of(const EventImportance& event) {
+  const auto of = [](const Measure& measure) {
+    return nb::make_tuple(value_of(measure.value), value_of(measure.lower), value_of(measure.upper));
+  };
+  return nb::make_tuple(event.probability.to_double(), event.exact, of(event.birnbaum), of(event.criticality),
+                        of(event.diagnosis), of(event.raw), of(event.rrw));
+}
+
+nb::list worlds_of(const Samples& samples, const nb::list& names) {
+  if (!samples.complete) throw Error(Error::Kind::stopped, "stopped");
+  nb::list worlds;
+  for (const std::vector<bool>& model : samples.models) {
+    nb::set world;
+    for (std::size_t i = 0; i < model.size(); ++i) {
+      if (model[i]) world.add(names[i]);
+    }
+    worlds.append(world);
+    check_signals();
+  }
+  return worlds;
+}
+
+}  // namespace dnfcount::python

@@ -1,0 +1,80 @@
+#include "apps/python/native/statement.hpp"
+
+namespace dnfcount::python {
+namespace {
+
+/// Another thread may change the arrays meanwhile, so nothing in them is trusted.
+template <class Value, class Take>
+void take_array_cubes(const ArrayCubes& arrays, Take take) {
+  const auto* values = static_cast<const Value*>(arrays.values.data());
+  const std::int8_t* signs = arrays.signs ? arrays.signs->data() : nullptr;
+  const auto size = static_cast<std::int64_t>(
+      signs != nullptr ? std::min(arrays.values.size(), arrays.signs->size()) : arrays.values.size());
+  const std::int64_t most = arrays.variables;
+  std::vector<std::int32_t> cube;
+  for (std::size_t row = 1; row < arrays.starts.size(); ++row) {
+    const std::int64_t first = arrays.starts.data()[row - 1];
+    const std::int64_t last = arrays.starts.data()[row];
+    if (first < 0 || last < first || last > size)
+      throw Error(Error::Kind::input, "the array's rows are damaged");
+    cube.resize(static_cast<std::size_t>(last - first));
+    std::size_t kept = 0;
+    for (std::int64_t i = first; i < last; ++i) {
+      const std::int64_t value = values[i];
+      if (signs != nullptr ? value < 0 || value >= most : value < -most || value > most)
+        throw Error(Error::Kind::input, "the array has an entry that is no variable");
+      cube[kept] = static_cast<std::int32_t>(signs != nullptr ? (value + 1) * signs[i] : value);
+      kept += cube[kept] != 0 ? 1 : 0;
+    }
+    take(Literals(cube).first(kept));
+  }
+}
+
+template <class Take>
+void take_cubes(const Statement& statement, Take take) {
+  for (std::size_t i = 0; i < statement.cubes.size(); ++i) take(statement.cubes[i]);
+  if (!statement.arrays) return;
+  if (statement.arrays->values.itemsize() == 4)
+    return take_array_cubes<std::int32_t>(*statement.arrays, take);
+  take_array_cubes<std::int64_t>(*statement.arrays, take);
+}
+
+}  // namespace
+
+Formula Statement::formula(std::span<const double> chances) const {
+  Formula built(variables + static_cast<std::uint32_t>(gates.size()));
+  for (std::size_t i = 0; i < chances.size(); ++i) built.set_probability(weighted[i], chances[i]);
+  for (std::uint32_t i = 0; i < gates.size(); ++i) built.add_gate(variables + 1 + i, least[i], gates[i]);
+  take_cubes(*this, [&](Literals cube) { built.add_cube(cube); });
+  return built;
+}
+
+// The library conditions only a Model, so each variable is named by its number.
+Result Statement::probability_given_condition(const Options& options, const Runtime& runtime) const {
+  Model model;
+  const auto add_gate = [&](const std::string& name, std::size_t needed, Literals literals) {
+    std::vector<std::string> names;
+    std::vector<Model::Input> inputs;
+    names.reserve(literals.size());
+    for (const std::int32_t literal : literals)
+      inputs.push_back({names.emplace_back(std::to_string(std::abs(literal))), literal < 0});
+    model.add_gate(name, needed, inputs);
+  };
+  for (std::size_t i = 0; i < p.size(); ++i) model.add_event(std::to_string(weighted[i]), p[i]);
+  auto last = static_cast<std::int32_t>(variables);
+  const auto next = [&last] {
+    if (last == INT32_MAX) throw Error(Error::Kind::limit, "a formula with a condition has too many parts");
+    return std::to_string(++last);
+  };
+  for (std::size_t i = 0; i < gates.size(); ++i) add_gate(next(), least[i], gates[i]);
+  std::vector<std::int32_t> any;
+  take_cubes(*this, [&](Literals cube) {
+    add_gate(next(), cube.size(), cube);
+    any.push_back(last);
+  });
+  add_gate("formula", 1, any);
+  add_gate("given", 1, {&condition, 1});
+  return probability_given(model, {"formula"}, {"given"}, options, runtime);
+}
+
+}  // namespace dnfcount::python

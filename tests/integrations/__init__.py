@@ -1,0 +1,1 @@
+"""The optional modules of the installed Python package, each with the real thing."""

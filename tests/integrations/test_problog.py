@@ -1,0 +1,72 @@
+"""dnfcount.problog, beside ProbLog's own engine."""
+import random
+import sys
+
+from problog import get_evaluatable
+from problog.errors import InconsistentEvidenceError, InvalidValue, ProbLogError
+from problog.evaluator import SemiringSymbolic
+from problog.formula import LogicDAG, LogicFormula
+from problog.logic import Term
+from problog.program import PrologString
+
+from dnfcount.problog import Engine
+from tests.python.worlds import tangle
+from tests.support.harness import Case, run
+
+COINS = "0.4::a. 0.2::b; 0.5::c :- a. d :- b. d :- \\+a. query(d)."
+
+
+def random_program(rng):
+    """Paths in a graph with cycles, whose nodes choose a colour."""
+    edges = {(rng.randrange(5), rng.randrange(5)) for _ in range(9)}
+    shares = rng.choice([(0.2, 0.3, 0.5), (0.1, 0.2, 0.3), (0.7, 0, 0.3)])
+    return "\n".join(
+        [
+            *(f"{rng.randint(1, 9) / 10}::edge({a}, {b})." for a, b in sorted(edges)),
+            "; ".join(f"{p}::colour(X, {c})" for c, p in enumerate(shares)) + " :- between(0, 4, X).",
+            "path(X, Y) :- edge(X, Y). path(X, Y) :- edge(X, Z), \\+colour(Z, 0), path(Z, Y).",
+            "same :- colour(0, C), colour(1, C). hint :- same. hint :- path(1, _).",
+            rng.choice(["", "evidence(hint).", "evidence(hint, false). evidence(colour(2, 2))."]),
+            "query(path(0, _)). query(colour(1, _)). query(same). query(edge(9, 9)). query(true).",
+        ]
+    )
+
+
+class ProbLog(Case):
+    def test_random_programs_agree_with_problog(self):
+        for seed in range(25):
+            program = PrologString(random_program(random.Random(seed)))
+            expected = get_evaluatable().create_from(program).evaluate()
+            found = Engine.create_from(program).evaluate(method="exact")
+            self.assertEqual(found.keys(), expected.keys())
+            for query, value in found.items():
+                self.assertAlmostEqual(value, expected[query], places=9)
+                self.assertTrue(value.result.exact)
+
+    def test_ground_programs_and_given_evidence_and_weights(self):
+        d, a = Term("d"), Term("a")
+        for kind in LogicFormula, LogicDAG:
+            ground = Engine.create_from(kind.create_from(PrologString(COINS + " evidence(a, none).")))
+            self.assertAlmostEqual(ground.evaluate()[d], 0.68)
+            self.assertAlmostEqual(ground.evaluate(evidence={a: True})[d], 0.2)
+            self.assertAlmostEqual(ground.evaluate(weights={a: 0.5})[d], 0.6)
+            self.assertAlmostEqual(ground.get_evaluator(evidence={a: False}).evaluate_evidence(), 0.6)
+
+    def test_a_hard_query_is_estimated_and_says_so(self):
+        text = "0.03::e(X) :- between(1, 190, X). query(q)." + "".join(f" q :- e({a}), e({b})." for a, b in tangle())
+        (value,) = Engine.create_from(PrologString(text)).evaluate(epsilon=0.02).values()
+        self.assertTrue(not value.result.exact and value.result.lower < value < value.result.upper < value * 1.05)
+
+    def test_errors_are_problog_s(self):
+        for text, error in [
+            (COINS + " evidence(b). evidence(c).", InconsistentEvidenceError),
+            ("0.3::a; 0.7::b. evidence(a, false). evidence(b, false). query(a).", InconsistentEvidenceError),
+            ("0.6::a; 0.6::b. query(a). query(b).", InvalidValue),
+        ]:
+            self.assertRaises(error, Engine.create_from(PrologString(text)).evaluate)
+        self.assertRaises(ProbLogError, Engine.create_from(PrologString(COINS)).evaluate, semiring=SemiringSymbolic())
+
+    def test_the_command(self):
+        command = sys.executable, "-m", "dnfcount.problog"
+        self.assertEqual(self.succeed(*command, self.write("coins.pl", COINS), "--epsilon", 0.01), "d\t0.68\texact\n")
+        self.assertNotIn("Traceback", run(*command, self.write("bad.pl", "a :- .")).stderr)
