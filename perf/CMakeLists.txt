@@ -6,6 +6,9 @@ pkg_check_modules(M4RI REQUIRED IMPORTED_TARGET m4ri)
 add_executable(bench_kernels kernels/main.cpp)
 target_link_libraries(bench_kernels PRIVATE dnfcount_internal benchmark::benchmark PkgConfig::M4RI)
 
+add_executable(bench_call call/main.cpp)
+target_link_libraries(bench_call PRIVATE dnfcount_internal)
+
 add_executable(calibration calibration/families.cpp calibration/importance.cpp calibration/main.cpp
                            calibration/samples.cpp)
 target_link_libraries(calibration PRIVATE dnfcount_internal Boost::headers CLI11::CLI11)

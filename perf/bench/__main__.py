@@ -2,7 +2,21 @@
 import argparse
 from pathlib import Path
 
-from perf.bench import cnf, importance, kernels, methods, pepin, planner, scram, sql, stream, tpch
+from perf.bench import (
+    cnf,
+    ganak,
+    importance,
+    kernels,
+    methods,
+    pepin,
+    planner,
+    python,
+    reachability,
+    scram,
+    sql,
+    stream,
+    tpch,
+)
 from perf.bench.measure import Settings
 
 SUITES = {
@@ -13,11 +27,14 @@ SUITES = {
     "size": methods.by_size,
     "threads": methods.by_threads,
     "pepin": pepin.run,
+    "ganak": ganak.run,
     "scram": scram.run,
     "importance": importance.run,
     "stream": stream.run,
     "sql": sql.run,
     "tpch": tpch.run,
+    "python": python.run,
+    "problog": reachability.run,
     "cnf": cnf.time_counts,
     "bounds": cnf.compare_bounds,
 }

@@ -2,9 +2,12 @@
 import csv
 import json
 import math
+import multiprocessing
+import os
+import signal
 import subprocess
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -74,6 +77,30 @@ def race(commands: Mapping[str, Command], cutoff: float, budget: float = 1.5) ->
                 spent[name] += timing.seconds
                 best[name] = min(timing, best[name], key=lambda t: t.seconds)
     return best
+
+
+def timed_in_child(work: Callable[[], float], cutoff: float) -> tuple[float, float]:
+    """The seconds that `work` takes and its value, or infinity and NaN. It runs in a process that can be cut off."""
+    ours, theirs = multiprocessing.Pipe(duplex=False)
+
+    def serve() -> None:
+        os.setpgid(0, 0)  # so that programs that it starts end with it
+        start = time.perf_counter()
+        value = float(work())
+        theirs.send((time.perf_counter() - start, value))
+
+    child = multiprocessing.get_context("fork").Process(target=serve)
+    child.start()
+    theirs.close()
+    try:
+        found: tuple[float, float] = ours.recv() if ours.poll(cutoff) else (math.inf, math.nan)
+        return found
+    except EOFError:
+        return math.inf, math.nan
+    finally:
+        assert child.pid
+        os.killpg(child.pid, signal.SIGKILL)
+        child.join()
 
 
 def peak_megabytes(command: Command) -> float:

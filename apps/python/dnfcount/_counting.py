@@ -7,7 +7,6 @@ from typing import Any, Unpack
 
 from dnfcount import _core
 from dnfcount._arrays import MOST_VARIABLES, unwrapped
-from dnfcount._errors import InputError
 from dnfcount._files import Formula
 from dnfcount._results import Importance, Result
 from dnfcount._types import Cubes, Options, Probabilities
@@ -64,13 +63,8 @@ def probabilities(
     >>> probabilities([[{"a"}, {"b"}], [{"a", "b"}]], {"a": 0.5, "b": 0.5})
     [Result(0.75, exact), Result(0.25, exact)]
     """
-    ready: list[_core.Prepared] = []
-    for formula in formulas:
-        try:
-            ready.append(prepared(formula, p))
-        except InputError as error:
-            raise InputError(f"formula {len(ready)}: {error}") from None
-    return [Result(*fields) for fields in _core.count_many(tuple(ready), options)]
+    ready = (prepared(one, p) if p is None or isinstance(one, Formula) else unwrapped(one) for one in formulas)
+    return [Result(*fields) for fields in _core.count_many(ready, p, options)]
 
 
 def count(

@@ -1,6 +1,7 @@
 // Counts, importance, samples and gradients of formulas.
 
 #include <cmath>
+#include <deque>
 #include <numbers>
 
 #include "apps/python/native/batch.hpp"
@@ -54,13 +55,31 @@ nb::tuple count_one(const Prepared& prepared, bool probability, const nb::dict& 
   return probability ? fields_of(as_probability(result)) : fields_of(result);
 }
 
-nb::list count_many(const nb::tuple& all, const nb::dict& keywords) {
+/// Each of `all` is a Prepared, or else cubes. The workers make those into formulas, and let go of them at
+/// once.
+nb::list count_many(nb::handle all, nb::handle p, const nb::dict& keywords) {
   const PythonCall call(keywords);
-  std::vector<const Formula*> formulas;
-  for (const nb::handle one : all) formulas.push_back(&nb::cast<const Prepared&>(one).formula);
+  std::deque<std::variant<const Formula*, Statement>> formulas;
+  nb::list held;
+  for (const nb::handle one : all) {
+    if (nb::isinstance<Prepared>(one)) {
+      held.append(one);
+      formulas.emplace_back(&nb::cast<const Prepared&>(one).formula);
+      continue;
+    }
+    try {
+      formulas.emplace_back(Posed::read(one, p, std::nullopt, nb::none(), false).statement);
+    } catch (const Error& error) {
+      refuse("formula {}: {}", formulas.size(), error.what());
+    }
+    check_signals();
+  }
   std::vector<Result> results(formulas.size());
   for_each_item(call, formulas.size(), "formula", [&](std::size_t i, const Runtime& runtime) {
-    results[i] = as_probability(count(*formulas[i], call.options(), runtime));
+    const Statement* statement = std::get_if<Statement>(&formulas[i]);
+    results[i] = as_probability(statement != nullptr
+                                    ? count(statement->formula(statement->p), call.options(), runtime)
+                                    : count(*std::get<const Formula*>(formulas[i]), call.options(), runtime));
   });
   nb::list fields;
   for (const Result& result : results) fields.append(fields_of(result));
@@ -170,7 +189,7 @@ void bind_formulas(nb::module_& module) {
              "weigh_all"_a = false, "weights"_a = nb::none(), "shown"_a = nb::none());
   module.def("parse_formula", &parse_formula);
   module.def("count", &count_one);
-  module.def("count_many", &count_many);
+  module.def("count_many", &count_many, "formulas"_a, "p"_a.none(), "options"_a);
   module.def("count_given", &count_given);
   module.def("rank", &rank_formula);
   module.def("sample", &sample_formula);

@@ -22,9 +22,17 @@ bool has_type(nb::handle item, nb::handle type) {
 
 bool is_gate(nb::handle item) { return has_type(item, LogicTypes::get().gate); }
 
+bool is_negation(nb::handle item) { return has_type(item, LogicTypes::get().negation); }
+
+bool is_collection(nb::handle item) {
+  PyObject* const object = item.ptr();
+  return !PyUnicode_Check(object) && !PyBytes_Check(object) &&
+         (Py_TYPE(object)->tp_iter != nullptr || PySequence_Check(object) != 0);
+}
+
 bool strip_negations(nb::object& item) {
   bool negated = false;
-  for (; has_type(item, LogicTypes::get().negation); negated = !negated) item = nb::getattr(item, "operand");
+  for (; is_negation(item); negated = !negated) item = nb::getattr(item, LogicTypes::get().operand);
   return negated;
 }
 
@@ -37,11 +45,10 @@ std::optional<std::int64_t> integer_of(nb::handle item) {
 }
 
 void check_cube(nb::handle cube) {
-  PyObject* const object = cube.ptr();
-  if (PyUnicode_Check(object) || PyBytes_Check(object) ||
-      (Py_TYPE(object)->tp_iter == nullptr && PySequence_Check(object) == 0))
+  if (!is_collection(cube))
     refuse_type("a cube is a collection of literals, so write [{0!r:.80}], not {0!r:.80}", cube);
-  if (PyDict_Check(object)) refuse_type("a cube is a set or a list of literals, not the dict {!r:.80}", cube);
+  if (PyDict_Check(cube.ptr()))
+    refuse_type("a cube is a set or a list of literals, not the dict {!r:.80}", cube);
 }
 
 double probability_of(nb::handle value, nb::handle name) {

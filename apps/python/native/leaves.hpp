@@ -10,11 +10,15 @@ namespace dnfcount::python {
 struct LogicTypes {
   nb::handle negation;
   nb::handle gate;
+  nb::handle operand = PyUnicode_InternFromString("operand");  ///< the attribute's name
 
   static const LogicTypes& get();
 };
 
 bool is_gate(nb::handle item);
+bool is_negation(nb::handle item);
+/// Whether it can be iterated, and is not text.
+bool is_collection(nb::handle item);
 /// Takes the Not off `item`, and returns whether that negates it.
 bool strip_negations(nb::object& item);
 /// Nothing unless it is an integer, of Python or NumPy. A bool is none, and a huge one is clamped.

@@ -33,11 +33,12 @@ class CubeReader {
   }
 
   void read_cubes(nb::handle cubes) {
-    if (is_gate(cubes) || nb::isinstance(cubes, LogicTypes::get().negation))
-      return out_.cubes.add(std::array{literal_of(cubes)});
-    if (PyUnicode_Check(cubes.ptr()) || PyBytes_Check(cubes.ptr()) || nb::hasattr(cubes, "__fspath__"))
+    if (is_gate(cubes) || is_negation(cubes)) return out_.cubes.add(std::array{literal_of(cubes)});
+    if (!is_collection(cubes))
       refuse_type("a formula is a list of cubes, not {!r:.80}; for a file, use Formula.read", cubes);
     sort_cubes_ = met_set_ = PyAnySet_Check(cubes.ptr());
+    out_.cubes.literals.reserve(16);
+    out_.cubes.ends.reserve(4);
     for (const nb::handle cube : cubes) {
       check_cube(cube);
       met_set_ = met_set_ || PyAnySet_Check(cube.ptr());
@@ -207,6 +208,7 @@ void weigh(Posed& posed, nb::handle p, const std::optional<NamedChances>& by_nam
   } else {
     out.weighted = used_variables(out);
   }
+  out.p.reserve(out.weighted.size());
   ArrayCubes::Vector<double> array;
   if (by_name) {
     for (const nb::handle name : posed.names) out.p.push_back(by_name->of(name));
