@@ -32,17 +32,16 @@ class Manual(Case):
 
     def test_sql_examples(self):
         page = ROOT / "docs/sql.md"
-        expected = tagged(page, "output")
+        pages = [page, ROOT / "docs/streams.md", ROOT / "README.md"]
+        expected, queries = ("".join(tagged(one, tag) for one in pages) for tag in ("output", "both"))
         self.assertIn("|", expected)
         self.assertEqual(
-            self.succeed("sqlite3", "-bail", input=tagged(page, "sqlite", "both"), cwd=self.folder), expected
+            self.succeed("sqlite3", "-bail", input=tagged(page, "sqlite") + queries, cwd=self.folder), expected
         )
-        script = "DROP EXTENSION dnfcount;\n" + tagged(page, "postgres", "both")
+        script = "DROP EXTENSION dnfcount;\n" + tagged(page, "postgres") + queries
         self.assertEqual(
             self.succeed("psql", "-XAtq", "-v", "ON_ERROR_STOP=1", input=script, cwd=self.folder), expected
         )
-        printed = self.succeed("/usr/bin/python3", "-", input=tagged(page, "python"), cwd=self.folder)
-        self.assertEqual(printed, "0.75\n")
 
     def test_every_option_is_documented(self):
         for program, pages in (("dnfcount", ["command-line.md"]), ("cnfcount", ["command-line.md", "cnf.md"])):

@@ -10,6 +10,7 @@ from problog.logic import Term
 from problog.program import PrologString
 
 from dnfcount.problog import Engine
+from tests.docs.pycon import check_examples
 from tests.python.worlds import tangle
 from tests.support.harness import Case, run
 
@@ -70,3 +71,6 @@ class ProbLog(Case):
         command = sys.executable, "-m", "dnfcount.problog"
         self.assertEqual(self.succeed(*command, self.write("coins.pl", COINS), "--epsilon", 0.01), "d\t0.68\texact\n")
         self.assertNotIn("Traceback", run(*command, self.write("bad.pl", "a :- .")).stderr)
+
+    def test_the_manual(self):
+        check_examples(self, "problog")

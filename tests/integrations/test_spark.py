@@ -10,6 +10,7 @@ from pyspark.sql import functions as F
 
 import dnfcount
 from dnfcount.spark import choice, event, probabilities, sketch
+from tests.docs.pycon import check_examples
 from tests.support.harness import PATIENCE, Case
 
 ROWS = 10**7
@@ -89,3 +90,6 @@ class Spark(Case):
         self.assertRaisesRegex(ValueError, "epsilon", probabilities, rows, [], event("r", "id", 0.5), epsilon=2)
         with self.assertRaisesRegex(Exception, "two probabilities"):
             probabilities(rows, [], event("r", F.lit(1), F.col("id") / 2)).collect()
+
+    def test_the_manual(self):
+        check_examples(self, "spark", spark=self.spark)

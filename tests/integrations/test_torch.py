@@ -1,13 +1,14 @@
 """dnfcount.torch."""
 import math
-import unittest
 
 import torch
 
 import dnfcount
 from dnfcount import AtLeast, Not
 from dnfcount.torch import log_probability, probability
+from tests.docs.pycon import check_examples
 from tests.python.worlds import tangle
+from tests.support.harness import Case
 
 CUBES = [[1, 2], [2, -3], [-1, 4, 5], [4, -4]]
 
@@ -16,7 +17,7 @@ def chances(*shape):
     return (0.05 + 0.9 * torch.rand(*shape, dtype=torch.float64, generator=torch.manual_seed(1))).requires_grad_()
 
 
-class Torch(unittest.TestCase):
+class Torch(Case):
     def test_gradcheck(self):
         gate, names = AtLeast(2, "a", Not("b"), "c" & Not("a")), ["c", "unused", "b", "a"]
         for function in probability, log_probability:
@@ -56,3 +57,6 @@ class Torch(unittest.TestCase):
         self.assertRaisesRegex(TypeError, "floats", probability, [[1]], torch.tensor([1]))
         p = chances(6)
         self.assertRaises(NotImplementedError, torch.autograd.grad, probability(CUBES, p), p, create_graph=True)
+
+    def test_the_manual(self):
+        check_examples(self, "torch")

@@ -4,6 +4,7 @@ import sqlite3
 
 import dnfcount
 from dnfcount import Formula, InputError, Model, Not, Sketch, _sqlite, sketch
+from tests.docs.pycon import check_examples
 from tests.python.worlds import tangle
 from tests.support.harness import BUILD, EXAMPLES, Case
 
@@ -86,3 +87,6 @@ class Files(Case):
         self.assertRaisesRegex(TypeError, "across processes", sketch, [[2**70]], {2**70: 0.5})
         self.assertRaisesRegex(TypeError, "needs p as a dict", sketch, [["a"]], 0.5)
         self.assertRaisesRegex(InputError, "is a gate", sketch, [[dnfcount.Or("a")]], {"a": 0.5})
+
+    def test_the_manual(self):
+        check_examples(self)
