@@ -4,6 +4,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <charconv>
+#include <fstream>
 
 #include "apps/cli/console.hpp"
 #include "core/text.hpp"
@@ -136,6 +137,18 @@ void define_options(CLI::App& app, const Program& program, Request& request) {
   app.footer("Exit status: 0 done, 1 bad input, 2 bad usage, 3 stopped early.");
 }
 
+/// A file that is no sketch, and is among the `inputs` or is named like one.
+bool is_formula(const std::filesystem::path& file, std::span<const std::string> inputs) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(file, ignored)) return false;
+  std::string mark(8, ' ');
+  if (!std::ifstream(file).read(mark.data(), std::ssize(mark)) || mark == "DNFSKTCH") return false;
+  return file.extension() == ".dnf" || file.stem().extension() == ".dnf" ||
+         std::ranges::any_of(inputs, [&](const std::string& input) {
+           return std::filesystem::equivalent(file, input, ignored);
+         });
+}
+
 void check_sketch_options(const Request& request, std::string_view default_method) {
   if (!request.stream && !request.merge) {
     if (request.save_sketch) refuse_usage("--save-sketch needs --stream or --merge");
@@ -152,6 +165,9 @@ void check_sketch_options(const Request& request, std::string_view default_metho
     refuse_usage("standard output has the result, so --save-sketch needs a file");
   if (request.save_sketch && !request.merge && request.files.size() > 1)
     refuse_usage("one sketch of several files needs --merge");
+  if (request.save_sketch && is_formula(*request.save_sketch, request.files))
+    refuse_usage(
+        core::text("--save-sketch would overwrite the formula ", core::quoted(*request.save_sketch)));
 }
 
 Exit print(std::string_view text, std::string_view name) {

@@ -101,9 +101,13 @@ std::vector<Answer> quantify(const Model& model, std::span<const std::string> na
 Result probability_given(const Model& model, const Model::Input& event, const Model::Input& condition,
                          const Options& options, const Runtime& runtime) {
   return detail::translating_errors([&] {
+    const dnf::NamedModel& named = detail::ModelAccess::data(model).model;
     const auto literal_of = [&](const Model::Input& input) {
-      return dnf::make_literal(
-          detail::find_name(detail::ModelAccess::data(model).model, input.name).second.node, input.negated);
+      const std::string name = detail::find_targets(named, std::array{std::string(input.name)})[0].name;
+      if (!named.names.contains(name))
+        detail::reject(dnf::quoted_name(name),
+                       " is a sequence, and a conditional probability is of gates and events");
+      return dnf::make_literal(detail::find_name(named, input.name).second.node, input.negated);
     };
     ModelCall call(model, options, runtime);
     dnf::Query query = detail::query_of(options);

@@ -26,7 +26,7 @@ struct Subject {
 
   [[nodiscard]] const dnf::Distribution& distribution() const { return flat ? *flat : gates->distribution; }
   template <class Visit>
-  auto visit(Visit visitor) const {
+  auto visit(Visit visitor) const {  // NOLINT(modernize-use-nodiscard): some visitors give nothing
     return flat ? visitor(*flat) : visitor(*gates);
   }
 };

@@ -164,7 +164,7 @@ void write_named_event(std::string& event, std::string_view relation, std::strin
   }
   if (is_probability(probability)) return;
   throw core::InputError(core::text(
-      "the probability of ", EventName(std::string_view(event).substr(name)).describe_briefly(), " is ",
+      "the probability of ", EventName({event.data() + name, event.size() - name}).describe_briefly(), " is ",
       std::isnan(probability) ? "NaN" : core::text(probability), "; it must be from 0 to 1"));
 }
 

@@ -81,6 +81,11 @@ class Streams(Case):
         for words in ["--save-sketch", "x"], ["--stream", "--importance"], ["--merge", "-m", "klm"]:
             self.refusal(*words, "-", status=2, input="")
 
+    def test_a_formula_is_not_overwritten(self):
+        source, other = self.write("source", "p dnf 1 1\n1 0\n"), self.write("other.dnf", "p dnf 1 0\n")
+        for target in source, other:
+            self.assertIn("overwrite the formula", self.refusal("--merge", "--save-sketch", target, source, status=2))
+
     def test_a_failed_save_leaves_the_old_sketch(self):
         saved = self.folder / "sketch"
         self.succeed(DNFCOUNT, "--stream", "--save-sketch", saved, EXAMPLES / "cooling.dnf")

@@ -4,6 +4,7 @@ import sqlite3
 import sys
 import time
 
+import pandas
 import pyspark
 from pyspark.sql import SparkSession
 from pyspark.sql import functions as F
@@ -85,6 +86,7 @@ class Spark(Case):
 
     def test_mistakes(self):
         rows = self.spark.range(2)
+        self.assertRaisesRegex(TypeError, "to_numpy", dnfcount.probability, [[1]], pandas.Series([0.1, 0.2]))
         self.assertRaisesRegex(TypeError, "cast it", sketch, rows, event("r", F.array("id"), 0.5))
         self.assertRaisesRegex(ValueError, "no choice", sketch, rows, choice("r", "id", "id", 0.5))
         self.assertRaisesRegex(ValueError, "epsilon", probabilities, rows, [], event("r", "id", 0.5), epsilon=2)

@@ -54,6 +54,7 @@ class Torch(Case):
         self.assertRaisesRegex(ValueError, "row 1: .* column 1", probability, [[1, 2]], bad)
         self.assertRaisesRegex(ValueError, "only 2", probability, [[3]], bad)
         self.assertRaisesRegex(ValueError, "different names", probability, [["a"]], bad, "aa")
+        self.assertRaisesRegex(TypeError, "must be a list", probability, [["a"]], bad, {"a", "b"})
         self.assertRaisesRegex(TypeError, "floats", probability, [[1]], torch.tensor([1]))
         p = chances(6)
         self.assertRaises(NotImplementedError, torch.autograd.grad, probability(CUBES, p), p, create_graph=True)

@@ -50,14 +50,15 @@ class Files(Case):
         self.assertTrue(all({"Valve"} <= one or {"Grid", "Diesel"} <= one for one in model.sample("NoVent", 50)))
         self.assertRaisesRegex(ValueError, "5 targets", model.probability)
         self.assertRaisesRegex(InputError, "no event or gate .Pump", model.probability, "Pump")
+        self.assertRaisesRegex(InputError, "is a sequence", model.probability, "Burst", given="Grid")
         table = Model.read(EXAMPLES / "cut-sets.csv", EXAMPLES / "events.csv")
         expected = self.result(DNFCOUNT, EXAMPLES / "cut-sets.csv", "--with", EXAMPLES / "events.csv")
         self.assert_near(table.probability(), float(expected["count"]), 1e-12)
 
     def test_numbered_sketches_are_the_command_s(self):
-        cubes, p = tangle(), [1 / 32] * 190
+        cubes, p = tangle(20), [v / 200 for v in range(190)]
         text = "".join(
-            ["p dnf 190 900\n", *(f"w {v} 1/32\n" for v in range(1, 191)), *(f"{a} {b} 0\n" for a, b in cubes)]
+            ["p dnf 190 20\n", *(f"w {v} {p[v - 1]}\n" for v in range(1, 191)), *(f"{a} {b} 0\n" for a, b in cubes)]
         )
         path, saved = self.write("f.dnf", text), self.folder / "saved"
         whole = sketch(cubes[:9], p, epsilon=0.3) | sketch(cubes[9:], p, epsilon=0.3)

@@ -91,11 +91,19 @@ class Formulas(Case):
             gate = (gate & gate) | ~Or("b", gate)
         self.assertEqual(probability(gate, {"a": 0.5, "b": 0.25}, method="exact").count, 0.875)
         self.assertLess(len(repr(gate)), 100)
+        self.assertEqual(probability(pickle.loads(pickle.dumps(gate)), 0.25, method="exact"), 0.8125)
+
+    def test_results_compare_as_their_values(self):
+        self.assertTrue(count([[1]]) == 1 and not count([]) and 0.2 < probability([[1]], 0.25) <= count([[1]]))
+        self.assertEqual((int(count([[1]], 99)), round(probability([[1]], 0.123), 2)), (2**98, 0.12))
+        self.assertRaises(OverflowError, float, count([[1]], 2000, weights={1: (0.5, 0.5)}))
+        self.assertRaisesRegex(ValueError, "stopped", format, probability(tangle(9000), 0.03, timeout=0), ".3g")
 
     def test_a_seed_gives_one_result_whatever_the_order_of_sets(self):
         script = (
             "import dnfcount, tests.python.worlds as w;"
-            "print(dnfcount.probability({frozenset(map(str, c)) for c in w.tangle()}, 0.03).count)"
+            "print([dnfcount.probability({frozenset(map(name, c)) for c in w.tangle()}, 0.03).count"
+            " for name in (str, lambda v: frozenset([str(v), 'x']))])"
         )
         results = {self.succeed("env", f"PYTHONHASHSEED={seed}", sys.executable, "-Bc", script) for seed in (1, 2, 3)}
         self.assertEqual(len(results), 1)
@@ -138,6 +146,14 @@ class Formulas(Case):
             (TypeError, "give p as a dict", lambda: probability([["a"]], [0.5])),
             (TypeError, "not a numbered literal", lambda: count([[1, True]])),
             (TypeError, "not hashable", lambda: probability([["a"]], {"a": 1}, given={"a"})),
+            (TypeError, r"write \* before", lambda: count(Or(name for name in "ab"))),
+            (TypeError, "True is neither", lambda: count([[True, False]])),
+            (TypeError, "None is neither", lambda: count([["a", None]])),
+            (TypeError, "-1 is neither", lambda: count([["a", 1, -1]])),
+            (TypeError, "'-1' is neither", lambda: count([["1", "-1"]])),
+            (TypeError, "a sequence or a number", lambda: probability([[1]], {1: 0.5}.values())),
+            (InputError, "not among", lambda: probability([["a"]], 0.5, given="A")),
+            (InputError, "too small", lambda: probability([["a"]], {"a": Decimal("1e-400")})),
             (TypeError, "no option 'eps'", lambda: count([], eps=0.1)),
             (TypeError, "neither true nor false", lambda: Not("a") and "b"),
             (TypeError, "not float64", lambda: count(numpy.ones((2, 2)))),

@@ -20,6 +20,14 @@ class Running(Case):
         script = "import dnfcount; print(dnfcount.count([[1]], 3).count)"
         self.assertEqual(self.succeed(sys.executable, "-BSc", script), "4\n")
 
+    def test_a_daemon_thread_in_a_call_lets_the_interpreter_exit(self):
+        script = (
+            "import dnfcount, threading, time;"
+            "threading.Thread(target=lambda: all(dnfcount.count([[1]]) for _ in iter(int, 1)), daemon=True).start();"
+            "time.sleep(0.1)"
+        )
+        self.assertEqual(self.succeed(sys.executable, "-Bc", script), "")
+
     def test_another_thread_runs_and_its_ctrl_c_stops_each_kind_of_call(self):
         overlapping = [["rare", i] for i in range(100000)]
         p = {"rare": 1e-6, **dict.fromkeys(range(100000), 0.5)}

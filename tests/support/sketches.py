@@ -24,7 +24,7 @@ def name_of(event):
 class Coin:
     def __init__(self, name, p):
         self.name, self.fair, self.negative = name, p == 0.5, p > 0.5
-        rare = round(1 - p, 15) if self.negative else p
+        rare = 1 - p if self.negative else p
         self.zeros = math.floor(-math.log2(rare))
         self.last = int(math.ldexp(rare, self.zeros + 64)) - 1
 

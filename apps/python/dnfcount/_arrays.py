@@ -12,12 +12,12 @@ def unwrapped(cubes: Any) -> Any:
     if not hasattr(cubes, "shape"):
         return cubes
     if hasattr(cubes, "columns"):
-        raise TypeError("a table's labels would be lost; pass its rows as sets of names, or its to_numpy()")
+        raise TypeError("a table's labels would be lost; pass its rows as sets of names, or a numeric to_numpy()")
     import numpy
 
     if hasattr(cubes, "tocsr"):
         return _signed_columns(cubes)
-    array = numpy.ma.filled(cubes, 0)
+    array = numpy.asarray(numpy.ma.filled(cubes, 0))
     if array.dtype.kind in "OU":
         return array.tolist()
     if array.ndim != 2:

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import operator
+import os
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, Unpack
 
@@ -24,6 +25,8 @@ def prepared(formula: Cubes | Formula, p: Probabilities | None, weigh_all: bool 
             raise TypeError("a Formula has its own weights, so it takes no p")
         return formula._prepared
     if p is None:
+        if isinstance(formula, (str, os.PathLike)) or hasattr(formula, "targets"):
+            raise TypeError("a file is read with Formula.read or Model.read, and a Model has methods of its own")
         raise TypeError("p is missing: a dict of probabilities by name, a sequence of them by number, or one for all")
     return _core.prepare(unwrapped(formula), p, None, weigh_all)
 

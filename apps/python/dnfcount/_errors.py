@@ -26,6 +26,11 @@ class FileWarning(UserWarning):
 # The library's remedies name the command's options.
 _SPELLINGS = {
     "pass --set": "use with_probabilities",
+    "with --with": "as a further argument",
+    ", before --with": "",
+    "--with EVENTS": "and EVENTS to Model.read",
+    "--with": "a further argument",
+    "Model::read": "Model.read",
     "--ignore-header": "ignore_header=True",
     "--as-dnf": "as_dnf=True",
     "--method auto": 'method="auto"',

@@ -4,6 +4,7 @@ from __future__ import annotations
 import operator
 import reprlib
 from collections.abc import Hashable
+from typing import Any
 
 
 class Expression:
@@ -63,6 +64,9 @@ class AtLeast(Expression):
         self.least = operator.index(least)
         self.operands = operands
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_table, (_as_table(self),)
+
     def _outline(self) -> list[str]:
         """Written out whole, shared gates could be exponentially long."""
         shown = [_brief(operand) for operand in self.operands[:8]]
@@ -77,6 +81,54 @@ def _brief(operand: Hashable) -> str:
     if isinstance(operand, Not):
         return f"Not({_brief(operand.operand)})"
     return f"{type(operand).__name__}(...)" if isinstance(operand, AtLeast) else reprlib.repr(operand)
+
+
+def _bare(operand: Hashable) -> tuple[Hashable, bool]:
+    negated = False
+    while isinstance(operand, Not):
+        operand, negated = operand.operand, not negated
+    return operand, negated
+
+
+# A gate's class, its least, and for each operand whether it is an earlier row, that or its name, and its sign.
+Row = tuple[type[AtLeast], int, list[tuple[bool, Any, bool]]]
+
+
+def _as_table(top: AtLeast) -> list[Row]:
+    """pickle recurses, and gates that a loop builds are deeper than it can go."""
+    rows: list[Row] = []
+    places: dict[AtLeast, int] = {}
+    path = [(top, iter(top.operands))]
+    while path:
+        gate, rest = path[-1]
+        inner = next((one for one, _ in map(_bare, rest) if isinstance(one, AtLeast) and one not in places), None)
+        if inner is not None:
+            path.append((inner, iter(inner.operands)))
+            continue
+        places[path.pop()[0]] = len(rows)
+        operands = [
+            (True, places[one], negated) if isinstance(one, AtLeast) else (False, one, negated)
+            for one, negated in map(_bare, gate.operands)
+        ]
+        rows.append((type(gate), gate.least, operands))
+    return rows
+
+
+def _from_table(rows: list[Row]) -> AtLeast:
+    gates: list[AtLeast] = []
+    for kind, least, operands in rows:
+        gate = object.__new__(kind)
+        signed = ((gates[one] if is_row else one, negated) for is_row, one, negated in operands)
+        gate.least, gate.operands = least, tuple(Not(one) if negated else one for one, negated in signed)
+        gates.append(gate)
+    return gates[-1]
+
+
+def spelling(name: Hashable) -> str:
+    """A text to sort names by, which unlike a set's repr is the same in every process."""
+    if isinstance(name, frozenset):
+        return f"{{{','.join(sorted(map(spelling, name)))}}}"
+    return f"({','.join(map(spelling, name))})" if isinstance(name, tuple) else repr(name)
 
 
 class And(AtLeast):

@@ -15,6 +15,12 @@ from dnfcount._types import Options, Path
 Value = TypeVar("Value")
 
 
+def _name(name: object) -> str:
+    if not isinstance(name, str):
+        raise TypeError(f"a model's names are strings, and {name!r} is not")
+    return name
+
+
 def _only(found: Mapping[str, Value]) -> Value:
     if len(found) != 1:
         raise InputError(f"the name fits {', '.join(found)}; write it in full")
@@ -53,11 +59,11 @@ class Model:
     def with_probabilities(self, p: Mapping[str, float]) -> Model:
         """A model in which these events or gates have these probabilities. 0 and 1 also switch a house event."""
         files, mission_time, changes = self._source
-        return type(self)(files, mission_time, {**changes, **{name: float(value) for name, value in p.items()}})
+        return type(self)(files, mission_time, {**changes, **{_name(name): float(value) for name, value in p.items()}})
 
     def probabilities(self, targets: Iterable[str] | None = None, **options: Unpack[Options]) -> dict[str, Result]:
         """Of each target, or of all of `self.targets`. They share their work, and delta holds for each."""
-        names = self.targets if targets is None else [targets] if isinstance(targets, str) else list(targets)
+        names = self.targets if targets is None else [targets] if isinstance(targets, str) else [*map(_name, targets)]
         with naming(self._names):
             return {name: Result(*fields) for name, fields in self._model.quantify(names, options).items()}
 
@@ -86,7 +92,7 @@ class Model:
     def _target(self, name: str | None) -> str:
         if name is None and len(self.targets) != 1:
             raise ValueError(f"the model has {len(self.targets)} targets, so name one: {self.targets[:8]}")
-        return self.targets[0] if name is None else name
+        return self.targets[0] if name is None else _name(name)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), self._source

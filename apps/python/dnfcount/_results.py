@@ -1,7 +1,10 @@
 """What counts give."""
 from __future__ import annotations
 
+import abc
+import functools
 import math
+import numbers
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -19,9 +22,46 @@ def _short(number: Number) -> str:
     return f"{number:.6g}"
 
 
-@dataclass(frozen=True, slots=True, repr=False)
-class Result:
-    """A count or a probability. float(result) is its value.
+@functools.total_ordering
+class _Figure(abc.ABC):
+    """Converts, formats and compares as its value does. Arithmetic would lose the interval, so that takes float()."""
+
+    __slots__ = ()
+
+    @abc.abstractmethod
+    def _figure(self) -> Number:
+        ...
+
+    def __float__(self) -> float:
+        if isinstance(self._figure(), Decimal) and self._figure() > 1:
+            raise OverflowError(f"{self:.3g} is too large for a float")
+        return float(self._figure())
+
+    def __int__(self) -> int:
+        return int(self._figure())
+
+    def __bool__(self) -> bool:
+        return bool(self._figure())
+
+    def __round__(self, digits: int | None = None) -> Any:
+        return round(self._figure()) if digits is None else round(self._figure(), digits)
+
+    def __format__(self, form: str) -> str:
+        return format(self._figure(), form) if form else str(self)
+
+    def __eq__(self, other: object) -> bool:
+        return other == self._figure() if isinstance(other, (_Figure, numbers.Number)) else NotImplemented
+
+    def __lt__(self, other: _Figure | Number) -> bool:
+        return other > self._figure() if not isinstance(other, _Figure) else self._figure() < other._figure()
+
+    def __hash__(self) -> int:
+        return hash(self._figure())
+
+
+@dataclass(frozen=True, slots=True, repr=False, eq=False)
+class Result(_Figure):
+    """A count or a probability. It converts, formats and compares as its value does.
 
     count: the value. An exact unweighted count of up to 100,000 digits is an int. A figure outside a float's range
         is a Decimal.
@@ -45,13 +85,10 @@ class Result:
     epsilon: float | None
     delta: float
 
-    def __float__(self) -> float:
+    def _figure(self) -> Number:
         if self.epsilon is None:
             raise ValueError("the run was stopped before it had an estimate; use its lower and upper")
-        return float(self.count)
-
-    def __format__(self, form: str) -> str:
-        return format(self.count, form) if form else str(self)
+        return self.count
 
     def __repr__(self) -> str:
         if self.exact:
@@ -61,19 +98,16 @@ class Result:
         return f"Result({value}in [{_short(self.lower)}, {_short(self.upper)}], {self.method}{state})"
 
 
-@dataclass(frozen=True, slots=True, repr=False)
-class Measure:
-    """A figure, and an interval that holds its true value. float(measure) is the figure."""
+@dataclass(frozen=True, slots=True, repr=False, eq=False)
+class Measure(_Figure):
+    """A figure, and an interval that holds its true value. It converts, formats and compares as the figure does."""
 
     value: Number
     lower: Number
     upper: Number
 
-    def __float__(self) -> float:
-        return float(self.value)
-
-    def __format__(self, form: str) -> str:
-        return format(self.value, form) if form else str(self)
+    def _figure(self) -> Number:
+        return self.value
 
     def __repr__(self) -> str:
         interval = f" in [{_short(self.lower)}, {_short(self.upper)}]" if self.lower < self.upper else ""
@@ -105,7 +139,7 @@ class Importance(Mapping[Hashable, EventImportance]):
     """The importance of each event by its name, most critical first, and the formula's probability as `result`.
 
     All the intervals hold together, except with probability delta. Events of a file that have no influence are left
-    out, and so are those that a stopped run has not reached.
+    out. After a stopped run only the intervals mean something, and events may be missing.
     """
 
     def __init__(self, result: tuple[Any, ...], events: dict[Hashable, Any], idle: dict[Hashable, float]) -> None:
@@ -126,10 +160,13 @@ class Importance(Mapping[Hashable, EventImportance]):
         return len(self._events)
 
     def __repr__(self) -> str:
+        def shown(measure: Measure) -> str:
+            return f"{measure:.4g}" if self.result.complete else f"{measure.lower:.2g} to {measure.upper:.2g}"
+
         rows = [("event", "probability", "criticality", "birnbaum")]
         for name, _ in zip(self, range(15)):
             event = self[name]
-            rows.append((str(name), f"{event.probability:.4g}", f"{event.criticality:.4g}", f"{event.birnbaum:.4g}"))
+            rows.append((str(name), f"{event.probability:.4g}", shown(event.criticality), shown(event.birnbaum)))
         width = max(len(row[0]) for row in rows)
         lines = [f"{name:{width}}  {p:11}  {criticality:11}  {birnbaum}" for name, p, criticality, birnbaum in rows]
         return "\n".join([repr(self.result), *lines, *[f"and {len(self) - 15} more"] * (len(self) > 15)])

@@ -9,6 +9,7 @@ from dnfcount._arrays import MOST_VARIABLES, unwrapped
 from dnfcount._counting import natural, prepared
 from dnfcount._errors import InputError, naming
 from dnfcount._files import Formula
+from dnfcount._logic import Expression
 from dnfcount._results import Result
 from dnfcount._types import Cubes, Options, Path, Probabilities
 
@@ -88,9 +89,15 @@ def sketch(
     >>> sketch([{"a"}], p) | sketch([{"b"}], p) == sketch([{"b"}, {"a"}], p)
     True
     """
-    if hasattr(p, "keys") and not isinstance(formula, Formula) and not hasattr(formula, "shape"):
-        return Sketch(_core.sketch_names(formula, p, options))
+    by_name = hasattr(p, "keys")
+    if variables is not None and (by_name or isinstance(formula, Formula)):
+        raise TypeError("only numbered cubes take a number of variables")
     if isinstance(formula, Formula):
         return Sketch(_core.sketch(prepared(formula, p), options))
+    if isinstance(formula, Expression):
+        raise InputError(f"a sketch takes only flat cubes, and {formula} is a gate")
+    cubes = unwrapped(formula)
+    if by_name and not isinstance(cubes, _core.ArrayCubes):
+        return Sketch(_core.sketch_names(cubes, p, options))
     stated = None if variables is None else natural(variables, "variables", MOST_VARIABLES)
-    return Sketch(_core.sketch(_core.prepare(unwrapped(formula), p, stated, True), options))
+    return Sketch(_core.sketch(_core.prepare(cubes, p, stated, True), options))

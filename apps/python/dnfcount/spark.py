@@ -61,7 +61,8 @@ def _listed(columns: Columns) -> list[Column]:
 def event(relation: str, key: Columns, p: str | Column | float) -> Event:
     """That this tuple exists. Equal relation and key mean the same event, and others are independent.
 
-    A key is one or more columns of integers, floats, strings, bytes or dates. One that is all null cannot exist.
+    A key is one or more columns of integers, floats, strings, bytes or dates. One that is all null cannot exist,
+    and one that is partly null is an error.
     """
     if not _listed(key):
         raise ValueError("a key needs a column")
@@ -70,6 +71,8 @@ def event(relation: str, key: Columns, p: str | Column | float) -> Event:
 
 def choice(relation: str, key: Columns, alternative: Columns, p: str | Column | float) -> Event:
     """That this key takes this alternative. A key's alternatives exclude each other. A sketch cannot take one."""
+    if not _listed(alternative):
+        raise ValueError("an alternative needs a column")
     return dataclasses.replace(event(relation, key, p), alternative=_listed(alternative))
 
 

@@ -4,12 +4,12 @@ The gradient is each event's Birnbaum importance, so it is exact where that is c
 """
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence, Set
 from typing import Any, Unpack
 
 import torch
 
-from dnfcount import _core
+from dnfcount import Formula, _core
 from dnfcount._arrays import unwrapped
 from dnfcount._types import Cubes, Options
 
@@ -39,6 +39,10 @@ def _apply(
 ) -> torch.Tensor:
     if not torch.is_tensor(p) or not p.is_floating_point() or p.dim() == 0:
         raise TypeError("p must be a tensor of floats, with the variables in its last dimension")
+    if isinstance(names, (Set, Mapping)):
+        raise TypeError("the names must be a list, in the order of the columns")
+    if isinstance(formula, Formula):
+        raise TypeError("a Formula has its own weights; pass cubes or a gate")
     columns = None if names is None else {name: column for column, name in enumerate(names)}
     if names is not None and not len(names) == len(columns or ()) == p.shape[-1]:
         raise ValueError(f"p has {p.shape[-1]} columns, so it needs as many different names")

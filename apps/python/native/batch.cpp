@@ -11,7 +11,7 @@ namespace dnfcount::python {
 
 void for_each_item(const PythonCall& call, std::size_t items, const char* noun,
                    const std::function<void(std::size_t, const Runtime&)>& work) {
-  const nb::gil_scoped_release released;
+  const WithoutGil released;
   if (items <= 1) return items == 0 ? void() : work(0, call.runtime());
   std::stop_source stop;
   Runtime runtime = call.runtime().resolved();

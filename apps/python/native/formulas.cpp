@@ -18,7 +18,7 @@ Prepared prepare(nb::handle cubes, nb::handle p, std::optional<std::uint32_t> va
                  nb::handle weights, nb::handle shown) {
   Posed posed = Posed::read(cubes, p, variables, nb::none(), weigh_all);
   Statement& statement = posed.statement;
-  std::optional<nb::gil_scoped_release> released;
+  std::optional<WithoutGil> released;
   if (statement.arrays || statement.cubes.size() > 1000) released.emplace();
   Formula formula = statement.formula(statement.p);
   released.reset();

@@ -1,5 +1,7 @@
 #include "apps/python/native/leaves.hpp"
 
+#include <nanobind/stl/string_view.h>
+
 #include <cmath>
 
 namespace dnfcount::python {
@@ -51,12 +53,39 @@ void check_cube(nb::handle cube) {
     refuse_type("a cube is a set or a list of literals, not the dict {!r:.80}", cube);
 }
 
+void check_unlisted_name(nb::handle name) {
+  PyObject* const object = name.ptr();
+  if (PyIter_Check(object) != 0 || PyRange_Check(object) || PyDictValues_Check(object))
+    refuse_type("{!r:.80} is no name; to pass its items to a gate, write * before it", name);
+  bool doubtful = name.is_none();
+  if (std::string_view text; PyUnicode_Check(object) && nb::try_cast(name, text)) {
+    doubtful = text.empty() || (text[0] == '-' && text.find_first_not_of("0123456789", 1) == text.npos);
+  } else if (PyNumber_Check(object) != 0) {
+    doubtful = integer_of(name).value_or(-1) < 0;
+  }
+  if (doubtful) {
+    refuse_type(
+        "{!r:.80} is neither a name nor, here, a literal; DIMACS literals are all integers, and a dict of "
+        "probabilities allows any names",
+        name);
+  }
+}
+
 double probability_of(nb::handle value, nb::handle name) {
   const double p = PyFloat_AsDouble(value.ptr());
   if (p == -1) PyErr_Clear();
   if (!(p >= 0 && p <= 1))
     refuse("the probability of {!r:.80} must be a number from 0 to 1, not {!r:.80}", name, value);
+  if (p == 0 && PyObject_IsTrue(value.ptr()) == 1)
+    refuse("the probability of {!r:.80} is too small for a float: {!r:.80}", name, value);
   return p;
+}
+
+NamedChances::NamedChances(nb::handle mapping) : mapping_(mapping) {
+  if (PyDict_Check(mapping.ptr()) || !nb::hasattr(mapping, "iloc")) return;
+  // pandas numbers the rows of a column from 0, and variables count from 1.
+  if (nb::getattr(nb::getattr(mapping, "index"), "start", nb::none()).equal(nb::int_(0)))
+    refuse_type("p could be by label or by position; pass its to_dict() or its to_numpy()");
 }
 
 nb::object NamedChances::find(nb::handle name) const {

@@ -25,6 +25,9 @@ bool strip_negations(nb::object& item);
 std::optional<std::int64_t> integer_of(nb::handle item);
 /// Throws unless the items of `cube` are meant as literals.
 void check_cube(nb::handle cube);
+/// Without a dict of probabilities, nothing else catches padding, a row of a matrix or a forgotten `*`, which
+/// would be counted as events.
+void check_unlisted_name(nb::handle name);
 
 /// Throws unless `value` is a number from 0 to 1.
 double probability_of(nb::handle value, nb::handle name);
@@ -32,7 +35,7 @@ double probability_of(nb::handle value, nb::handle name);
 /// Probabilities by name.
 class NamedChances {
  public:
-  explicit NamedChances(nb::handle mapping) : mapping_(mapping) {}
+  explicit NamedChances(nb::handle mapping);
 
   /// Whether dict() would take it as a mapping.
   static bool fits(nb::handle p) { return PyDict_Check(p.ptr()) != 0 || nb::hasattr(p, "keys"); }

@@ -15,7 +15,7 @@ Model parse_model(const nb::tuple& texts, double mission_time,
   std::vector<std::string_view> contents;
   for (const nb::handle text : texts) contents.push_back(view_of(nb::cast<nb::bytes>(text)));
   const auto warn = [&](const std::filesystem::path& file, std::uint64_t line, std::string_view message) {
-    const nb::gil_scoped_acquire acquired;
+    const WithGil acquired;
     warnings.attr("append")(nb::make_tuple(std::stoi(file), line, message));
   };
   return PythonCall(nb::dict()).run([&](const Options&, const Runtime& runtime) {

@@ -28,7 +28,7 @@ void raise_error(const std::exception_ptr& thrown, void* /*payload*/) {
 
 ReadOptions reading_options(bool as_dnf, bool ignore_header, nb::handle warnings) {
   return {as_dnf, ignore_header, [warnings](std::uint64_t line, std::string_view message) {
-            const nb::gil_scoped_acquire acquired;
+            const WithGil acquired;
             warnings.attr("append")(nb::make_tuple(0, line, text_of(message)));
           }};
 }

@@ -15,7 +15,24 @@ namespace {
 /// Until the variables are counted, gates are numbered down from here.
 constexpr std::int32_t kFirstGate = INT32_MAX;
 
-bool is_one_number(nb::handle p) { return PyFloat_Check(p.ptr()) || PySequence_Check(p.ptr()) == 0; }
+bool is_one_number(nb::handle p) {
+  if (PyFloat_Check(p.ptr()) || !is_collection(p)) return true;
+  if (PyList_Check(p.ptr()) || PyTuple_Check(p.ptr())) return false;
+  if (nb::hasattr(p, "ndim")) return nb::getattr(p, "ndim").equal(nb::int_(0));
+  if (PySequence_Check(p.ptr()) == 0)
+    refuse_type("p must be a dict, a sequence or a number, not {!r:.80}", p);
+  return false;
+}
+
+/// Whether `<` is a total order on names of its kind, if it is defined at all. On sets it is not.
+bool has_plain_order(nb::handle name) {
+  const auto is_plain = [](nb::handle part) {
+    return PyUnicode_CheckExact(part.ptr()) || PyLong_CheckExact(part.ptr());
+  };
+  if (!PyTuple_CheckExact(name.ptr())) return is_plain(name);
+  const auto parts = nb::borrow<nb::tuple>(name);
+  return std::all_of(parts.begin(), parts.end(), is_plain);
+}
 
 class CubeReader {
  public:
@@ -46,6 +63,14 @@ class CubeReader {
       out_.cubes.ends.push_back(out_.cubes.literals.size());
       if (out_.cubes.size() % 4096 == 0) check_signals();
     }
+  }
+
+  void read_condition(nb::handle condition) {
+    const std::size_t names = posed_.names.size();
+    const std::size_t gates = out_.gates.size();
+    out_.condition = literal_of(condition);
+    if (!chances_ && posed_.names.size() > names && out_.gates.size() == gates)
+      refuse("the condition {!r:.80} is not among the formula's names", condition);
   }
 
   std::int32_t literal_of(nb::handle given) {
@@ -95,6 +120,7 @@ class CubeReader {
       refuse_type("{!r:.80} is not hashable, so it is no name; combine names with And, Or and Not", leaf);
     }
     if (known == nullptr) {
+      if (!chances_) check_unlisted_name(leaf);
       posed_.numbers[leaf] = ++greatest_;
       posed_.names.append(leaf);
     }
@@ -147,10 +173,10 @@ class CubeReader {
   /// The order of a set of strings differs from one process to the next, and a seed's result must not. This
   /// gives each variable's new number.
   std::vector<std::int32_t> sort_names() {
-    if (PyList_Sort(posed_.names.ptr()) != 0) {
-      if (PyErr_ExceptionMatches(PyExc_TypeError) == 0) throw nb::python_error();
+    if (!std::all_of(posed_.names.begin(), posed_.names.end(), has_plain_order) ||
+        PyList_Sort(posed_.names.ptr()) != 0) {
       PyErr_Clear();
-      posed_.names.attr("sort")(nb::arg("key") = nb::module_::import_("builtins").attr("repr"));
+      posed_.names.attr("sort")(nb::arg("key") = nb::module_::import_("dnfcount._logic").attr("spelling"));
     }
     std::vector<std::int32_t> places(greatest_ + 1);
     std::int32_t place = 0;
@@ -218,7 +244,7 @@ void weigh(Posed& posed, nb::handle p, const std::optional<NamedChances>& by_nam
     for (const std::uint32_t variable : out.weighted) out.p.push_back(array.data()[variable - 1]);
   } else {
     for (const std::uint32_t variable : out.weighted)
-      out.p.push_back(probability_of(nb::object(p[nb::int_(variable - 1)]), nb::int_(variable)));
+      out.p.push_back(probability_of(p[nb::int_(variable - 1)], nb::int_(variable)));
   }
 }
 
@@ -233,7 +259,7 @@ Posed Posed::read(nb::handle cubes, nb::handle p, std::optional<std::uint32_t> v
   } else {
     reader.read_cubes(cubes);
   }
-  if (!condition.is_none()) posed.statement.condition = reader.literal_of(condition);
+  if (!condition.is_none()) reader.read_condition(condition);
   if (!p.is_none() && !reader.chances() && !is_one_number(p)) {
     const auto given = static_cast<std::uint32_t>(std::min<std::size_t>(nb::len(p), UINT32_MAX));
     const std::optional<ArrayCubes>& arrays = posed.statement.arrays;
@@ -247,7 +273,8 @@ Posed Posed::read(nb::handle cubes, nb::handle p, std::optional<std::uint32_t> v
 }
 
 nb::object Posed::name_of(std::uint32_t variable) const {
-  return named ? nb::object(names[variable - 1]) : nb::int_(variable);
+  if (named) return names[variable - 1];
+  return nb::int_(variable);
 }
 
 std::uint32_t Posed::variable_of(nb::handle name) const {

@@ -71,7 +71,7 @@ void PythonCall::set(std::string_view keyword, nb::handle value) {
 // Taking the GIL from a busy Python thread takes 5 ms, so that is done less often than the library calls.
 void PythonCall::pulse(const Progress& progress) {
   if (std::chrono::steady_clock::now() < next_pulse_) return;
-  const nb::gil_scoped_acquire acquired;
+  const WithGil acquired;
   check_signals();
   if (progress_.is_none() || progress_.is(Py_True)) {
     progress_ = nb::module_::import_("dnfcount._progress").attr("Bar")(progress_.is(Py_True));

@@ -5,6 +5,8 @@
 #include <chrono>
 #include <dnfcount/dnfcount.hpp>
 
+#include "apps/python/native/gil.hpp"
+
 namespace dnfcount::python {
 
 namespace nb = nanobind;
@@ -39,8 +41,8 @@ class PythonCall {
 
   /// Gives `work(options, runtime)`, while other Python threads run.
   template <class Work>
-  auto run(Work work) const {
-    const nb::gil_scoped_release released;
+  [[nodiscard]] auto run(Work work) const {
+    const WithoutGil released;
     return work(options_, runtime_);
   }
 

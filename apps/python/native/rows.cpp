@@ -37,7 +37,7 @@ Key key_of(nb::handle name, int depth = 0) {  // NOLINT(misc-no-recursion): `dep
 Event event_named(nb::handle name, double p) {
   std::string_view relation;
   if (PyTuple_Check(name.ptr()) && nb::len(name) == 2 && nb::try_cast(name[0], relation) && !relation.empty())
-    return Event::tuple(relation, key_of(nb::object(name[1])), p);
+    return Event::tuple(relation, key_of(name[1]), p);
   return Event::tuple("", key_of(name), p);
 }
 
@@ -69,11 +69,10 @@ class SketchFeed {
 
   void flush() {
     check_signals();
-    call_.run([&](const Options&, const Runtime&) {
-      const Runtime runtime = rest();
-      for (const EventRow& row : rows_) sketch_.add_row(row, runtime);
-      rows_.clear();
-    });
+    const WithoutGil released;
+    const Runtime runtime = rest();
+    for (const EventRow& row : rows_) sketch_.add_row(row, runtime);
+    rows_.clear();
   }
 
   PythonCall call_;
@@ -112,10 +111,10 @@ struct EventColumn {
   [[nodiscard]] Event at(std::size_t row) const {
     const nb::object key = keys[row];
     if (key.is_none()) return negated ? Event::certain() : Event::impossible();
-    const double chance = probability_of(nb::object(p[row]), key);
-    const Event event = alternatives.is_none() ? Event::tuple(relation, key_of(key), chance)
-                                               : Event::choice(relation, key_of(key),
-                                                               key_of(nb::object(alternatives[row])), chance);
+    const double chance = probability_of(p[row], key);
+    const Event event = alternatives.is_none()
+                            ? Event::tuple(relation, key_of(key), chance)
+                            : Event::choice(relation, key_of(key), key_of(alternatives[row]), chance);
     return negated ? !event : event;
   }
 };
@@ -182,7 +181,7 @@ nb::bytes merge_sketches(const nb::bytes& first, nb::handle others) {
   for (const nb::handle other : others) {
     const std::string_view bytes = view_of(nb::cast<nb::bytes>(other));
     check_signals();
-    const nb::gil_scoped_release released;
+    const WithoutGil released;
     all.merge(Sketch::from_bytes(bytes));
   }
   const std::string bytes = all.bytes();

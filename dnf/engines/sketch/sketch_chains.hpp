@@ -39,7 +39,8 @@ class SketchChains {
   /// What one batch needs besides its cubes.
   struct Batch;
 
-  gf2::LeastPoints search(std::size_t chain, gf2::LeastPoints::Point limit, const Batch& batch) const;
+  [[nodiscard]] gf2::LeastPoints search(std::size_t chain, gf2::LeastPoints::Point limit,
+                                        const Batch& batch) const;
   void fill(std::size_t chain, const Batch& batch);
 
   std::uint64_t seed_;

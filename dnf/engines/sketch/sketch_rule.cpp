@@ -39,8 +39,8 @@ SketchRule SketchRule::of(double epsilon, double delta) {
   // The rest of epsilon and delta covers the rounding of weights, of this arithmetic, and of printing.
   const double tolerance = epsilon * (1 - 0x1p-10);
   const double unit = (1 + tolerance) / (tolerance * tolerance);
-  const auto suffices = [&](std::uint32_t chains, std::uint32_t points) {
-    return 2 * majority_fails(chains, 1 / (1 + points / unit)) <= delta * (1 - 0x1p-20);
+  const auto suffices = [&](std::uint32_t many, std::uint32_t each) {
+    return 2 * majority_fails(many, 1 / (1 + each / unit)) <= delta * (1 - 0x1p-20);
   };
   SketchRule best{};
   double least = HUGE_VAL;

@@ -127,7 +127,7 @@ TEST_CASE("sketches that do not fit together are refused by their difference, an
   CHECK_FAULT(sketch.merge(Sketch(Specimen{5, {}, {{4, {0.5, 1.5}}}}.formula(), kCoarse)), "weights");
   CHECK_FAULT(sketch.merge(Sketch(Specimen{5, {}, {}, {{1U}}}.formula(), kCoarse)), "projections");
   CHECK_FAULT(sketch.merge(Sketch(kCoarse)), "named events");
-  CHECK_FAULT(sketch.add_cube({6}), "6");
+  CHECK_FAULT(sketch.add_cube({6}), "variable 6");
   CHECK_FAULT(sketch.add_row({Event::certain()}), "takes cubes");
   CHECK_FAULT(Sketch::from_bytes(before).add_cube({1}), "forgotten its weights");
   CHECK((sketch.bytes() == before));
