@@ -92,8 +92,8 @@ EventReader::EventReader(std::string_view event) : rest_(event) {
                                       static_cast<int>(header[kVersionAt]), " of a later release"));
   }
   version_1_ = header[kVersionAt] == 1;
-  impossible_ = event == kImpossibleEvent;
-  nested_ = header == kNestedEvent;
+  impossible_ = version_1_ && header.back() == kImpossibleEvent.back() && rest_.empty();
+  nested_ = !version_1_ && header.back() == kNestedEvent.back();
   if (!impossible_ && !nested_ && header.back() != kCertainEvent.back()) not_an_event();
   if (nested_) atoms_left_ = take_word();
 }

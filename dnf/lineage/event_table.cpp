@@ -18,21 +18,31 @@ constexpr std::uint32_t kNeighbours = 8;
 constexpr std::size_t kProbeStep = kNeighbours + 1;
 
 /// A name has at least two lengths, and so a word.
+std::uint64_t word_in(std::string_view name, std::size_t at) {
+  std::uint64_t word = 0;
+  std::memcpy(&word, name.data() + at, sizeof word);
+  return word;
+}
+
 std::uint32_t hash_of_name(std::string_view name) {
-  const auto word_at = [&](std::size_t at) {
-    std::uint64_t word = 0;
-    std::memcpy(&word, name.data() + at, sizeof word);
-    return word;
-  };
   const auto last = static_cast<unsigned char>(name.back());
   std::uint64_t hash = last / kNeighbours;
   const std::size_t body = name.size() - 1;
   for (std::size_t at = 0; at < body; at += sizeof hash) {
-    hash = (hash ^ word_at(std::min(at, body - std::min(body, sizeof hash)))) * 0x9e3779b97f4a7c15;
+    hash = (hash ^ word_in(name, std::min(at, body - std::min(body, sizeof hash)))) * 0x9e3779b97f4a7c15;
     hash ^= hash >> 32;
   }
   const auto mixed = static_cast<std::uint32_t>(core::Random::mix(hash));
   return mixed ^ last % kNeighbours;
+}
+
+/// Names are short, so calling memcmp would cost more than comparing them.
+bool same_name(std::string_view a, std::string_view b) {
+  constexpr std::size_t kWord = sizeof(std::uint64_t);
+  if (a.size() != b.size()) return false;
+  std::uint64_t differing = word_in(a, a.size() - kWord) ^ word_in(b, a.size() - kWord);
+  for (std::size_t at = 0; at + kWord < a.size(); at += kWord) differing |= word_in(a, at) ^ word_in(b, at);
+  return differing == 0;
 }
 
 }  // namespace
@@ -73,7 +83,7 @@ std::uint32_t EventTable::intern(EventName name, double probability, std::uint32
       return size() - 1;
     }
     const std::uint32_t id = slot.number - 1;
-    if (slot.hash != hash || this->name(id).bytes() != name.bytes()) continue;
+    if (slot.hash != hash || !same_name(this->name(id).bytes(), name.bytes())) continue;
     const double known = events_[id].probability;
     if (known == probability) return id;
     throw core::InputError(core::text("the event ", name.describe_briefly(), " has two probabilities, ",
