@@ -9,7 +9,7 @@ from perf.bench.families import Join
 from perf.bench.hosts import HOSTS, Database, seconds_in
 from perf.bench.measure import Row, Settings, report
 
-ROUNDS = 5
+ROUNDS = 9
 SMALL_GROUPS = 100000
 EVENTS = "dnf_event('r', r.x, r.p), dnf_event('s', s.id, s.p), dnf_event('t', t.y, t.p)"
 JOIN = "FROM r JOIN s ON s.x = r.x JOIN t ON t.y = s.y"
@@ -56,7 +56,7 @@ def write_tables(folder: Path, scale: int) -> dict[str, Path]:
 def run(settings: Settings) -> None:
     """A join's one answer, its sketch, its answers by x, and many small groups, at 200,000 rows and ten times that."""
     rows: list[Row] = []
-    for scale, rounds in ((1, ROUNDS), (10, 2)):
+    for scale, rounds in ((1, ROUNDS), (10, 3)):
         tables = write_tables(settings.inputs / "tables", scale)
         first_sum, first_prob = QUERIES["one answer"]
         script = "".join(f"{sql};\nPEAK\n" for sql in (first_sum, SKETCH, first_prob))
