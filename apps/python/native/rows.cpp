@@ -119,9 +119,9 @@ struct EventColumn {
   }
 };
 
-class EventColumns {
+class RowColumns {
  public:
-  explicit EventColumns(nb::handle columns) {
+  explicit RowColumns(nb::handle columns) {
     for (const nb::handle column : columns) {
       columns_.push_back({nb::cast<std::string>(column[0]), nb::cast<nb::list>(column[1]),
                           nb::cast<nb::list>(column[2]), column[3], nb::cast<bool>(column[4])});
@@ -143,7 +143,7 @@ class EventColumns {
 nb::bytes sketch_tables(nb::handle tables, const nb::dict& keywords) {
   SketchFeed feed(keywords);
   for (const nb::handle columns : tables) {
-    const EventColumns table(columns);
+    const RowColumns table(columns);
     for (std::size_t i = 0; i < table.rows(); ++i) feed.add(table.row(i));
   }
   return feed.finish();
@@ -152,7 +152,7 @@ nb::bytes sketch_tables(nb::handle tables, const nb::dict& keywords) {
 /// The probability of each group of neighbouring rows.
 nb::list count_groups(nb::handle columns, const std::vector<std::size_t>& sizes, const nb::dict& keywords) {
   const PythonCall call(keywords);
-  const EventColumns table(columns);
+  const RowColumns table(columns);
   nb::list results;
   std::size_t row = 0;
   for (const std::size_t size : sizes) {
