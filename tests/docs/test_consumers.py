@@ -35,9 +35,10 @@ class Consumers(Case):
         git = ["git", "-C", repository, "-c", "user.name=test", "-c", "user.email=test@localhost"]
         for arguments in (["init", "-b", "main"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Snapshot"]):
             self.succeed(*git, *arguments)
-        # As on a machine that has only the packages that release 1.0 asked for.
+        # As on a machine that has only the packages that release 1.0 asked for. Large units only shorten the test.
+        options = "DISABLE_FIND_PACKAGE_EXPAT=ON", "UNITY_BUILD=ON", "UNITY_BUILD_BATCH_SIZE=24"
         build = self.build_and_run(
-            "fetched", f"-DDNFCOUNT_URL=file://{repository}", "-DCMAKE_DISABLE_FIND_PACKAGE_EXPAT=ON"
+            "fetched", f"-DDNFCOUNT_URL=file://{repository}", *(f"-DCMAKE_{option}" for option in options)
         )
         targets = self.succeed("cmake", "--build", build, "--target", "help")
         self.assertIn("dnfcount_gf2", targets)
