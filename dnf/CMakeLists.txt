@@ -158,6 +158,7 @@ dnfcount_add_layer(
           lineage/key_text.cpp
           lineage/lineage_text.cpp
           lineage/nested_event.cpp
+          lineage/row_queue.cpp
           lineage/rows.cpp
           ${xml_parser}
   KERNELS engines/diagram/diagram_kernels.cpp
@@ -171,7 +172,7 @@ if(NOT CMAKE_UNITY_BUILD)
   set_target_properties(dnfcount_dnf PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 endif()
 set_source_files_properties(lineage/event.cpp lineage/event_table.cpp lineage/encoding.cpp lineage/key.cpp
-                            lineage/rows.cpp PROPERTIES UNITY_GROUP rows)
+                            lineage/row_queue.cpp lineage/rows.cpp PROPERTIES UNITY_GROUP rows)
 set_source_files_properties(api/call.cpp PROPERTIES COMPILE_DEFINITIONS DNFCOUNT_VERSION="${PROJECT_VERSION}")
 
 get_property(objects GLOBAL PROPERTY DNFCOUNT_OBJECTS)

@@ -36,7 +36,7 @@ void Aggregate::add_row(DnfStep step, Arguments arguments, const Cancellation& c
   if (step == DNF_ROW_SKETCHED)
     return sketch_.add_row({parameters_.epsilon, parameters_.delta}, {events.data(), events.size()},
                            cancelled);
-  rows_.add({events.data(), events.size()});
+  queue_.add({events.data(), events.size()});
 }
 
 void Aggregate::drop_row() {
@@ -50,13 +50,15 @@ void Aggregate::drop_row() {
 void Aggregate::absorb(Aggregate& other, const Cancellation& cancelled) {
   if (other.parameters_ != Parameters()) agree_on(other.parameters_);
   sketch_.absorb(other.sketch_, cancelled);
-  if (other.rows_.events().size() > rows_.events().size()) std::swap(rows_, other.rows_);
+  dnf::Rows& rows = queue_.rows();
+  dnf::Rows added = std::exchange(other.queue_.rows(), {});
+  if (added.events().size() > rows.events().size()) std::swap(rows, added);
   core::Watch watch = watch_on_host(cancelled);
-  if (other.rows_.cubes().size() > 0) rows_.merge(std::exchange(other.rows_, {}), watch);
+  if (added.cubes().size() > 0) rows.merge(added, watch);
 }
 
 std::string Aggregate::serialise(const Cancellation& cancelled) {
-  std::string bytes = rows_.serialise();
+  std::string bytes = queue_.rows().serialise();
   dnf::put_raw<Parameters>(bytes, {&parameters_, 1});
   std::string sketch;
   sketch_.value(sketch, cancelled);
@@ -65,36 +67,37 @@ std::string Aggregate::serialise(const Cancellation& cancelled) {
 
 Aggregate Aggregate::deserialise(std::string_view bytes) {
   Aggregate aggregate;
-  aggregate.rows_ = dnf::Rows::deserialise(bytes);
+  aggregate.queue_.rows() = dnf::Rows::deserialise(bytes);
   aggregate.parameters_ = dnf::take_raw<Parameters>(bytes)[0];
   if (!bytes.empty()) aggregate.sketch_.add_stored(value_of(DNF_BLOB, bytes));
   return aggregate;
 }
 
-Result Aggregate::result(const Cancellation& cancelled) const {
+Result Aggregate::result(const Cancellation& cancelled) {
   const Options options =
       parameters_.epsilon != 0 ? Options{parameters_.epsilon, parameters_.delta} : Options();
-  return detail::count_rows(rows_, options, on_host_thread(cancelled));
+  return detail::count_rows(queue_.rows(), options, on_host_thread(cancelled));
 }
 
 DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Cancellation& cancelled) {
   core::Watch watch = watch_on_host(cancelled);
+  dnf::Rows& rows = queue_.rows();
   if (dropped_ > 0 && what != DNF_SKETCH) {
-    const dnf::Rows all = std::exchange(rows_, {});
-    rows_.merge(all, watch, std::exchange(dropped_, 0));
+    const dnf::Rows all = std::exchange(rows, {});
+    rows.merge(all, watch, std::exchange(dropped_, 0));
   }
   switch (what) {
     case DNF_ALL:
-      return value_of(DNF_BLOB, buffer = dnf::event_of_rows(rows_, rows_.cubes().size(), watch));
+      return value_of(DNF_BLOB, buffer = dnf::event_of_rows(rows, rows.cubes().size(), watch));
     case DNF_ANY:
       return value_of(
           DNF_BLOB,
           buffer = dnf::event_of_rows(
-              rows_, parameters_.least < 0 ? 1 : static_cast<std::size_t>(parameters_.least), watch));
+              rows, parameters_.least < 0 ? 1 : static_cast<std::size_t>(parameters_.least), watch));
     case DNF_SKETCH:
       return sketch_.value(buffer, cancelled);
     case DNF_LINEAGE:
-      return value_of(DNF_TEXT, buffer = dnf::lineage_text(rows_, watch));
+      return value_of(DNF_TEXT, buffer = dnf::lineage_text(rows, watch));
     case DNF_REPORT: {
       Result found = result(cancelled);
       // No row has told it the tolerance, and it is exactly 0 anyway.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "apps/sql/sketches.hpp"
-#include "dnf/lineage/rows.hpp"
+#include "dnf/lineage/row_queue.hpp"
 
 namespace dnfcount::sql {
 
@@ -22,7 +22,7 @@ class Aggregate {
   /// The group's value, whose bytes are in `buffer`. More rows may follow.
   DnfValue finish(DnfFinal what, std::string& buffer, const Cancellation& cancelled);
   /// The memory that it holds.
-  [[nodiscard]] std::size_t bytes() const { return sizeof(*this) + rows_.bytes() + sketch_.bytes(); }
+  [[nodiscard]] std::size_t bytes() const { return sizeof(*this) + queue_.bytes() + sketch_.bytes(); }
 
  private:
   /// What all rows have to agree on. A group without rows never learns it.
@@ -35,9 +35,9 @@ class Aggregate {
   };
 
   void agree_on(const Parameters& parameters);
-  [[nodiscard]] Result result(const Cancellation& cancelled) const;
+  [[nodiscard]] Result result(const Cancellation& cancelled);
 
-  dnf::Rows rows_;
+  dnf::RowQueue queue_;
   GroupSketch sketch_;  // an aggregate uses either this or the rows
   std::size_t dropped_ = 0;
   Parameters parameters_;

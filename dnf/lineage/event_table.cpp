@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <boost/container/small_vector.hpp>
 #include <utility>
 
 #include "core/random.hpp"
@@ -90,6 +91,34 @@ std::uint32_t EventTable::intern(EventName name, double probability, std::uint32
                                       std::min(known, probability), " and ", std::max(known, probability),
                                       "; give different tuples different keys"));
   }
+}
+
+std::uint32_t EventTable::likely_number(std::uint32_t hash) const {
+  for (std::size_t at = hash;; at += kProbeStep) {
+    const Slot& slot = slots_[at & (slots_.size() - 1)];
+    if (slot.number == 0 || slot.hash == hash) return slot.number;
+  }
+}
+
+// One pass fetches the slots, the next the events that those name, and the third their names.
+void EventTable::intern(std::span<const Atom> atoms, std::span<std::uint32_t> ids) {
+  reserve(events_.size() + atoms.size());
+  boost::container::small_vector<std::uint32_t, 256> hashes(atoms.size(), boost::container::default_init);
+  for (std::size_t i = 0; i < atoms.size(); ++i) hashes[i] = prepare(atoms[i].name);
+  for (std::size_t i = 0; i < atoms.size(); ++i) {
+    ids[i] = likely_number(hashes[i]);
+    if (ids[i] < 2) continue;
+    prefetch(ids[i] - 2);  // where its name begins
+    prefetch(ids[i] - 1);
+  }
+  for (const std::uint32_t number : ids) {
+    if (number == 0) continue;
+    const std::string_view known = name(number - 1).bytes();
+    __builtin_prefetch(&known.front());
+    __builtin_prefetch(&known.back());
+  }
+  for (std::size_t i = 0; i < atoms.size(); ++i)
+    ids[i] = intern(atoms[i].name, atoms[i].probability, hashes[i]);
 }
 
 void EventTable::serialise(std::string& out) const {

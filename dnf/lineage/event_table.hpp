@@ -20,6 +20,8 @@ class EventTable {
   std::uint32_t intern(EventName name, double probability) {
     return intern(name, probability, prepare(name));
   }
+  /// The same for several dozen, whose cache misses overlap.
+  void intern(std::span<const Atom> atoms, std::span<std::uint32_t> ids);
   /// Makes room in the index for so many events in all.
   void reserve(std::size_t events);
 
@@ -51,6 +53,8 @@ class EventTable {
   };
 
   void enter(Slot slot);
+  /// That of the first slot with this hash, which is nearly always the event's, or 0.
+  [[nodiscard]] std::uint32_t likely_number(std::uint32_t hash) const;
 
   core::Buffer<char> names_;
   core::Buffer<StoredEvent> events_;

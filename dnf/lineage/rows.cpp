@@ -27,6 +27,15 @@ void Rows::add(std::span<const std::string_view> events) {
   cubes_.end_cube();
 }
 
+void Rows::add_conjunctions(std::span<const Atom> atoms, std::span<const std::size_t> ends) {
+  const std::size_t first = cubes_.literals.size();
+  cubes_.literals.resize(first + atoms.size());
+  const std::span<Literal> literals(cubes_.literals.data() + first, atoms.size());
+  events_.intern(atoms, literals);
+  for (std::size_t i = 0; i < atoms.size(); ++i) literals[i] = make_literal(literals[i], atoms[i].negated);
+  for (const std::size_t end : ends) cubes_.starts.push_back(first + end);
+}
+
 Literal Rows::add_nested(std::string_view event, EventReader& reader) {
   constexpr std::size_t kWorthKeeping = 512;
   if (event == last_nested_) return last_root_;

@@ -16,6 +16,8 @@ class Rows {
  public:
   /// Adds the conjunction of `events`, which are as in event.hpp. Throws InputError.
   void add(std::span<const std::string_view> events);
+  /// Adds several rows, which end at these places in `atoms`. Throws InputError.
+  void add_conjunctions(std::span<const Atom> atoms, std::span<const std::size_t> ends);
   /// Adds the rows of another object, from number `first` on, and only the events that they have.
   void merge(const Rows& other, core::Watch& watch, std::size_t first = 0);
 
