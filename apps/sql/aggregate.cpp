@@ -6,7 +6,6 @@
 #include "dnf/api/events.hpp"
 #include "dnf/lineage/encoding.hpp"
 #include "dnf/lineage/nested_event.hpp"
-#include "dnf/lineage/raw_parts.hpp"
 
 namespace dnfcount::sql {
 
@@ -58,18 +57,22 @@ void Aggregate::absorb(Aggregate& other, const Cancellation& cancelled) {
 }
 
 std::string Aggregate::serialise(const Cancellation& cancelled) {
-  std::string bytes = queue_.rows().serialise();
-  dnf::put_raw<Parameters>(bytes, {&parameters_, 1});
+  const dnf::Rows& rows = queue_.rows();
+  dnf::PartWriter out(rows.bytes() / 2);
+  rows.serialise(out);
+  out.raw(parameters_);
   std::string sketch;
   sketch_.value(sketch, cancelled);
-  return bytes += sketch;
+  out.bytes(sketch);
+  return std::move(out).finish();
 }
 
 Aggregate Aggregate::deserialise(std::string_view bytes) {
   Aggregate aggregate;
-  aggregate.queue_.rows() = dnf::Rows::deserialise(bytes);
-  aggregate.parameters_ = dnf::take_raw<Parameters>(bytes)[0];
-  if (!bytes.empty()) aggregate.sketch_.add_stored(value_of(DNF_BLOB, bytes));
+  dnf::PartReader in(bytes);
+  aggregate.queue_.rows() = dnf::Rows::deserialise(in);
+  aggregate.parameters_ = in.raw<Parameters>();
+  if (!in.rest().empty()) aggregate.sketch_.add_stored(value_of(DNF_BLOB, in.rest()));
   return aggregate;
 }
 
@@ -86,6 +89,7 @@ DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Cancellatio
     const dnf::Rows all = std::exchange(rows, {});
     rows.merge(all, watch, std::exchange(dropped_, 0));
   }
+  rows.rest();
   switch (what) {
     case DNF_ALL:
       return value_of(DNF_BLOB, buffer = dnf::event_of_rows(rows, rows.cubes().size(), watch));

@@ -8,7 +8,6 @@
 #include "core/random.hpp"
 #include "core/text.hpp"
 #include "dnf/formula/literal.hpp"
-#include "dnf/lineage/raw_parts.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -44,6 +43,15 @@ bool same_name(std::string_view a, std::string_view b) {
   std::uint64_t differing = word_in(a, a.size() - kWord) ^ word_in(b, a.size() - kWord);
   for (std::size_t at = 0; at + kWord < a.size(); at += kWord) differing |= word_in(a, at) ^ word_in(b, at);
   return differing == 0;
+}
+
+std::size_t common_prefix(std::string_view a, std::string_view b) {
+  constexpr std::size_t kWord = sizeof(std::uint64_t);
+  const std::size_t most = std::min(a.size(), b.size());
+  std::size_t shared = 0;
+  while (shared + kWord <= most && word_in(a, shared) == word_in(b, shared)) shared += kWord;
+  while (shared < most && a[shared] == b[shared]) ++shared;
+  return shared;
 }
 
 }  // namespace
@@ -121,17 +129,37 @@ void EventTable::intern(std::span<const Atom> atoms, std::span<std::uint32_t> id
     ids[i] = intern(atoms[i].name, atoms[i].probability, hashes[i]);
 }
 
-void EventTable::serialise(std::string& out) const {
-  put_raw<char>(out, names_);
-  put_raw<StoredEvent>(out, events_);
-  put_raw<bool>(out, {&has_choices_, 1});
+// A name is the number of bytes that it shares with the one before, and the rest.
+void EventTable::serialise(PartWriter& out) const {
+  out.number(size());
+  out.number(names_.size());
+  out.raw(has_choices_);
+  std::string_view before;
+  for (std::uint32_t id = 0; id < size(); ++id) {
+    const std::string_view own = name(id).bytes();
+    const std::size_t shared = common_prefix(before, own);
+    out.number(shared);
+    out.number(own.size() - shared);
+    out.bytes(own.substr(shared));
+    out.raw(probability(id));
+    before = own;
+  }
 }
 
-EventTable EventTable::deserialise(std::string_view& bytes) {
+EventTable EventTable::deserialise(PartReader& in) {
   EventTable table;
-  table.names_ = take_raw<char>(bytes);
-  table.events_ = take_raw<StoredEvent>(bytes);
-  table.has_choices_ = take_raw<bool>(bytes)[0];
+  table.events_.resize(in.number());
+  table.names_.resize(in.number());
+  table.has_choices_ = in.raw<bool>();
+  char* end = table.names_.data();
+  const char* before = end;
+  for (StoredEvent& event : table.events_) {
+    const std::size_t shared = in.number();
+    const std::string_view rest = in.bytes(in.number());
+    std::memcpy(end, std::exchange(before, end), shared);
+    end += shared + rest.copy(end + shared, rest.size());
+    event = {static_cast<std::size_t>(end - table.names_.data()), in.raw<double>()};
+  }
   return table;
 }
 

@@ -4,6 +4,7 @@
 
 #include "core/buffer.hpp"
 #include "dnf/lineage/event.hpp"
+#include "dnf/lineage/parts.hpp"
 
 namespace dnfcount::dnf {
 
@@ -24,10 +25,12 @@ class EventTable {
   void intern(std::span<const Atom> atoms, std::span<std::uint32_t> ids);
   /// Makes room in the index for so many events in all.
   void reserve(std::size_t events);
+  /// Frees the index, which is rebuilt when it is next needed.
+  void drop_index() { slots_ = {}; }
 
-  /// As in raw_parts.hpp. The index is left out, and is rebuilt when it is first needed.
-  void serialise(std::string& out) const;
-  static EventTable deserialise(std::string_view& bytes);
+  /// The index is left out.
+  void serialise(PartWriter& out) const;
+  static EventTable deserialise(PartReader& in);
 
   [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(events_.size()); }
   [[nodiscard]] EventName name(std::uint32_t id) const {

@@ -3,9 +3,20 @@
 #include <boost/container/small_vector.hpp>
 #include <vector>
 
-#include "dnf/lineage/raw_parts.hpp"
-
 namespace dnfcount::dnf {
+namespace {
+
+/// The literal that last stood at each place in a row. That of a scanned table is nearly the same in the
+/// next.
+class LastRow {
+ public:
+  Literal& operator[](std::size_t place) { return literals_[std::min(place, literals_.size() - 1)]; }
+
+ private:
+  std::array<Literal, 8> literals_{};
+};
+
+}  // namespace
 
 void Rows::add(std::span<const std::string_view> events) {
   boost::container::small_vector<std::pair<Atom, std::uint32_t>, 8> atoms;
@@ -99,31 +110,44 @@ void Rows::merge(const Rows& other, core::Watch& watch, std::size_t first) {
   }
 }
 
-std::string Rows::serialise() const {
-  std::string out;
-  out.reserve(bytes());
+void Rows::serialise(PartWriter& out) const {
   events_.serialise(out);
-  std::vector<Literal> gates;  // each one's least, width and inputs
+  LastRow last;
+  const auto put = [&](Cube literals) {
+    out.number(literals.size());
+    for (std::size_t i = 0; i < literals.size(); ++i)
+      out.step(std::exchange(last[i], literals[i]), literals[i]);
+  };
+  out.number(gates_.size());
   for (std::size_t i = 0; i < gates_.size(); ++i) {
-    const Cube inputs = gates_.inputs(GateTable::at(i));
-    gates.insert(gates.end(), {gates_.least(GateTable::at(i)), static_cast<Literal>(inputs.size())});
-    gates.insert(gates.end(), inputs.begin(), inputs.end());
+    put(gates_.inputs(GateTable::at(i)));
+    out.number(gates_.least(GateTable::at(i)));
   }
-  put_raw<Literal>(out, gates);
-  put_raw<Literal>(out, cubes_.literals);
-  put_raw<std::uint64_t>(out, cubes_.starts);
-  return out;
+  out.number(cubes_.literals.size());
+  out.number(cubes_.size());
+  for (std::size_t row = 0; row < cubes_.size(); ++row) put(cubes_[row]);
 }
 
-Rows Rows::deserialise(std::string_view& bytes) {
+Rows Rows::deserialise(PartReader& in) {
   Rows rows;
-  rows.events_ = EventTable::deserialise(bytes);
-  const core::Buffer<Literal> gates = take_raw<Literal>(bytes);
-  for (const Literal* at = gates.begin(); at != gates.end(); at += 2 + at[1]) {
-    std::vector<Literal> inputs(at + 2, at + 2 + at[1]);
-    rows.gates_.at_least(at[0], inputs);
+  rows.events_ = EventTable::deserialise(in);
+  LastRow last;
+  const auto append_to = [&](auto& literals) {
+    for (std::size_t i = 0, width = in.number(); i < width; ++i)
+      literals.push_back(last[i] = in.step(last[i]));
+  };
+  for (std::size_t gates = in.number(); gates > 0; --gates) {
+    std::vector<Literal> inputs;
+    append_to(inputs);
+    rows.gates_.at_least(in.number(), inputs);
   }
-  rows.cubes_ = {take_raw<Literal>(bytes), take_raw<std::uint64_t>(bytes)};
+  rows.cubes_.literals.reserve(in.number());
+  const std::size_t count = in.number();
+  rows.cubes_.starts.reserve(count + 1);
+  while (rows.cubes_.size() < count) {
+    append_to(rows.cubes_.literals);
+    rows.cubes_.end_cube();
+  }
   return rows;
 }
 

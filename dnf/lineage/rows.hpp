@@ -20,11 +20,12 @@ class Rows {
   void add_conjunctions(std::span<const Atom> atoms, std::span<const std::size_t> ends);
   /// Adds the rows of another object, from number `first` on, and only the events that they have.
   void merge(const Rows& other, core::Watch& watch, std::size_t first = 0);
+  /// Frees what only adding needs. More rows may still follow.
+  void rest() { events_.drop_index(); }
 
-  /// For passing a partial lineage to another process of the same build; see raw_parts.hpp.
-  [[nodiscard]] std::string serialise() const;
-  /// Takes what serialise() gave off the front of `bytes`.
-  static Rows deserialise(std::string_view& bytes);
+  /// For passing a partial lineage to another process of the same build.
+  void serialise(PartWriter& out) const;
+  static Rows deserialise(PartReader& in);
 
   [[nodiscard]] const EventTable& events() const { return events_; }
   [[nodiscard]] const GateTable& gates() const { return gates_; }

@@ -40,12 +40,14 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try {
     const dnf::Rows rows = rows_of(bytes);
     text = dnf::lineage_text(rows, watch);
-    passed_on = rows.serialise();
+    dnf::PartWriter out(0);
+    rows.serialise(out);
+    passed_on = std::move(out).finish();
   } catch (const std::runtime_error&) {
     return 0;
   }
   core::Watch endless;
-  std::string_view received = passed_on;
+  dnf::PartReader received(passed_on);
   if (dnf::lineage_text(dnf::Rows::deserialise(received), endless) != text) std::abort();
   const Result result = count(Formula::parse(text), {}, {1, "", 0.02});
   if (result.complete && !(result.count.to_double() <= 1 + 1e-15)) std::abort();
