@@ -61,6 +61,8 @@ Allocation::~Allocation() {
 }
 
 void Allocation::grow(std::size_t bytes, std::size_t kept) {
+  // What has grown this far is likely to go on, and one huge page costs no more than so many small ones.
+  if (kept > 0 && is_mapped(4 * bytes)) bytes = std::max(bytes, kHugePage);
   if (is_mapped(bytes)) bytes = (bytes + kHugePage - 1) / kHugePage * kHugePage;
   if (is_mapped(bytes_)) {
     void* moved = mremap(data_, bytes_, bytes, MREMAP_MAYMOVE);

@@ -69,6 +69,12 @@ DnfValue dnf_bridge_scalar(DnfCall* call, DnfScalar function, const DnfValue* ar
   });
 }
 
+void dnf_bridge_numbered_event(char* out, const char* relation, size_t size, int64_t key,
+                               double probability) {
+  static_assert(DNF_NUMBERED_EVENT_BYTES == dnf::kNumberedEventBytes);
+  dnf::store_numbered_event(out, {relation, size}, key, probability);
+}
+
 DnfValue dnf_bridge_recode(DnfCall* call, DnfValue event) {
   return guarded(call, [&] {
     if (dnf::EventReader(sql::bytes_of(event)).nested()) return event;

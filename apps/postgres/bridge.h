@@ -23,6 +23,10 @@ struct DnfCall {
 
 struct DnfValue dnf_bridge_scalar(struct DnfCall* call, enum DnfScalar function,
                                   const struct DnfValue* arguments, size_t count);
+/* dnf_event for a whole number and a probability from 0 to 1. `out` has room for the relation's name and
+ * DNF_NUMBERED_EVENT_BYTES. */
+void dnf_bridge_numbered_event(char* out, const char* relation, size_t size, int64_t key, double probability);
+enum { DNF_NUMBERED_EVENT_BYTES = 29 };
 /* The same event, if it is not nested, with all its text passed through to_utf8. */
 struct DnfValue dnf_bridge_recode(struct DnfCall* call, struct DnfValue event);
 

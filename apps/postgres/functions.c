@@ -31,7 +31,11 @@ static Datum scalar(FunctionCallInfo fcinfo, enum DnfScalar function, const char
   return value_or_null(fcinfo, &call, value);
 }
 
-FUNCTION(dnf_event) { return scalar(fcinfo, DNF_EVENT, "k"); } /* and dnf_choice */
+/* And dnf_choice. */
+FUNCTION(dnf_event) {
+  struct varlena* event = dnf_numbered_event(fcinfo);
+  return event != NULL ? PointerGetDatum(event) : scalar(fcinfo, DNF_EVENT, "k");
+}
 FUNCTION(dnf_key) { return scalar(fcinfo, DNF_KEY, "k"); }
 FUNCTION(dnf_not) { return scalar(fcinfo, DNF_NOT, "e"); }
 FUNCTION(dnf_and) { return scalar(fcinfo, DNF_AND, "e"); }

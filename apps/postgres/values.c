@@ -14,8 +14,9 @@ enum { EPOCH_DAYS = POSTGRES_EPOCH_JDATE - UNIX_EPOCH_JDATE };
 
 /* What is looked up once for each argument of each call in a query. */
 struct ArgumentType {
-  Oid type;    /* under any domain; of the elements for an array that is spread; ANYENUMOID for any enum */
-  bool spread; /* it is an array whose elements are the arguments */
+  Oid type;     /* under any domain; of the elements for an array that is spread; ANYENUMOID for any enum */
+  bool spread;  /* it is an array whose elements are the arguments */
+  bool recoded; /* text is in another encoding than UTF-8 */
 };
 
 static Oid plain_type(Oid type) {
@@ -23,18 +24,22 @@ static Oid plain_type(Oid type) {
   return OidIsValid(type) && type_is_enum(type) ? ANYENUMOID : type;
 }
 
-static const struct ArgumentType* argument_types(FunctionCallInfo fcinfo) {
+static const struct ArgumentType* look_types_up(FunctionCallInfo fcinfo) {
   FmgrInfo* info = fcinfo->flinfo;
-  if (info->fn_extra != NULL) return info->fn_extra;
   struct ArgumentType* types =
       MemoryContextAllocZero(info->fn_mcxt, (PG_NARGS() + 1) * sizeof(struct ArgumentType));
   for (int i = 0; i < PG_NARGS(); ++i) {
     const Oid type = plain_type(get_fn_expr_argtype(info, i));
     const bool is_variadic = i == PG_NARGS() - 1 && get_fn_expr_variadic(info);
     const Oid element = is_variadic && OidIsValid(type) ? get_element_type(type) : InvalidOid;
-    types[i] = (struct ArgumentType){OidIsValid(element) ? plain_type(element) : type, OidIsValid(element)};
+    types[i] = (struct ArgumentType){OidIsValid(element) ? plain_type(element) : type, OidIsValid(element),
+                                     dnf_needs_recoding()};
   }
   return info->fn_extra = types;
+}
+
+static inline const struct ArgumentType* argument_types(FunctionCallInfo fcinfo) {
+  return fcinfo->flinfo->fn_extra != NULL ? fcinfo->flinfo->fn_extra : look_types_up(fcinfo);
 }
 
 struct DnfValue dnf_varlena_value(enum DnfKind kind, Datum datum) {
@@ -149,12 +154,14 @@ static struct DnfValue event_value(Oid type, Datum datum) {
 }
 
 /* The commonest arguments come first, and are written in place. */
-static inline void read_value(char role, Oid type, Datum datum, bool is_null, struct DnfValue* value) {
+static inline void read_value(char role, const struct ArgumentType* known, Datum datum, bool is_null,
+                              struct DnfValue* value) {
+  const Oid type = known->type;
   const bool is_bytes = type == (role == 'e' ? BYTEAOID : TEXTOID);
   const struct varlena* bytes = (const struct varlena*)DatumGetPointer(datum);
   if (is_null) {
     value->kind = DNF_NULL;
-  } else if (is_bytes && VARATT_IS_4B_U(bytes) && !dnf_needs_recoding()) {
+  } else if (is_bytes && VARATT_IS_4B_U(bytes) && !known->recoded) {
     value->kind = role == 'e' ? DNF_BLOB : DNF_TEXT;
     value->data = VARDATA(bytes);
     value->size = VARSIZE(bytes) - VARHDRSZ;
@@ -169,7 +176,8 @@ static inline void read_value(char role, Oid type, Datum datum, bool is_null, st
   }
 }
 
-static void spread_array(Datum datum, char role, Oid type, struct DnfArguments* arguments) {
+static void spread_array(Datum datum, char role, const struct ArgumentType* type,
+                         struct DnfArguments* arguments) {
   ArrayType* array = DatumGetArrayTypeP(datum);
   int16 length = -1;
   bool by_value = false;
@@ -191,15 +199,30 @@ void dnf_read_arguments(FunctionCallInfo fcinfo, int first, const char* roles,
   const size_t count = PG_NARGS() - first;
   arguments->values =
       count <= lengthof(arguments->room) ? arguments->room : palloc(count * sizeof(struct DnfValue));
-  arguments->count = 0;
-  for (int i = first; i < PG_NARGS(); ++i, roles += roles[1] != '\0') {
-    if (types[i].spread && !PG_ARGISNULL(i)) {
-      spread_array(PG_GETARG_DATUM(i), *roles, types[i].type, arguments);
-    } else {
-      read_value(*roles, types[i].type, PG_GETARG_DATUM(i), PG_ARGISNULL(i),
-                 &arguments->values[arguments->count++]);
-    }
-  }
+  const int last = PG_NARGS() - 1;
+  const bool spread = count > 0 && types[last].spread && !PG_ARGISNULL(last);
+  arguments->count = count - spread;
+  struct DnfValue* value = arguments->values;
+  for (int i = first; i <= last - spread; ++i, roles += roles[1] != '\0')
+    read_value(*roles, &types[i], PG_GETARG_DATUM(i), PG_ARGISNULL(i), value++);
+  if (spread) spread_array(PG_GETARG_DATUM(last), *roles, &types[last], arguments);
+}
+
+struct varlena* dnf_numbered_event(FunctionCallInfo fcinfo) {
+  enum { LONGEST_NAME = 1024 };
+  if (PG_NARGS() != 3 || PG_ARGISNULL(0) || PG_ARGISNULL(1) || PG_ARGISNULL(2)) return NULL;
+  const struct ArgumentType* types = argument_types(fcinfo);
+  const struct varlena* relation = (const struct varlena*)PG_GETARG_POINTER(0);
+  const double probability = PG_GETARG_FLOAT8(2);
+  if ((types[1].type != INT4OID && types[1].type != INT8OID) || types[0].recoded || !VARATT_IS_4B_U(relation))
+    return NULL;
+  const size_t size = VARSIZE(relation) - VARHDRSZ;
+  if (size > LONGEST_NAME || !(probability >= 0 && probability <= 1)) return NULL;
+  struct varlena* event = palloc(VARHDRSZ + size + DNF_NUMBERED_EVENT_BYTES);
+  SET_VARSIZE(event, VARHDRSZ + size + DNF_NUMBERED_EVENT_BYTES);
+  dnf_bridge_numbered_event(VARDATA(event), VARDATA(relation), size,
+                            types[1].type == INT4OID ? PG_GETARG_INT32(1) : PG_GETARG_INT64(1), probability);
+  return event;
 }
 
 /* NOLINTEND(performance-no-int-to-ptr) */

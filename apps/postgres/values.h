@@ -17,3 +17,7 @@ void dnf_read_arguments(FunctionCallInfo fcinfo, int first, const char* roles,
 
 /* Of a bytea or a text, as it is. */
 struct DnfValue dnf_varlena_value(enum DnfKind kind, Datum datum);
+
+/* The value of a call of dnf_event that has a whole number for a key and nothing unusual, or else NULL. Most
+ * calls are such, and the general way copies each argument three times. */
+struct varlena* dnf_numbered_event(FunctionCallInfo fcinfo);

@@ -34,6 +34,13 @@ bool is_probability(double value) { return value >= 0 && value <= 1; }
 
 bool needs_version_2(std::string_view key) { return !key.empty() && !is_of_version_1(kind_of_key(key)); }
 
+/// What comes before the name in an event of one atom. Returns where it ends.
+char* store_head(char* out, bool is_choice, double probability) {
+  out = std::copy(kCertainEvent.begin(), kCertainEvent.end(), out);
+  *out++ = static_cast<char>(is_choice ? kChoice : 0);
+  return store_big_endian(out, probability + 0.0);  // makes -0 into 0
+}
+
 }  // namespace
 
 std::array<std::string_view, 3> EventName::fields() const {
@@ -109,7 +116,7 @@ std::uint32_t EventReader::take_word() { return get_big_endian<std::uint32_t>(ta
 
 void EventReader::take_key() {
   const std::string_view key = take(take_word());
-  const bool is_integer = key.size() == 1 + sizeof(std::int64_t) && kind_of_key(key) == KeyKind::integer;
+  const bool is_integer = key.size() == kIntegerKeyBytes && kind_of_key(key) == KeyKind::integer;
   if (!is_integer && (!is_key(key) || (version_1_ && needs_version_2(key)))) not_an_event();
 }
 
@@ -150,9 +157,7 @@ void write_named_event(std::string& event, std::string_view relation, std::strin
   const std::size_t name = kCertainEvent.size() + 1 + sizeof(double);
   event.resize(name + 2 * sizeof(FieldLength) + length_of(relation) + length_of(key) +
                (alternative ? sizeof(FieldLength) + length_of(*alternative) : 0));
-  char* out = std::copy(kCertainEvent.begin(), kCertainEvent.end(), event.data());
-  *out++ = static_cast<char>(alternative ? kChoice : 0);
-  out = store_big_endian(out, probability + 0.0);  // makes -0 into 0
+  char* out = store_head(event.data(), alternative.has_value(), probability);
   const auto put = [&](std::string_view field) {
     out = std::copy(field.begin(), field.end(), store_big_endian(out, length_of(field)));
   };
@@ -166,6 +171,13 @@ void write_named_event(std::string& event, std::string_view relation, std::strin
   throw core::InputError(core::text(
       "the probability of ", EventName({event.data() + name, event.size() - name}).describe_briefly(), " is ",
       std::isnan(probability) ? "NaN" : core::text(probability), "; it must be from 0 to 1"));
+}
+
+void store_numbered_event(char* out, std::string_view relation, std::int64_t key,
+                          double probability) noexcept {
+  out = store_big_endian(store_head(out, false, probability), static_cast<FieldLength>(relation.size()));
+  out += relation.copy(out, relation.size());
+  store_integer_key(store_big_endian(out, FieldLength{kIntegerKeyBytes}), key);
 }
 
 std::optional<std::string> negate_simple_event(std::string_view event) {

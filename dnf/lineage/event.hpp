@@ -87,6 +87,11 @@ class EventReader {
 /// InputError unless `probability` is from 0 to 1.
 void write_named_event(std::string& event, std::string_view relation, std::string_view key,
                        std::optional<std::string_view> alternative, double probability);
+/// The same for the commonest event, a tuple with a whole number for a key, without any copy or check. `out`
+/// has room for the relation's name and kNumberedEventBytes.
+void store_numbered_event(char* out, std::string_view relation, std::int64_t key,
+                          double probability) noexcept;
+inline constexpr std::size_t kNumberedEventBytes = 29;
 
 /// Nothing unless the event is a constant or one atom.
 std::optional<std::string> negate_simple_event(std::string_view event);

@@ -62,8 +62,15 @@ std::string bytes_key(KeyKind kind, std::string_view bytes) {
   return core::text(static_cast<char>(kind), bytes);
 }
 
+void store_integer_key(char* out, std::int64_t value) {
+  *out = static_cast<char>(KeyKind::integer);
+  store_big_endian(out + 1, static_cast<std::uint64_t>(value) ^ kSignBit);
+}
+
 std::string integer_key(std::int64_t value) {
-  return number_key(KeyKind::integer, static_cast<std::uint64_t>(value) ^ kSignBit);
+  std::string key(kIntegerKeyBytes, '\0');
+  store_integer_key(key.data(), value);
+  return key;
 }
 
 std::string real_key(double value) {

@@ -33,6 +33,8 @@ inline bool is_of_version_1(KeyKind kind) {
 /// For text, blobs, and the 16 bytes of a UUID. The blob of a single column is that column's key.
 std::string bytes_key(KeyKind kind, std::string_view bytes);
 std::string integer_key(std::int64_t value);
+inline constexpr std::uint32_t kIntegerKeyBytes = 9;
+void store_integer_key(char* out, std::int64_t value);
 /// The integer's key if `value` is one. Throws InputError for NaN.
 std::string real_key(double value);
 /// Of digits with a sign and a point, or "Infinity". It is the integer's key if it is one, and otherwise a
