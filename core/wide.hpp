@@ -19,6 +19,8 @@ class Wide {
   static Wide from_integer(std::uint64_t value);
   /// `above` / `below`, which is not 0. It is what dividing from_integer's results gives, only faster.
   static Wide ratio(std::uint64_t above, std::uint64_t below);
+  /// 1 - `probability`, exactly.
+  static Wide complement(double probability) { return {1, -probability, 0}; }
   static Wide power_of_ten(std::int64_t exponent);
 
   [[nodiscard]] bool is_zero() const { return high_ == 0; }

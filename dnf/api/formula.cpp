@@ -115,7 +115,7 @@ void Formula::set_probability(std::uint32_t variable, double probability) {
   if (!(probability >= 0 && probability <= 1)) {
     reject("a probability must be from 0 to 1; variable ", variable, " was given ", probability);
   }
-  weigh(data_->problem, variable, core::Wide(probability), core::Wide(1) - core::Wide(probability));
+  weigh(data_->problem, variable, core::Wide(probability), core::Wide::complement(probability));
 }
 
 void Formula::project_on(std::span<const std::uint32_t> variables) {

@@ -55,6 +55,6 @@ class Network {
 };
 
 /// The probabilities of an event that has the probability `p`, from 0 to 1, and of its negation.
-inline Distribution::Pair pair_of(double p) { return {core::Wide(p), core::Wide(1) - core::Wide(p)}; }
+inline Distribution::Pair pair_of(double p) { return {core::Wide(p), core::Wide::complement(p)}; }
 
 }  // namespace dnfcount::dnf

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <new>
 #include <optional>
 #include <span>
 
@@ -36,6 +37,13 @@ class Weights {
   void reserve(std::size_t variables);
   /// Throws InputError, naming `line`, if the literal has another weight already.
   void add(Literal literal, const Weight& weight, std::uint64_t line);
+  /// A quicker way for a variable that has no weight yet.
+  void add_probability(Variable variable, double probability) {
+    index_.insert(variable);
+    entries_.resize(entries_.size() + 1);
+    new (&entries_.back()) Entry{
+        variable, {true, false}, true, 0, {core::Wide(probability), core::Wide::complement(probability)}};
+  }
   /// Throws InputError unless each variable is below `variables` and has two weights that are not both zero.
   void check(std::uint64_t variables) const;
 

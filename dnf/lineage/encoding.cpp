@@ -90,8 +90,7 @@ class Encoder {
         throw core::InputError(name_of(first).describe_briefly() +
                                " is both an event and a key with alternatives; use two relation names");
       } else {
-        const core::Wide probability(table_.probability(result_.events[first]));
-        weights.add(make_literal(first), {probability, core::Wide(1) - probability}, 0);
+        weights.add_probability(first, table_.probability(result_.events[first]));
       }
     }
   }

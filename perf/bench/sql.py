@@ -1,6 +1,7 @@
 """Times dnf_prob and dnf_sketch beside the same query with sum, on SQLite and on PostgreSQL."""
 import random
 import re
+import statistics
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -56,30 +57,32 @@ def write_tables(folder: Path, scale: int) -> dict[str, Path]:
 def run(settings: Settings) -> None:
     """A join's one answer, its sketch, its answers by x, and many small groups, at 200,000 rows and ten times that."""
     rows: list[Row] = []
-    for scale, rounds in ((1, ROUNDS), (10, 3)):
+    for scale in 1, 10:
         tables = write_tables(settings.inputs / "tables", scale)
         first_sum, first_prob = QUERIES["one answer"]
         script = "".join(f"{sql};\nPEAK\n" for sql in (first_sum, SKETCH, first_prob))
-        timed = [*(sql for pair in QUERIES.values() for sql in pair), SKETCH]
-        script += "".join(f"{sql};\n" for sql in timed) * rounds + INEXACT + "\n"
+        pairs = {**QUERIES, "one sketch": (first_sum, SKETCH)}
+        script += "".join(f"{plain};\n{ours};\n" * ROUNDS for plain, ours in pairs.values()) + INEXACT + "\n"
         for host, execute in HOSTS.items():
             output = execute(settings, Database(SCHEMA, tables), script)
             if "inexact|0\n" not in output:
                 raise RuntimeError(f"on {host}, not every answer grouped by x is exact")
             before, sketched, counted = (int(kb) * 1024 / 1e6 for kb in re.findall(r"VmHWM:\s*(\d+)", output))
             seconds = seconds_in(output)[3:-1]
-            best = {sql: min(seconds[index :: len(timed)]) for index, sql in enumerate(timed)}
-            for name, (plain, ours) in [*QUERIES.items(), ("one sketch", (first_sum, SKETCH))]:
+            for index, name in enumerate(pairs):
+                turns = seconds[2 * ROUNDS * index :][: 2 * ROUNDS]
+                plain, ours = turns[::2], turns[1::2]
                 row = {
                     "query": f"{host}, {name}, {scale}x",
-                    "sum_seconds": best[plain],
-                    "seconds": best[ours],
-                    "ratio": best[ours] / best[plain],
+                    "sum_seconds": min(plain),
+                    "seconds": min(ours),
+                    "ratio": min(ours) / min(plain),
+                    "median_ratio": statistics.median(b / a for a, b in zip(plain, ours)),
                 }
                 if name.startswith("one"):
-                    row["extra_peak_mb"] = (sketched if ours == SKETCH else counted) - before
+                    row["extra_peak_mb"] = (sketched if name == "one sketch" else counted) - before
                 if name == "small groups":
-                    row["extra_microseconds_per_group"] = (best[ours] - best[plain]) * 1e6 / (SMALL_GROUPS * scale)
+                    row["extra_microseconds_per_group"] = (min(ours) - min(plain)) * 1e6 / (SMALL_GROUPS * scale)
                 report(rows, row)
     marks = [
         {"query": row["query"], "function": function, "seconds": row[key]}

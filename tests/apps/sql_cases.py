@@ -207,3 +207,23 @@ class SharedCases:
     def test_probabilities_of_32_bits_may_sum_to_just_over_1(self):
         rows = "SELECT 'a' AS v, 0.60000002384185791 AS p UNION ALL SELECT 'b', 0.4000000059604645"
         self.assertEqual(float(self.value(f"SELECT dnf_prob(dnf_choice('c', 1, v, p)) FROM ({rows}) AS c")), 1)
+
+    def test_a_large_lineage_of_mixed_rows_loses_none_and_checks_the_last(self):
+        rows = f"FROM {pseudo_random_rows(6000)} AS s"
+        own = "dnf_event('row', i, 0.0002)"
+        # Each kind of row that is held back for a batch, and each that is not. Only the last is not just `own`.
+        kinds = [
+            own,
+            "dnf_not(dnf_event('row', i, 0.9998))",
+            f"dnf_event('row', i || '{'k' * 4000}', 0.0002)",
+            f"dnf_or({own}, dnf_and({own}, dnf_event('x', x, 0.5)))",
+            f"dnf_and({own}, dnf_event('sure', x, 1))",
+            "dnf_or()",
+        ]
+        event = "CASE i / 50 % 6 " + " ".join(f"WHEN {k} THEN {kind}" for k, kind in enumerate(kinds)) + " END"
+        self.assertAlmostEqual(
+            float(self.value(f"SELECT dnf_prob_within(1e-9, 0.1, {event}) {rows}")), 1 - 0.9998**5000, 8
+        )
+        conflict = "dnf_event('x', x, CASE i WHEN 6000 THEN 0.6 ELSE 0.5 END)"
+        for function in "dnf_prob", "dnf_lineage", "dnf_any":
+            self.assert_fails(f"SELECT {function}({own}, {conflict}) {rows}", "two probabilities, 0.5 and 0.6")

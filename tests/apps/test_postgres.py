@@ -70,6 +70,14 @@ class Postgres(SharedCases, NestedCases, SketchCases, Case):
         self.assertIn("Workers Launched: 2", plan)
         self.assertEqual(self.rows(PARALLEL + query), self.rows("SET max_parallel_workers_per_gather = 0;" + query))
         self.assertEqual(self.value(f"{PARALLEL} SELECT dnf_prob({TANGLE}) FROM big WHERE x < 0"), "0")
+        own = "dnf_event('s', i, 0.5), dnf_event('k', repeat('k', x) || i, 1)"
+        query = f"SELECT md5(dnf_lineage({TANGLE}, {own})) FROM big"
+        self.assertEqual(self.rows(PARALLEL + query), self.rows("SET max_parallel_workers_per_gather = 0;" + query))
+
+    def test_a_whole_number_gives_the_same_bytes_in_any_type(self):
+        keys = "(VALUES (0), (-1), (2147483647), (-2147483648)) AS keys(k)"
+        ways = [f"dnf_event('relation', k::{kind}, '-0')" for kind in ("integer", "bigint", "numeric", "float8")]
+        self.assertEqual([len(set(row)) for row in self.rows(f"SELECT {', '.join(ways)} FROM {keys}")], [1] * 4)
 
     def test_equal_values_are_one_key_and_others_are_not(self):
         classes = {

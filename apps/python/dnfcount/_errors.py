@@ -26,6 +26,7 @@ class FileWarning(UserWarning):
 # The library's remedies name the command's options.
 _SPELLINGS = {
     "pass --set": "use with_probabilities",
+    "count it without --with": "read it with Formula.read",
     "with --with": "as a further argument",
     ", before --with": "",
     "--with EVENTS": "and EVENTS to Model.read",
