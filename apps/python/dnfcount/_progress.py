@@ -28,5 +28,7 @@ class Bar:
 
     def _draw(self, line: str, end: str) -> None:
         # Padded with blanks, since a notebook does not know a terminal's code for clearing a line.
+        # The length is noted first, since Ctrl-C may come while it prints.
+        self._shown = max(self._shown, len(line))
         print(f"\r{line:<{self._shown}}", end=end, file=sys.stderr, flush=True)
         self._shown = len(line)
