@@ -100,6 +100,7 @@ dnfcount_add_layer(
           engines/simplify/simplify.cpp
           engines/simplify/twins.cpp
           engines/sketch/coins.cpp
+          engines/sketch/literal_equations.cpp
           engines/sketch/model_finder.cpp
           engines/sketch/sketch_chains.cpp
           engines/sketch/sketch_rule.cpp

@@ -34,6 +34,10 @@ struct Coin {
 
   [[nodiscard]] bool fair() const { return zeros == 1 && last == kAnyBits; }
   [[nodiscard]] bool is_rare(Literal literal) const { return is_negated(literal) == rare_is_negative; }
+  /// How many leading bits the literal fixes: to 0 if it is rare, and otherwise to 1.
+  [[nodiscard]] std::uint32_t fixed_bits(Literal literal) const {
+    return is_rare(literal) || fair() ? zeros : 0;
+  }
 };
 
 /// The coins of a batch of cubes.

@@ -15,10 +15,11 @@ namespace dnfcount::dnf {
 
 using gf2::Word;
 
-ModelFinder::ModelFinder(const Coins& coins, std::uint64_t salt, const gf2::LeastPoints& known,
-                         gf2::LeastPoints::Point limit, core::Context& context)
+ModelFinder::ModelFinder(const Coins& coins, std::uint64_t salt, const LiteralEquations* table,
+                         const gf2::LeastPoints& known, gf2::LeastPoints::Point limit, core::Context& context)
     : coins_(coins),
       salt_(salt),
+      table_(table),
       known_(known),
       found_(known.wanted(), limit),
       isa_(context.isa()),
@@ -33,7 +34,7 @@ bool ModelFinder::list_equations(Cube cube, std::size_t most, Put put) const {
   for (const Literal literal : cube) {
     const Coin coin = coins_[variable_of(literal)];
     const bool rare = coin.is_rare(literal);
-    if (!rare && !coin.fair()) continue;
+    if (coin.fixed_bits(literal) == 0) continue;
     const HashedNumber number(salt_, coin.name);
     const auto bits = static_cast<std::uint32_t>(std::min<std::size_t>(coin.zeros, most));
     for (std::uint32_t bit = 0; bit < bits; ++bit) put(number, bit, Word{rare ? 0U : 1U});
@@ -41,6 +42,28 @@ bool ModelFinder::list_equations(Cube cube, std::size_t most, Put put) const {
     most -= bits;
   }
   return true;
+}
+
+/// The same from the table, into the next lane. Rows go in eights, since a loop that ended with each
+/// literal's last would be mispredicted.
+bool ModelFinder::copy_equations(Cube cube, Word kept) {
+  constexpr std::size_t kStep = LiteralEquations::kSlack;
+  const unsigned lane = lanes_;
+  const std::size_t most = unknowns_ + kSurplusEquations;
+  std::size_t rows = 0;
+  for (const Literal* literal = cube.data(); literal != cube.data() + cube.size() && rows <= most;
+       ++literal) {
+    const std::span<const Word> own = (*table_)[*literal];
+    for (std::size_t first = 0; first < own.size() && rows + first < most; first += kStep) {
+      for (std::size_t i = first; i < first + kStep; ++i)
+        equations_[rows + i].words[lane] = own.data()[i] & kept;
+    }
+    rows += own.size();
+  }
+  const std::size_t used = std::min(rows, most);
+  for (std::size_t i = 0; i < kStep; ++i) equations_[used + i].words[lane] = 0;
+  rows_ = std::max(rows_, used);
+  return rows <= most;
 }
 
 void ModelFinder::list_residues(Cube cube, bool solved_whole) {
@@ -81,12 +104,16 @@ void ModelFinder::add(Cube cube) {
   }
   const Word kept = ((Word{1} << unknowns_) - 1) | Word{1} << 63;
   const unsigned lane = lanes_;
-  core::Block* row = equations_.data();
-  whole_[lane] = list_equations(cube, unknowns_ + kSurplusEquations,
-                                [&row, kept, lane](HashedNumber number, std::uint32_t bit, Word value) {
-                                  row++->words[lane] = (number.short_row(bit) & kept) ^ value << 63;
-                                });
-  rows_ = std::max<std::size_t>(rows_, row - equations_.data());
+  if (table_ != nullptr) {
+    whole_[lane] = copy_equations(cube, kept);
+  } else {
+    core::Block* row = equations_.data();
+    whole_[lane] = list_equations(cube, unknowns_ + kSurplusEquations,
+                                  [&row, kept, lane](HashedNumber number, std::uint32_t bit, Word value) {
+                                    row++->words[lane] = (number.short_row(bit) & kept) ^ value << 63;
+                                  });
+    rows_ = std::max<std::size_t>(rows_, row - equations_.data());
+  }
   waiting_[lane] = cube;
   if (++lanes_ == core::kBlockWords) flush();
 }

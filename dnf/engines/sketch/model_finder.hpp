@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/context.hpp"
-#include "dnf/engines/sketch/coins.hpp"
+#include "dnf/engines/sketch/literal_equations.hpp"
 #include "gf2/echelon_kernels.hpp"
 #include "gf2/gray_kernels.hpp"
 #include "gf2/least_points.hpp"
@@ -11,10 +11,14 @@ namespace dnfcount::dnf {
 /// Finds the points of one chain that satisfy cubes, on one thread.
 class ModelFinder {
  public:
-  /// It looks as far as `limit`, and passes over the points of `known`, whose limit is no lower. The
-  /// arguments must outlive it.
-  ModelFinder(const Coins& coins, std::uint64_t salt, const gf2::LeastPoints& known,
-              gf2::LeastPoints::Point limit, core::Context& context);
+  /// Equations beyond the number of unknowns. A random system survives them with the probability 2^-6, and
+  /// then all its literals are tested.
+  static constexpr std::size_t kSurplusEquations = 6;
+
+  /// It looks as far as `limit`, and passes over the points of `known`, whose limit is no lower. A `table`
+  /// has more equations of a literal than any system takes, or all. The arguments must outlive the finder.
+  ModelFinder(const Coins& coins, std::uint64_t salt, const LiteralEquations* table,
+              const gf2::LeastPoints& known, gf2::LeastPoints::Point limit, core::Context& context);
 
   /// The cube has no variable twice, and no literal of probability 0 or 1.
   void add(Cube cube);
@@ -23,9 +27,6 @@ class ModelFinder {
   [[nodiscard]] const gf2::LeastPoints& found() const { return found_; }
 
  private:
-  /// Equations beyond the number of unknowns. A random system survives them with the probability 2^-6, and
-  /// then all its literals are tested.
-  static constexpr std::size_t kSurplusEquations = 6;
   /// The largest space that one Gray walk lists.
   static constexpr unsigned kWalkedDimensions = 8;
 
@@ -39,6 +40,7 @@ class ModelFinder {
 
   template <class Put>
   bool list_equations(Cube cube, std::size_t most, Put put) const;
+  bool copy_equations(Cube cube, gf2::Word kept);
   void list_residues(Cube cube, bool solved_whole);
   template <class Point>
   [[nodiscard]] bool passes(Point point) const;
@@ -47,6 +49,7 @@ class ModelFinder {
 
   const Coins& coins_;
   std::uint64_t salt_;
+  const LiteralEquations* table_;
   const gf2::LeastPoints& known_;
   gf2::LeastPoints found_;
   core::Isa isa_;
@@ -60,7 +63,7 @@ class ModelFinder {
   std::size_t rows_ = 0;
   std::array<Cube, core::kBlockWords> waiting_;
   std::array<bool, core::kBlockWords> whole_{};
-  std::array<core::Block, gf2::kWordBits + kSurplusEquations> equations_{};
+  std::array<core::Block, gf2::kWordBits + kSurplusEquations + LiteralEquations::kSlack> equations_{};
   gf2::SolvedWords solved_{};
   std::array<gf2::Word, std::size_t{1} << kWalkedDimensions> points_{};
 };

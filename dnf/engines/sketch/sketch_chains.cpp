@@ -175,12 +175,17 @@ LeastPoints SketchChains::search(std::size_t chain, LeastPoints::Point limit, co
       static_cast<unsigned>(std::min<double>(batch.context.workers_for(each * cubes), left / set_bytes));
 
   const std::uint64_t salt = core::Random(seed_).at(chain);
+  const std::optional<LiteralEquations> table =
+      reach < 63 ? LiteralEquations::of(batch.cubes, batch.coins, salt,
+                                        gf2::kWordBits + ModelFinder::kSurplusEquations)
+                 : std::nullopt;
   std::vector<std::unique_ptr<ModelFinder>> finders(workers);
   const auto step = static_cast<std::size_t>(std::clamp(5e4 / each, 8.0, 1024.0));
   batch.context.parallel(
       (batch.cubes.size() + step - 1) / step, workers, [&](std::size_t part, unsigned worker) {
         if (!finders[worker])
-          finders[worker] = std::make_unique<ModelFinder>(batch.coins, salt, own, limit, batch.context);
+          finders[worker] = std::make_unique<ModelFinder>(batch.coins, salt, table ? &*table : nullptr, own,
+                                                          limit, batch.context);
         for (std::size_t i = part * step; i < std::min(batch.cubes.size(), (part + 1) * step); ++i)
           finders[worker]->add(batch.cubes[i]);
         finders[worker]->flush();

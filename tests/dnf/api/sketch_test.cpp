@@ -86,6 +86,22 @@ TEST_CASE("a sketch's bytes do not depend on the instruction set, the threads or
   }
 }
 
+// A batch that repeats its variables copies their equations from a table, and a short one hashes them.
+TEST_CASE("repeating every cube changes no byte, with literals that fix any number of bits") {
+  core::Random random(6);
+  for (int round = 0; round < 20; ++round) {
+    CAPTURE(round);
+    Specimen specimen = Specimen::random({60, 30, 2, 4, true}, random);
+    for (int variable = 1 + round % 2; variable <= 60; variable += 1 + round % 3)
+      specimen.weights[variable] = {std::ldexp(0.7, -static_cast<int>(random.below(1 + 5 * round))), 1};
+    const std::string expected = Sketch(specimen.formula(), kCoarse).bytes();
+    const auto once = specimen.cubes;
+    for (int copy = 0; copy < 20; ++copy)
+      specimen.cubes.insert(specimen.cubes.end(), once.begin(), once.end());
+    CHECK((Sketch(specimen.formula(), kCoarse).bytes() == expected));
+  }
+}
+
 TEST_CASE("a sketch's estimate agrees with brute force") {
   core::Random random(3);
   for (int round = 0; round < 60; ++round) {
