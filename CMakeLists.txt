@@ -12,7 +12,7 @@ option(DNFCOUNT_TESTS "Build the tests" OFF)
 option(DNFCOUNT_PERF "Build the benchmarks and the calibration run" OFF)
 option(DNFCOUNT_FUZZ "Build the libFuzzer targets; needs clang" OFF)
 option(DNFCOUNT_STATIC "Link the dnfcount program statically where possible, which halves its start-up time" ON)
-option(DNFCOUNT_QUICK_BUILD "Precompile the standard headers, and compile each layer's kernels together" ON)
+option(DNFCOUNT_QUICK_BUILD "Precompile the standard headers, and compile each folder's files together" ON)
 option(DNFCOUNT_WERROR "Treat warnings as errors" OFF)
 set(DNFCOUNT_SANITIZE "" CACHE STRING "The value of -fsanitize, if any")
 

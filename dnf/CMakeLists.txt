@@ -168,13 +168,7 @@ dnfcount_add_layer(
           engines/symbolic/symbolic_kernels.cpp
           io/scan_kernels.cpp
   LIBRARIES nlohmann_json::nlohmann_json ${libraries})
-# A row of SQL passes through many small functions of these files, which one unit lets the compiler inline.
-if(NOT CMAKE_UNITY_BUILD)
-  set_target_properties(dnfcount_dnf PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-endif()
-set_source_files_properties(lineage/event.cpp lineage/event_table.cpp lineage/encoding.cpp lineage/key.cpp
-                            lineage/row_queue.cpp lineage/rows.cpp PROPERTIES UNITY_GROUP rows)
-set_source_files_properties(api/call.cpp PROPERTIES COMPILE_DEFINITIONS DNFCOUNT_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(dnfcount_dnf PRIVATE DNFCOUNT_VERSION="${PROJECT_VERSION}")
 
 get_property(objects GLOBAL PROPERTY DNFCOUNT_OBJECTS)
 get_property(kernels GLOBAL PROPERTY DNFCOUNT_KERNEL_OBJECTS)

@@ -18,6 +18,7 @@ nanobind_add_module(
   native/rows.cpp
   native/statement.cpp)
 target_compile_options(nanobind-static PRIVATE -w) # its sources are not written for our warnings
+set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ${DNFCOUNT_QUICK_BUILD} UNITY_BUILD_BATCH_SIZE 0)
 set(package ${PROJECT_BINARY_DIR}/python/dnfcount)
 set_target_properties(dnfcount_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${package} UNITY_BUILD ON
                                                  UNITY_BUILD_BATCH_SIZE 0)
