@@ -3,6 +3,7 @@ find_package(Python3 REQUIRED COMPONENTS Interpreter)
 
 add_library(dnfcount_test_support STATIC support/main.cpp support/specimen.cpp)
 target_link_libraries(dnfcount_test_support PUBLIC doctest::doctest dnfcount_internal Boost::headers)
+set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -O0) # doctest's runner: long, and never busy
 target_compile_definitions(dnfcount_test_support INTERFACE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 
 function(dnfcount_add_test name)

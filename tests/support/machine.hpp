@@ -8,6 +8,14 @@
 
 namespace dnfcount::test {
 
+/// A sanitizer looks at the paths that a test takes, and runs ten times slower, so tests repeat them less
+/// there.
+#ifdef DNFCOUNT_SANITIZE
+inline constexpr bool kSanitized = true;
+#else
+inline constexpr bool kSanitized = false;
+#endif
+
 /// A context that is never stopped.
 struct Machine {
   explicit Machine(core::Isa isa = core::choose_isa(""), unsigned threads = 1)

@@ -1,6 +1,7 @@
 #include <doctest/doctest.h>
 
 #include "core/text.hpp"
+#include "tests/support/machine.hpp"
 #include "tests/support/specimen.hpp"
 
 namespace dnfcount::test {
@@ -159,7 +160,7 @@ TEST_CASE("an estimated conditional probability has the guarantee on the ratio")
   const Model model = joins(14, 0.1);
   const double truth =
       probability_given(model, {"hard0"}, {"hard"}, {.method = Method::exact}).count.to_double();
-  for (std::uint64_t seed = 1; seed <= 20; ++seed) {
+  for (std::uint64_t seed = 1; seed <= (kSanitized ? 2 : 20); ++seed) {
     const Result result = probability_given(model, {"hard0"}, {"hard"}, {0.05, 1e-6, seed, Method::klm});
     REQUIRE((!result.exact && holds_truth(result, truth, 0.05)));
     REQUIRE(result.upper.to_double() <= 1.05 * 1.05 * result.lower.to_double());

@@ -35,7 +35,7 @@ void check_count(const Specimen& specimen, const Variant& variant, double truth,
 
 TEST_CASE("every method agrees with brute force") {
   core::Random random(1);
-  for (int round = 0; round < 80; ++round) {
+  for (int round = 0; round < (kSanitized ? 24 : 80); ++round) {
     const Specimen specimen = small_specimen(round, random);
     const double truth = specimen.brute_force();
     // Splitting adds variables, which keeps elimination from simply trying the whole space.
@@ -77,7 +77,7 @@ Specimen disguised(const Specimen& specimen, core::Random& random) {
 
 TEST_CASE("renaming, flipping polarities, and reordering or repeating cubes leave the count as it is") {
   core::Random random(2);
-  for (int round = 0; round < 24; ++round) {
+  for (int round = 0; round < (kSanitized ? 8 : 24); ++round) {
     const Specimen specimen = Specimen::random({45, 18, 2, 6, round % 2 == 1, round % 3 == 0}, random);
     const double truth = count(specimen.formula(), kVariants.back().options()).count.to_double();
     const Specimen other = disguised(specimen, random);
