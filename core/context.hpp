@@ -13,22 +13,26 @@ namespace dnfcount::core {
 /// What one call of the library runs on. Nothing here changes a result, short of stopping it.
 class Context {
  public:
+  /// With 0 `threads` there is one for each processor.
   Context(Isa isa, unsigned threads, Watch& watch)
       : isa_(isa), threads_(threads), watch_(watch), pool_(watch) {}
 
   [[nodiscard]] Isa isa() const { return isa_; }
-  [[nodiscard]] unsigned threads() const { return threads_; }
+  /// Asking the system would be a tenth of a tiny count, so that waits until it matters. No worker runs
+  /// before.
+  [[nodiscard]] unsigned threads() const { return threads_ > 0 ? threads_ : threads_ = available_threads(); }
   [[nodiscard]] Watch& watch() const { return watch_; }
 
   /// How many threads a loop of about `nanoseconds` in all repays.
   [[nodiscard]] unsigned workers_for(double nanoseconds) const {
     const double share = pool_.started() ? 2e4 : 5e5;
-    return static_cast<unsigned>(std::clamp(nanoseconds / share, 1.0, static_cast<double>(threads_)));
+    if (nanoseconds < 2 * share) return 1;
+    return static_cast<unsigned>(std::min<double>(nanoseconds / share, threads()));
   }
 
   /// See ThreadPool::run.
   void parallel(std::size_t count, unsigned workers, const ThreadPool::Body& body) {
-    pool_.run(count, std::min(workers, threads_), body);
+    pool_.run(count, workers > 1 ? std::min(workers, threads()) : workers, body);
   }
 
   /// Calls `body(begin, end)` on ranges that tile [0, count), where one index costs about `nanoseconds`.
@@ -41,7 +45,7 @@ class Context {
 
  private:
   Isa isa_;
-  unsigned threads_;
+  mutable unsigned threads_;
   Watch& watch_;
   ThreadPool pool_;
 };

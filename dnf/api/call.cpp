@@ -47,8 +47,7 @@ void check_options(const Options& options) {
 
 Call::Call(const Runtime& runtime)
     : watch_(runtime.stop, runtime.timeout, observer_of(runtime)),
-      context_(core::choose_isa(runtime.isa),
-               runtime.threads > 0 ? runtime.threads : core::available_threads(), watch_) {}
+      context_(core::choose_isa(runtime.isa), runtime.threads, watch_) {}
 
 }  // namespace detail
 
