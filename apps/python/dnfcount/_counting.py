@@ -52,10 +52,10 @@ def probability(
     Result(0.6, exact)
     """
     if given is None:
-        return Result(*_core.count(prepared(formula, p), True, options))
+        return _core.count(prepared(formula, p), True, options)
     if isinstance(formula, Formula) or p is None:
         raise TypeError("a condition needs cubes or a gate, and p")
-    return Result(*_core.count_given(unwrapped(formula), p, given, options))
+    return _core.count_given(unwrapped(formula), p, given, options)
 
 
 def probabilities(
@@ -67,7 +67,7 @@ def probabilities(
     [Result(0.75, exact), Result(0.25, exact)]
     """
     ready = (prepared(one, p) if p is None or isinstance(one, Formula) else unwrapped(one) for one in formulas)
-    return [Result(*fields) for fields in _core.count_many(ready, p, options)]
+    return _core.count_many(ready, p, options)
 
 
 def count(
@@ -94,7 +94,7 @@ def count(
     else:
         stated = None if variables is None else natural(variables, "variables", MOST_VARIABLES)
         ready = _core.prepare(unwrapped(formula), None, stated, False, weights, project)
-    return Result(*_core.count(ready, False, options))
+    return _core.count(ready, False, options)
 
 
 def importance(formula: Cubes | Formula, p: Probabilities | None = None, **options: Unpack[Options]) -> Importance:

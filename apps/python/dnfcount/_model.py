@@ -65,7 +65,7 @@ class Model:
         """Of each target, or of all of `self.targets`. They share their work, and delta holds for each."""
         names = self.targets if targets is None else [targets] if isinstance(targets, str) else [*map(_name, targets)]
         with naming(self._names):
-            return {name: Result(*fields) for name, fields in self._model.quantify(names, options).items()}
+            return self._model.quantify(names, options)
 
     def probability(
         self, target: str | None = None, *, given: str | Not | None = None, **options: Unpack[Options]
@@ -77,7 +77,7 @@ class Model:
         if not isinstance(condition, str):
             raise TypeError(f"a model's condition is a name or Not(name), not {given!r}")
         with naming(self._names):
-            return Result(*self._model.quantify_given(self._target(target), condition, condition is not given, options))
+            return self._model.quantify_given(self._target(target), condition, condition is not given, options)
 
     def importance(self, target: str | None = None, **options: Unpack[Options]) -> Importance:
         """How much each basic event matters to a target."""

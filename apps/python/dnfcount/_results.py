@@ -142,8 +142,8 @@ class Importance(Mapping[Hashable, EventImportance]):
     out. After a stopped run only the intervals mean something, and events may be missing.
     """
 
-    def __init__(self, result: tuple[Any, ...], events: dict[Hashable, Any], idle: dict[Hashable, float]) -> None:
-        self.result = Result(*result)
+    def __init__(self, result: Result, events: dict[Hashable, Any], idle: dict[Hashable, float]) -> None:
+        self.result = result
         self._events = events
         ratio = 1.0 if self.result.upper else math.nan
         for name, p in idle.items() if self.result.complete else ():

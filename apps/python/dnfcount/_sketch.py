@@ -44,7 +44,7 @@ class Sketch:
 
     def estimate(self) -> Result:
         """The probability of its cubes, or their count if they have no probabilities."""
-        return Result(*_core.estimate(self._bytes))
+        return _core.estimate(self._bytes)
 
     def save(self, path: Path) -> None:
         """Writes a file that is either as it was or whole."""

@@ -141,9 +141,7 @@ def probabilities(rows: DataFrame, by: Columns, *events: Event, **options: Unpac
         for batch in batches:
             *keys, lists = batch.columns
             table = _table(lists.flatten().flatten(), layout)
-            found = [
-                _doubles(Result(*one)) for one in _core.count_groups(table, lists.value_lengths().to_pylist(), settings)
-            ]
+            found = [_doubles(one) for one in _core.count_groups(table, lists.value_lengths().to_pylist(), settings)]
             figures = (pyarrow.array([one[i] for one in found], "bool" if i == 3 else "double") for i in range(4))
             yield pyarrow.RecordBatch.from_arrays([*keys, *figures], names)
 

@@ -48,11 +48,11 @@ Prepared parse_formula(const nb::bytes& text, bool as_dnf, bool ignore_header, c
           })};
 }
 
-nb::tuple count_one(const Prepared& prepared, bool probability, const nb::dict& keywords) {
+nb::object count_one(const Prepared& prepared, bool probability, const nb::dict& keywords) {
   const Result result = PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
     return count(prepared.formula, options, runtime);
   });
-  return probability ? fields_of(as_probability(result)) : fields_of(result);
+  return probability ? object_of(as_probability(result)) : object_of(result);
 }
 
 /// Each of `all` is a Prepared, or else cubes. The workers make those into formulas, and let go of them at
@@ -81,14 +81,14 @@ nb::list count_many(nb::handle all, nb::handle p, const nb::dict& keywords) {
                                     ? count(statement->formula(statement->p), call.options(), runtime)
                                     : count(*std::get<const Formula*>(formulas[i]), call.options(), runtime));
   });
-  nb::list fields;
-  for (const Result& result : results) fields.append(fields_of(result));
-  return fields;
+  nb::list objects;
+  for (const Result& result : results) objects.append(object_of(result));
+  return objects;
 }
 
-nb::tuple count_given(nb::handle cubes, nb::handle p, nb::handle condition, const nb::dict& keywords) {
+nb::object count_given(nb::handle cubes, nb::handle p, nb::handle condition, const nb::dict& keywords) {
   const Posed posed = Posed::read(cubes, p, std::nullopt, condition, false);
-  return fields_of(PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
+  return object_of(PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
     return posed.statement.probability_given_condition(options, runtime);
   }));
 }
@@ -106,7 +106,7 @@ nb::tuple rank_formula(const Prepared& prepared, const nb::dict& keywords) {
     const nb::object name = posed.name_of(posed.statement.weighted[i]);
     if (!events.contains(name)) others[name] = posed.statement.p[i];
   }
-  return nb::make_tuple(fields_of(as_probability(found.answer.result)), events, others);
+  return nb::make_tuple(object_of(as_probability(found.answer.result)), events, others);
 }
 
 nb::list sample_formula(const Prepared& prepared, std::uint64_t wanted, const nb::dict& keywords) {

@@ -25,9 +25,9 @@ Model parse_model(const nb::tuple& texts, double mission_time,
   });
 }
 
-nb::tuple fields_of_answer(const Answer& answer) {
+nb::object object_of_answer(const Answer& answer) {
   if (!answer.refusal.empty()) throw Error(Error::Kind::limit, answer.target + ": " + answer.refusal);
-  return fields_of(answer.result);
+  return object_of(answer.result);
 }
 
 nb::dict quantify_model(const Model& model, const Names& targets, const nb::dict& keywords) {
@@ -36,13 +36,13 @@ nb::dict quantify_model(const Model& model, const Names& targets, const nb::dict
         return quantify(model, targets, options, runtime);
       });
   nb::dict results;
-  for (const Answer& answer : answers) results[nb::cast(answer.target)] = fields_of_answer(answer);
+  for (const Answer& answer : answers) results[nb::cast(answer.target)] = object_of_answer(answer);
   return results;
 }
 
-nb::tuple quantify_given(const Model& model, std::string_view target, std::string_view condition,
-                         bool negated, const nb::dict& keywords) {
-  return fields_of(PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
+nb::object quantify_given(const Model& model, std::string_view target, std::string_view condition,
+                          bool negated, const nb::dict& keywords) {
+  return object_of(PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
     return probability_given(model, {target}, {condition, negated}, options, runtime);
   }));
 }
@@ -57,7 +57,7 @@ nb::dict rank_model(const Model& model, const Names& targets, const nb::dict& ke
     const nb::dict events;
     for (const EventImportance& event : found.events) events[nb::cast(event.name)] = fields_of(event);
     results[nb::cast(found.answer.target)] =
-        nb::make_tuple(fields_of_answer(found.answer), events, nb::dict());
+        nb::make_tuple(object_of_answer(found.answer), events, nb::dict());
   }
   return results;
 }

@@ -2,6 +2,7 @@
 
 #include "apps/python/native/bindings.hpp"
 #include "apps/python/native/leaves.hpp"
+#include "apps/python/native/results.hpp"
 
 namespace dnfcount::python {
 namespace {
@@ -38,7 +39,9 @@ ReadOptions reading_options(bool as_dnf, bool ignore_header, nb::handle warnings
 NB_MODULE(_core, module) {
   using namespace dnfcount::python;
   nb::set_leak_warnings(false);  // they would blame this module for objects that others keep until exit
+  // Now, while one thread runs: an import may let go of the GIL, and another thread would wait with it held.
   LogicTypes::get();
+  ResultType::get();
   nb::register_exception_translator(raise_error);
   module.attr("version") = dnfcount::version();
   bind_formulas(module);

@@ -19,7 +19,28 @@ nb::object value_of(const Number& number) {
   return decimal_of(number.to_string(17));
 }
 
+/// A Result with these fields, in their order. The constructor of a frozen dataclass would take a sixth of a
+/// small count, so the slots are filled here.
+nb::object result_with(const nb::tuple& fields) {
+  const auto& [type, names] = ResultType::get();
+  nb::object result = nb::steal(PyType_GenericAlloc(reinterpret_cast<PyTypeObject*>(type.ptr()), 0));
+  if (!result.is_valid()) throw nb::python_error();
+  std::size_t i = 0;
+  for (const nb::handle name : nb::borrow<nb::tuple>(names)) {
+    if (PyObject_GenericSetAttr(result.ptr(), name.ptr(), fields[i++].ptr()) != 0) throw nb::python_error();
+  }
+  return result;
+}
+
 }  // namespace
+
+const ResultType& ResultType::get() {
+  static const ResultType found = [] {
+    const nb::handle type = nb::getattr(nb::module_::import_("dnfcount._results"), "Result").release();
+    return ResultType{type, nb::getattr(type, "__match_args__").release()};
+  }();
+  return found;
+}
 
 Result as_probability(Result result) {
   const Number count = std::exchange(result.count, result.probability);
@@ -43,14 +64,14 @@ Result as_probability(Result result) {
   return result;
 }
 
-nb::tuple fields_of(const Result& result) {
+nb::object object_of(const Result& result) {
   // By way of a Decimal, since int() refuses a long string.
   const nb::object count =
       result.digits.empty() ? value_of(result.count) : nb::int_(decimal_of(result.digits));
-  return nb::make_tuple(count, result.exact ? count : value_of(result.lower),
-                        result.exact ? count : value_of(result.upper), value_of(result.probability),
-                        result.count.log10(), result.exact, result.complete, result.method, result.epsilon,
-                        result.delta);
+  return result_with(nb::make_tuple(count, result.exact ? count : value_of(result.lower),
+                                    result.exact ? count : value_of(result.upper),
+                                    value_of(result.probability), result.count.log10(), result.exact,
+                                    result.complete, result.method, result.epsilon, result.delta));
 }
 
 nb::tuple fields_of(const EventImportance& event) {

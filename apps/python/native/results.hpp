@@ -1,15 +1,24 @@
 #pragma once
 
-// Results as tuples, from which dnfcount/_results.py makes its classes.
+// Results for dnfcount/_results.py.
 
 #include "apps/python/native/python_call.hpp"
 
 namespace dnfcount::python {
 
+/// The class Result, and the names of its fields.
+struct ResultType {
+  nb::handle type;
+  nb::handle fields;
+
+  static const ResultType& get();
+};
+
 /// The same result with its count and bounds over the weight of all assignments.
 Result as_probability(Result result);
 
-nb::tuple fields_of(const Result& result);
+/// A dnfcount.Result.
+nb::object object_of(const Result& result);
 /// Its probability, whether it is exact, and the value and bounds of each measure.
 nb::tuple fields_of(const EventImportance& event);
 

@@ -159,7 +159,7 @@ nb::list count_groups(nb::handle columns, const std::vector<std::size_t>& sizes,
     Lineage lineage;
     for (const std::size_t end = std::min(row + size, table.rows()); row < end; ++row)
       lineage.add_row(table.row(row));
-    results.append(fields_of(call.run([&](const Options& options, const Runtime& runtime) {
+    results.append(object_of(call.run([&](const Options& options, const Runtime& runtime) {
       return count(lineage.formula(), options, runtime);
     })));
     check_signals();
@@ -201,7 +201,7 @@ void bind_rows(nb::module_& module) {
     return nb::make_tuple(options.epsilon, options.delta, options.seed);
   });
   module.def("estimate",
-             [](const nb::bytes& bytes) { return fields_of(Sketch::from_bytes(view_of(bytes)).estimate()); });
+             [](const nb::bytes& bytes) { return object_of(Sketch::from_bytes(view_of(bytes)).estimate()); });
   module.def("save_sketch", [](const nb::bytes& bytes, const std::filesystem::path& path) {
     Sketch::from_bytes(view_of(bytes)).save(path);
   });
