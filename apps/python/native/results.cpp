@@ -36,8 +36,8 @@ nb::object result_with(const nb::tuple& fields) {
 
 const ResultType& ResultType::get() {
   static const ResultType found = [] {
-    const nb::handle type = nb::getattr(nb::module_::import_("dnfcount._results"), "Result").release();
-    return ResultType{type, nb::getattr(type, "__match_args__").release()};
+    const nb::handle result = nb::getattr(nb::module_::import_("dnfcount._results"), "Result").release();
+    return ResultType{result, nb::getattr(result, "__match_args__").release()};
   }();
   return found;
 }
