@@ -121,11 +121,10 @@ TEST_CASE(
   wrapped.cubes.insert(wrapped.cubes.end(), {{first + 2}, {first + 4, 2}});
   const Formula formula = wrapped.formula();
   const Importance exact = importance(formula, {.method = Method::exact});
-  const double epsilon = kSanitized ? 0.3 : 0.1;
-  const Importance found = importance(formula, {epsilon, 1e-6});
+  const Importance found = importance(formula, {0.1, 1e-6});
   REQUIRE((exact.answer.result.exact && !found.answer.result.exact));
   REQUIRE(found.events.size() == wrapped.p.size());
-  CHECK(perf::is_narrow(found, epsilon));
+  CHECK(perf::is_narrow(found, 0.1));
   for (const EventImportance& event : found.events) {
     for (std::size_t k = 0; k < 5; ++k) {
       const long double truth = perf::value_of(perf::measures_of(entry(exact, event.variable))[k].value);
