@@ -45,24 +45,27 @@ double power_of_two(std::int64_t exponent) {
 
 }  // namespace
 
-Wide::Wide(double high, double low, std::int64_t exponent) {
+// Every operation ends here, so the ends of a double's range are kept out of line.
+inline Wide Wide::normalised(double high, double low, std::int64_t exponent) {
   const Pair sum = exact_sum(high, low);
-  if (sum.high <= 0) return;
-  auto shift = static_cast<int>(std::bit_cast<std::uint64_t>(sum.high) >> kFractionBits) - kBias;
-  if (std::abs(shift) < kBias) {
-    high_ = sum.high * power_of_two(-shift);
-    low_ = sum.low * power_of_two(-shift);
-  } else {
-    shift = std::ilogb(sum.high);
-    high_ = std::scalbn(sum.high, -shift);
-    low_ = std::scalbn(sum.low, -shift);
-  }
-  exponent_ = exponent + shift;
+  if (sum.high <= 0) return {};
+  const auto shift = static_cast<int>(std::bit_cast<std::uint64_t>(sum.high) >> kFractionBits) - kBias;
+  if (std::abs(shift) >= kBias) return normalised_extreme(sum.high, sum.low, exponent);
+  return {sum.high * power_of_two(-shift), sum.low * power_of_two(-shift), exponent + shift};
 }
+
+__attribute__((noinline)) Wide Wide::normalised_extreme(double high, double low, std::int64_t exponent) {
+  const int shift = std::ilogb(high);
+  return {std::scalbn(high, -shift), std::scalbn(low, -shift), exponent + shift};
+}
+
+Wide::Wide(double value, std::int64_t exponent) : Wide(normalised(value, 0, exponent)) {}
+
+Wide Wide::complement(double probability) { return normalised(1, -probability, 0); }
 
 Wide Wide::from_integer(std::uint64_t value) {
   constexpr std::uint64_t kLow = 0xffffffff;
-  return {static_cast<double>(value & ~kLow), static_cast<double>(value & kLow), 0};
+  return normalised(static_cast<double>(value & ~kLow), static_cast<double>(value & kLow), 0);
 }
 
 Wide Wide::ratio(std::uint64_t above, std::uint64_t below) {
@@ -71,7 +74,7 @@ Wide Wide::ratio(std::uint64_t above, std::uint64_t below) {
   const auto b = static_cast<double>(static_cast<std::int64_t>(below));
   const double quotient = a / b;
   const Pair back = exact_product(quotient, b);
-  return {quotient, ((a - back.high) - back.low) / b, 0};
+  return normalised(quotient, ((a - back.high) - back.low) / b, 0);
 }
 
 Wide Wide::power_of_ten(std::int64_t exponent) {
@@ -126,7 +129,7 @@ Wide Wide::combine(const Wide& a, const Wide& b, double sign) {
   const Pair high = exact_sum(a.high_, b.high_ * scale);
   const Pair low = exact_sum(a.low_, b.low_ * scale);
   const Pair sum = exact_sum(high.high, high.low + low.high);
-  return {sum.high, sum.low + low.low, a.exponent_};
+  return normalised(sum.high, sum.low + low.low, a.exponent_);
 }
 
 Wide operator+(const Wide& a, const Wide& b) {
@@ -137,14 +140,15 @@ Wide operator-(const Wide& a, const Wide& b) { return a <= b ? Wide() : Wide::co
 
 Wide operator*(const Wide& a, const Wide& b) {
   const Pair product = exact_product(a.high_, b.high_);
-  return {product.high, product.low + (a.high_ * b.low_ + a.low_ * b.high_), a.exponent_ + b.exponent_};
+  return Wide::normalised(product.high, product.low + (a.high_ * b.low_ + a.low_ * b.high_),
+                          a.exponent_ + b.exponent_);
 }
 
 Wide operator/(const Wide& a, const Wide& b) {
   const double quotient = a.high_ / b.high_;
   const Pair back = exact_product(quotient, b.high_);
   const double remainder = (a.high_ - back.high) - back.low + a.low_ - quotient * b.low_;
-  return {quotient, remainder / b.high_, a.exponent_ - b.exponent_};
+  return Wide::normalised(quotient, remainder / b.high_, a.exponent_ - b.exponent_);
 }
 
 std::partial_ordering operator<=>(const Wide& a, const Wide& b) {

@@ -14,13 +14,13 @@ class Wide {
  public:
   constexpr Wide() = default;
   /// `value` * 2^`exponent`. `value` is finite and not negative.
-  explicit Wide(double value, std::int64_t exponent = 0) : Wide(value, 0.0, exponent) {}
+  explicit Wide(double value, std::int64_t exponent = 0);
 
   static Wide from_integer(std::uint64_t value);
   /// `above` / `below`, which is not 0. It is what dividing from_integer's results gives, only faster.
   static Wide ratio(std::uint64_t above, std::uint64_t below);
   /// 1 - `probability`, exactly.
-  static Wide complement(double probability) { return {1, -probability, 0}; }
+  static Wide complement(double probability);
   static Wide power_of_ten(std::int64_t exponent);
 
   [[nodiscard]] bool is_zero() const { return high_ == 0; }
@@ -51,7 +51,10 @@ class Wide {
   friend Wide operator/(const Wide& a, double b) { return a / Wide(b); }
 
  private:
-  Wide(double high, double low, std::int64_t exponent);
+  Wide(double high, double low, std::int64_t exponent) : high_(high), low_(low), exponent_(exponent) {}
+  /// (`high` + `low`) * 2^`exponent`, or zero if that is negative.
+  static inline Wide normalised(double high, double low, std::int64_t exponent);
+  static Wide normalised_extreme(double high, double low, std::int64_t exponent);
   /// `a` plus or minus `b`, where `b` is no larger.
   static Wide combine(const Wide& a, const Wide& b, double sign);
 
