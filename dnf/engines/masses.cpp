@@ -135,14 +135,19 @@ void Masses::line_up(std::span<const double> masses, core::Pacer& pacer) {
   const auto units_of = [&](std::size_t i) {
     return static_cast<std::uint64_t>(static_cast<std::int64_t>(masses[i] * per_unit));
   };
-  // Runs of one class are the rule, and adding a run at a time spares a dependency through memory.
+  // Runs of one class are common, and adding a run at a time spares a dependency through memory. After a
+  // short one, the classes are likely mixed, and the ends of further runs would be mispredicted.
   const auto for_each_run = [&](auto visit) {
     constexpr std::size_t kLongest = 1 << 16;
+    constexpr std::size_t kShort = 8;
     for (std::size_t begin = 0, end = 0; begin < masses.size(); begin = end) {
       const int rank = std::countl_zero(units_of(begin));
       const std::size_t limit = std::min(masses.size(), begin + kLongest);
       for (end = begin + 1; end < limit && std::countl_zero(units_of(end)) == rank;) ++end;
       visit(rank, begin, end);
+      for (const std::size_t mixed = end - begin < kShort ? std::min(limit, end + 16 * kShort) : end;
+           end < mixed; ++end)
+        visit(std::countl_zero(units_of(end)), end, end + 1);
       pacer.step(end - begin);
     }
   };
