@@ -67,7 +67,7 @@ class LazyColumns {
       draw_ahead();
       for (const Literal* stop = static_cast<std::size_t>(end - at) < step ? end : at + step; at != stop;
            ++at) {
-        if (!kFair && slots_[variable_of(*at)] <= base_ && lanes.none()) return at;
+        if (!kFair && slots_[variable_of(*at)] <= base_ && die_before_drawing(lanes, at, end)) return at;
         lanes &= holds(*at, columns_[slot_of(variable_of(*at)) - base_]);
       }
       if (at == end || lanes.none()) return at;
@@ -83,6 +83,17 @@ class LazyColumns {
   void draw_ahead() {
     if (!kFair || used() + kAhead <= drawn_) return;
     for (std::uint32_t i = 0; i < 2 * kAhead; ++i) random_().store(columns_[++drawn_]);
+  }
+
+  /// Whether no lane is left, once the next few literals that have their columns already are taken out of
+  /// turn. In a join, those of the small tables close nearly all lanes, and the large table's need no column.
+  bool die_before_drawing(Lanes& lanes, const Literal* at, const Literal* end) const {
+    if (lanes.none()) return true;
+    for (const Literal* stop = end - at < 4 ? end : at + 4; ++at != stop;) {
+      const std::uint32_t slot = slots_[variable_of(*at)];
+      if (slot > base_) lanes &= holds(*at, columns_[slot - base_]);
+    }
+    return lanes.none();
   }
 
   std::uint32_t slot_of(Variable variable) {
