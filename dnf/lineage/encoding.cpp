@@ -56,13 +56,14 @@ class Encoder {
   }
 
   void number_events() {
-    core::Buffer<core::SortItem> order(table_.size());
+    core::Buffer<core::SortItem>& order = sorted_;
+    order.resize(table_.size());
     for (std::uint32_t id = 0; id < order.size(); ++id, pacer_.step(8)) {
       const auto [relation, key] = table_.name(id).sort_hint();
       order[id] = {key, relation, id};
     }
     core::radix_sort(
-        order,
+        order, spare_,
         [&](std::uint32_t a, std::uint32_t b) { return table_.name(a).bytes() < table_.name(b).bytes(); },
         pacer_);
     result_.events.resize(order.size());
@@ -121,7 +122,9 @@ class Encoder {
     CubeList clean;
     clean.literals.resize(rows.literals.size());
     clean.starts.reserve(rows.starts.size());
-    core::Buffer<core::SortItem> heads;
+    core::Buffer<core::SortItem>& heads = sorted_;
+    heads.clear();
+    heads.reserve(rows.size());
     for (std::size_t row = 0; row < rows.size(); ++row) {
       const Cube cube = rows[row];
       pacer_.step(8 * cube.size() + 1);
@@ -142,7 +145,7 @@ class Encoder {
     const auto before = [&](std::uint32_t a, std::uint32_t b) {
       return std::lexicographical_compare(clean[a].begin(), clean[a].end(), clean[b].begin(), clean[b].end());
     };
-    core::radix_sort(heads, before, pacer_);
+    core::radix_sort(heads, spare_, before, pacer_);
     CubeList sorted;
     sorted.literals.reserve(clean.starts.back());
     sorted.starts.reserve(clean.starts.size());
@@ -243,6 +246,9 @@ class Encoder {
   const EncodingStyle& style_;
   core::Pacer pacer_;
   Encoding result_;
+  // For the events and then the rows, since fresh pages cost as much as sorting.
+  core::Buffer<core::SortItem> sorted_;
+  core::Buffer<core::SortItem> spare_;
   core::Buffer<bool> shares_hint_;  // by variable: with the one before
   core::Buffer<std::uint32_t>
       key_of_;  // by variable: its place in keys_, or kPlain; empty if there are no keys

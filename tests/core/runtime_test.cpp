@@ -1,7 +1,10 @@
 #include <numeric>
+#include <tuple>
 
 #include "core/buffer.hpp"
 #include "core/error.hpp"
+#include "core/radix_sort.hpp"
+#include "core/random.hpp"
 #include "tests/support/machine.hpp"
 
 namespace dnfcount::core {
@@ -15,6 +18,32 @@ TEST_CASE("a buffer keeps its contents as it grows onto huge pages") {
   CHECK(std::adjacent_find(copy.begin(), copy.end(), [](auto a, auto b) { return b != a + 1; }) ==
         copy.end());
   CHECK(copy.back() == 2999999);
+}
+
+TEST_CASE("a radix sort agrees with comparing, for keys of any spread") {
+  Random random(1);
+  Watch endless;
+  Pacer pacer(endless);
+  Buffer<SortItem> spare;
+  const auto rank = [](const SortItem& item) { return std::tuple(item.high, item.low, ~item.index); };
+  for (const std::uint32_t count : {0, 1, 16, 17, 300, 9000}) {
+    for (const std::uint64_t highs : {0U, 3U, 0x80000101U, ~0U}) {
+      for (const int low_bits : {0, 2, 12, 64, -1}) {  // the last has keys of all lengths, which nest deeply
+        Buffer<SortItem> items;
+        for (std::uint32_t i = 0; i < count; ++i) {
+          const std::uint64_t bits = low_bits < 0 ? random.below(65) : low_bits;
+          items.push_back(
+              {bits == 0 ? 7 : random() >> (64 - bits), static_cast<std::uint32_t>(random() & highs), i});
+        }
+        std::vector<decltype(rank({}))> expected(count);
+        std::transform(items.begin(), items.end(), expected.begin(), rank);
+        std::sort(expected.begin(), expected.end());
+        radix_sort(items, spare, std::greater<>(), pacer);
+        REQUIRE(std::equal(items.begin(), items.end(), expected.begin(), expected.end(),
+                           [&](const SortItem& item, const auto& wanted) { return rank(item) == wanted; }));
+      }
+    }
+  }
 }
 
 TEST_CASE("a parallel loop visits each index once, and gives no worker two calls at a time") {
