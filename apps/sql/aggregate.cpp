@@ -21,8 +21,10 @@ void Aggregate::add_row(DnfStep step, Arguments arguments, const Cancellation& c
   if (step == DNF_STORED_SKETCH) return sketch_.add_stored(arguments[0]);
   if (step == DNF_ROW_WITHIN || step == DNF_ROW_SKETCHED) {
     const Parameters given{number_of(arguments[0], "epsilon"), number_of(arguments[1], "delta")};
-    if (given != parameters_ || given.epsilon == 0) detail::check_options({given.epsilon, given.delta});
-    agree_on(given);
+    if (given != parameters_ || given.epsilon == 0) {
+      detail::check_options({given.epsilon, given.delta});
+      agree_on(given);
+    }
     arguments = arguments.subspan(2);
   } else if (step == DNF_ROW_AT_LEAST) {
     const double least = number_of(arguments[0], "k");

@@ -22,8 +22,7 @@ core::Watch watch_on_host(const Cancellation& cancelled) {
 }
 
 // Text that is wholly a number counts as one, since that is how SQLite imports a CSV file.
-double number_of(const DnfValue& value, std::string_view what) {
-  if (value.kind == DNF_REAL) return value.real;
+double converted_number(const DnfValue& value, std::string_view what) {
   if (value.kind == DNF_INTEGER) return static_cast<double>(value.integer);
   if (value.kind == DNF_NULL) throw core::InputError(core::text(what, " is NULL"));
   std::string_view text = bytes_of(value);
@@ -48,8 +47,8 @@ std::string_view event_of(const DnfValue& value) {
 }
 
 EventViews events_of(Arguments values) {
-  EventViews events;
-  for (const DnfValue& value : values) events.push_back(event_of(value));
+  EventViews events(values.size());
+  std::transform(values.begin(), values.end(), events.begin(), event_of);
   return events;
 }
 

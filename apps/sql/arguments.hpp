@@ -31,7 +31,10 @@ inline DnfValue value_of(double real) { return {DNF_REAL, {.real = real}, {}}; }
 inline DnfValue value_of(std::int64_t integer) { return {DNF_INTEGER, {integer}, {}}; }
 
 // These throw InputError for a value that is NULL, or of the wrong kind. `what` names it.
-double number_of(const DnfValue& value, std::string_view what);
+double converted_number(const DnfValue& value, std::string_view what);
+inline double number_of(const DnfValue& value, std::string_view what) {
+  return value.kind == DNF_REAL ? value.real : converted_number(value, what);
+}
 std::string_view event_of(const DnfValue& value);
 EventViews events_of(Arguments values);
 /// As in dnf/lineage/key.hpp, and empty for NULL.

@@ -9,21 +9,26 @@ DnfValue text_of(sqlite3_value* value) {
   return value_of(DNF_TEXT, {text, static_cast<std::size_t>(sqlite3_value_bytes(value))});
 }
 
+// The fields are written in place, since copying a value that was just written in parts stalls.
 Values values_of(int count, sqlite3_value** values) {
-  Values read;
-  for (sqlite3_value* value : std::span(values, static_cast<std::size_t>(count))) {
+  Values read(static_cast<std::size_t>(count), boost::container::default_init);
+  for (DnfValue& own : read) {
+    sqlite3_value* value = *values++;
     const int type = sqlite3_value_type(value);
     if (type == SQLITE_INTEGER) {
-      read.push_back(value_of(static_cast<std::int64_t>(sqlite3_value_int64(value))));
+      own.kind = DNF_INTEGER;
+      own.integer = sqlite3_value_int64(value);
     } else if (type == SQLITE_FLOAT) {
-      read.push_back(value_of(sqlite3_value_double(value)));
-    } else if (type == SQLITE_BLOB) {
-      const auto* data = static_cast<const char*>(sqlite3_value_blob(value));
-      const auto size = static_cast<std::size_t>(sqlite3_value_bytes(value));
-      if (data == nullptr && size > 0) throw std::bad_alloc();
-      read.push_back(value_of(DNF_BLOB, {data, size}));
+      own.kind = DNF_REAL;
+      own.real = sqlite3_value_double(value);
+    } else if (type == SQLITE_NULL) {
+      own = {};
     } else {
-      read.push_back(text_of(value));
+      const bool is_blob = type == SQLITE_BLOB;
+      own.kind = is_blob ? DNF_BLOB : DNF_TEXT;
+      own.data = static_cast<const char*>(is_blob ? sqlite3_value_blob(value) : sqlite3_value_text(value));
+      own.size = static_cast<std::size_t>(sqlite3_value_bytes(value));
+      if (own.data == nullptr && (own.size > 0 || !is_blob)) throw std::bad_alloc();
     }
   }
   return read;
