@@ -153,6 +153,7 @@ dnfcount_add_layer(
           lineage/alternatives.cpp
           lineage/encoding.cpp
           lineage/event.cpp
+          lineage/event_reader.cpp
           lineage/event_table.cpp
           lineage/gate_table.cpp
           lineage/key.cpp

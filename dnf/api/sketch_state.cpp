@@ -7,7 +7,7 @@
 #include "dnf/formula/cube_cleaner.hpp"
 #include "dnf/formula/network.hpp"
 #include "dnf/lineage/big_endian.hpp"
-#include "dnf/lineage/event.hpp"
+#include "dnf/lineage/event_reader.hpp"
 
 namespace dnfcount::detail {
 namespace {

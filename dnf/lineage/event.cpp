@@ -7,37 +7,18 @@
 #include "core/random.hpp"
 #include "core/text.hpp"
 #include "dnf/io/json_string.hpp"
-#include "dnf/lineage/big_endian.hpp"
-#include "dnf/lineage/key.hpp"
+#include "dnf/lineage/event_reader.hpp"
 #include "dnf/lineage/key_text.hpp"
 
 namespace dnfcount::dnf {
 namespace {
 
-constexpr unsigned kNegated = 1;
-constexpr unsigned kChoice = 2;
-constexpr std::size_t kVersionAt = 1;
-constexpr char kNewestVersion = 2;
-
-[[noreturn]] void not_an_event() {
-  throw core::InputError(
-      "an argument is not an event; make events with dnf_event or dnf_choice, and the functions that combine "
-      "them");
-}
-
-/// The length of the first field of a valid name, with its prefix.
-std::size_t field_size(std::string_view fields) {
-  return sizeof(FieldLength) + get_big_endian<FieldLength>(fields);
-}
-
 bool is_probability(double value) { return value >= 0 && value <= 1; }
-
-bool needs_version_2(std::string_view key) { return !key.empty() && !is_of_version_1(kind_of_key(key)); }
 
 /// What comes before the name in an event of one atom. Returns where it ends.
 char* store_head(char* out, bool is_choice, double probability) {
   out = std::copy(kCertainEvent.begin(), kCertainEvent.end(), out);
-  *out++ = static_cast<char>(is_choice ? kChoice : 0);
+  *out++ = static_cast<char>(is_choice ? Atom::kChoice : 0);
   return store_big_endian(out, probability + 0.0);  // makes -0 into 0
 }
 
@@ -50,17 +31,22 @@ std::array<std::string_view, 3> EventName::fields() const {
   return found;
 }
 
-std::string_view EventName::tuple() const {
-  const std::size_t relation = field_size(bytes_);
-  return bytes_.substr(0, relation + field_size(bytes_.substr(relation)));
+bool EventName::fits_version_1() const {
+  const auto fits = [&](std::size_t field) {
+    return field == bytes_.size() ||
+           is_of_version_1(static_cast<KeyKind>(bytes_[field + sizeof(FieldLength)]));
+  };
+  return fits(field_end(0)) && fits(tuple().size());
 }
 
 std::pair<std::uint32_t, std::uint64_t> EventName::sort_hint() const {
   constexpr std::size_t kWord = sizeof(std::uint64_t);
-  const std::size_t relation = field_size(bytes_);
-  std::uint32_t start = 0;
-  for (std::size_t at = sizeof(FieldLength); at < 2 * sizeof(FieldLength); ++at)
-    start = start << 8 | (at < relation ? static_cast<unsigned char>(bytes_[at]) : 0U);
+  const std::size_t relation = field_end(0);
+  // The key's length follows a short relation, and is masked out.
+  const std::size_t shown = std::min(relation - sizeof(FieldLength), sizeof(std::uint32_t));
+  const auto start =
+      static_cast<std::uint32_t>(get_big_endian<std::uint32_t>(bytes_.substr(sizeof(FieldLength))) &
+                                 ~(std::uint64_t{0xffffffff} >> 8 * shown));
   const std::string_view both = tuple();  // at least two lengths
   auto key = get_big_endian<std::uint64_t>(both.substr(both.size() - kWord));
   if (both.size() - relation <= sizeof(FieldLength) + 1 + kWord) return {start, key};
@@ -84,77 +70,16 @@ std::string EventName::describe() const { return describe(std::string::npos); }
 std::string EventName::describe_briefly() const { return describe(60); }
 
 void Atom::append_to(std::string& event) const {
-  const auto [relation, key, alternative] = name.fields();
-  if (needs_version_2(key) || needs_version_2(alternative)) event[kVersionAt] = kNewestVersion;
-  event += static_cast<char>((negated ? kNegated : 0) | (alternative.empty() ? 0 : kChoice));
-  put_big_endian(event, probability);
-  event += name.bytes();
+  if (!name.fits_version_1()) event[kVersionAt] = kNewestVersion;
+  std::array<char, kHeadBytes> head{
+      static_cast<char>((negated ? kNegated : 0) | (name.is_choice() ? kChoice : 0))};
+  store_big_endian(&head[1], probability);
+  event.append(head.data(), head.size()).append(name.bytes());
 }
-
-EventReader::EventReader(std::string_view event) : rest_(event) {
-  const std::string_view header = take(kCertainEvent.size());
-  if (header[0] != kCertainEvent[0] || header[kVersionAt] < 1) not_an_event();
-  if (header[kVersionAt] > kNewestVersion) {
-    throw core::InputError(core::text("an argument is not an event, or has the format version ",
-                                      static_cast<int>(header[kVersionAt]), " of a later release"));
-  }
-  version_1_ = header[kVersionAt] == 1;
-  impossible_ = version_1_ && header.back() == kImpossibleEvent.back() && rest_.empty();
-  nested_ = !version_1_ && header.back() == kNestedEvent.back();
-  if (!impossible_ && !nested_ && header.back() != kCertainEvent.back()) not_an_event();
-  if (nested_) atoms_left_ = take_word();
-}
-
-std::string_view EventReader::take(std::size_t bytes) {
-  if (bytes > rest_.size()) not_an_event();
-  const std::string_view taken(rest_.data(), bytes);
-  rest_.remove_prefix(bytes);
-  return taken;
-}
-
-std::uint32_t EventReader::take_word() { return get_big_endian<std::uint32_t>(take(sizeof(std::uint32_t))); }
-
-void EventReader::take_key() {
-  const std::string_view key = take(take_word());
-  const bool is_integer = key.size() == kIntegerKeyBytes && kind_of_key(key) == KeyKind::integer;
-  if (!is_integer && (!is_key(key) || (version_1_ && needs_version_2(key)))) not_an_event();
-}
-
-std::optional<Atom> EventReader::next() {
-  if (nested_ ? atoms_left_ == 0 : rest_.empty()) return std::nullopt;
-  --atoms_left_;
-  ++nodes_;
-  const auto flags = static_cast<unsigned char>(take(1)[0]);
-  const auto probability = get_big_endian<double>(take(sizeof(double)));
-  const char* name = rest_.data();
-  take(take_word());
-  if (flags > (kNegated | kChoice) || !is_probability(probability) || std::signbit(probability))
-    not_an_event();
-  take_key();
-  if ((flags & kChoice) != 0) take_key();
-  return Atom{EventName({name, rest_.data()}), probability, (flags & kNegated) != 0};
-}
-
-std::uint32_t EventReader::take_literal() {
-  const std::uint32_t literal = take_word();
-  if (literal / 2 >= nodes_) not_an_event();
-  return literal;
-}
-
-std::optional<std::uint32_t> EventReader::next_gate(std::vector<std::uint32_t>& inputs) {
-  if (rest_.size() == sizeof(std::uint32_t)) return std::nullopt;
-  const std::uint32_t least = take_word();
-  inputs.clear();
-  for (std::uint32_t count = take_word(); count > 0; --count) inputs.push_back(take_literal());
-  ++nodes_;
-  return least;
-}
-
-std::uint32_t EventReader::root() { return take_literal(); }
 
 void write_named_event(std::string& event, std::string_view relation, std::string_view key,
                        std::optional<std::string_view> alternative, double probability) {
-  const std::size_t name = kCertainEvent.size() + 1 + sizeof(double);
+  const std::size_t name = kCertainEvent.size() + Atom::kHeadBytes;
   event.resize(name + 2 * sizeof(FieldLength) + length_of(relation) + length_of(key) +
                (alternative ? sizeof(FieldLength) + length_of(*alternative) : 0));
   char* out = store_head(event.data(), alternative.has_value(), probability);
@@ -164,13 +89,12 @@ void write_named_event(std::string& event, std::string_view relation, std::strin
   put(relation);
   put(key);
   if (alternative) put(*alternative);
-  if (kind_of_key(key) != KeyKind::integer || alternative) {
-    if (needs_version_2(key) || needs_version_2(alternative.value_or(""))) event[kVersionAt] = kNewestVersion;
-  }
+  const EventName written({event.data() + name, event.size() - name});
+  if (!written.fits_version_1()) event[kVersionAt] = kNewestVersion;
   if (is_probability(probability)) return;
-  throw core::InputError(core::text(
-      "the probability of ", EventName({event.data() + name, event.size() - name}).describe_briefly(), " is ",
-      std::isnan(probability) ? "NaN" : core::text(probability), "; it must be from 0 to 1"));
+  throw core::InputError(core::text("the probability of ", written.describe_briefly(), " is ",
+                                    std::isnan(probability) ? "NaN" : core::text(probability),
+                                    "; it must be from 0 to 1"));
 }
 
 void store_numbered_event(char* out, std::string_view relation, std::int64_t key,
@@ -188,7 +112,7 @@ std::optional<std::string> negate_simple_event(std::string_view event) {
   if (reader.next()) return std::nullopt;
   std::string negated(event);
   negated[kCertainEvent.size()] =
-      static_cast<char>(static_cast<unsigned char>(negated[kCertainEvent.size()]) ^ kNegated);
+      static_cast<char>(static_cast<unsigned char>(negated[kCertainEvent.size()]) ^ Atom::kNegated);
   return negated;
 }
 

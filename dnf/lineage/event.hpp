@@ -1,7 +1,8 @@
 #pragma once
 
 // Events as bytes. Users may store them, so every later release must read this format; docs/sql.md specifies
-// it. This file has the events without gates, and the reader. nested_event.hpp writes those with gates.
+// it. This file writes the events without gates, and nested_event.hpp those with gates. event_reader.hpp
+// reads both.
 
 #include <cstdint>
 #include <functional>
@@ -9,7 +10,8 @@
 #include <string>
 #include <string_view>
 #include <utility>
-#include <vector>
+
+#include "dnf/lineage/big_endian.hpp"
 
 namespace dnfcount::dnf {
 
@@ -17,6 +19,8 @@ inline constexpr std::string_view kImpossibleEvent{"\xdf\x01\x00", 3};
 /// The empty conjunction. Any other is this followed by its atoms, with the version 2 if a key needs that.
 inline constexpr std::string_view kCertainEvent{"\xdf\x01\x01", 3};
 inline constexpr std::string_view kNestedEvent{"\xdf\x02\x02", 3};
+inline constexpr std::size_t kVersionAt = 1;
+inline constexpr char kNewestVersion = 2;
 
 /// What an event is called: a relation, a key and perhaps an alternative, each after its length.
 class EventName {
@@ -27,8 +31,10 @@ class EventName {
   /// The relation, the key, and the alternative or nothing.
   [[nodiscard]] std::array<std::string_view, 3> fields() const;
   /// The bytes of the relation and the key, which the alternatives of a key share.
-  [[nodiscard]] std::string_view tuple() const;
+  [[nodiscard]] std::string_view tuple() const { return {bytes_.data(), field_end(field_end(0))}; }
   [[nodiscard]] bool is_choice() const { return tuple().size() < bytes_.size(); }
+  /// Whether version 1 of the format has the kinds of its keys.
+  [[nodiscard]] bool fits_version_1() const;
   /// Sorts most names without comparing their bytes: by the start of the relation, and then the end of a
   /// short key or a digest of a long one. The alternatives of a key have the same.
   [[nodiscard]] std::pair<std::uint32_t, std::uint64_t> sort_hint() const;
@@ -38,6 +44,10 @@ class EventName {
   [[nodiscard]] std::string describe_briefly() const;
 
  private:
+  [[nodiscard]] std::size_t field_end(std::size_t begin) const {
+    return begin + sizeof(FieldLength) +
+           get_big_endian<FieldLength>({bytes_.data() + begin, sizeof(FieldLength)});
+  }
   [[nodiscard]] std::string describe(std::size_t longest) const;
 
   std::string_view bytes_;
@@ -45,42 +55,17 @@ class EventName {
 
 /// One named event, or its negation, in a conjunction.
 struct Atom {
+  /// Its bytes are these flags and the probability, which are its head, and then the name.
+  static constexpr unsigned kNegated = 1;
+  static constexpr unsigned kChoice = 2;
+  static constexpr std::size_t kHeadBytes = 1 + sizeof(double);
+
   EventName name;
   double probability;
   bool negated;
 
   /// Raises the event's version if the atom needs that.
   void append_to(std::string& event) const;
-};
-
-/// Reads bytes that a user may have forged. Throws InputError unless they are an event.
-class EventReader {
- public:
-  explicit EventReader(std::string_view event);
-
-  [[nodiscard]] bool impossible() const { return impossible_; }
-  /// If not, the event is the conjunction of its atoms.
-  [[nodiscard]] bool nested() const { return nested_; }
-  /// Nothing after the last.
-  std::optional<Atom> next();
-
-  /// After its atoms, a nested event has its gates and then its root. A literal is twice the number of an
-  /// atom or an earlier gate, plus 1 for its negation. This gives a gate's least, or nothing after the last.
-  std::optional<std::uint32_t> next_gate(std::vector<std::uint32_t>& inputs);
-  std::uint32_t root();
-
- private:
-  std::string_view take(std::size_t bytes);
-  std::uint32_t take_word();
-  std::uint32_t take_literal();
-  void take_key();
-
-  std::string_view rest_;
-  bool impossible_;
-  bool nested_;
-  bool version_1_;
-  std::uint32_t atoms_left_ = 0;  // of a nested event
-  std::uint64_t nodes_ = 0;       // read so far
 };
 
 /// Makes `event` that of a tuple, or with `alternative` of a choice. Keys are as in key.hpp. Throws

@@ -14,6 +14,11 @@ namespace dnfcount::dnf {
 /// groups, or one of millions of events, and a node for each would cost several times the query itself.
 class EventTable {
  public:
+  struct Lookup {
+    Atom atom;
+    std::uint32_t hash;  ///< from prepare
+  };
+
   /// The name's hash. It starts to fetch the name's slot, so that the cache misses of a row's events overlap.
   [[nodiscard]] std::uint32_t prepare(EventName name) const;
   /// Throws InputError if the event is known with another probability.
@@ -22,7 +27,7 @@ class EventTable {
     return intern(name, probability, prepare(name));
   }
   /// The same for several dozen, whose cache misses overlap.
-  void intern(std::span<const Atom> atoms, std::span<std::uint32_t> ids);
+  void intern(std::span<const Lookup> lookups, std::span<std::uint32_t> ids);
   /// Makes room in the index for so many events in all.
   void reserve(std::size_t events);
   /// Frees the index, which is rebuilt when it is next needed.
@@ -56,8 +61,9 @@ class EventTable {
   };
 
   void enter(Slot slot);
+  [[nodiscard]] inline bool is_named(std::uint32_t id, EventName name) const;
   /// That of the first slot with this hash, which is nearly always the event's, or 0.
-  [[nodiscard]] std::uint32_t likely_number(std::uint32_t hash) const;
+  [[nodiscard]] inline std::uint32_t likely_number(std::uint32_t hash) const;
 
   core::Buffer<char> names_;
   core::Buffer<StoredEvent> events_;

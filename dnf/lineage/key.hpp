@@ -27,7 +27,8 @@ enum class KeyKind : char {
 
 inline KeyKind kind_of_key(std::string_view key) { return static_cast<KeyKind>(key[0]); }
 inline bool is_of_version_1(KeyKind kind) {
-  return std::string_view("irtbu").find(static_cast<char>(kind)) != std::string_view::npos;
+  using enum KeyKind;
+  return kind == integer || kind == real || kind == text || kind == blob || kind == uuid;
 }
 
 /// For text, blobs, and the 16 bytes of a UUID. The blob of a single column is that column's key.

@@ -3,9 +3,13 @@
 // A partial lineage as bytes, for another process of the same build on the same machine. It is never stored.
 //
 // PostgreSQL copies these bytes several times, each time into fresh pages, and that costs more than packing
-// them. So whole numbers take seven bits to a byte, and mostly stand for a difference from the one before.
+// them. So a whole number takes only the bytes that it needs, and mostly stands for a difference from the one
+// before. Its lowest three bits tell how many follow the first, so that writing and reading it need no
+// branch.
 
 #include <algorithm>
+#include <bit>
+#include <boost/endian/conversion.hpp>
 #include <cstdint>
 #include <cstring>
 #include <string>
@@ -19,15 +23,18 @@ class PartWriter {
   /// It is quickest if no more than `likely_bytes` are written.
   explicit PartWriter(std::size_t likely_bytes) { out_.reserve(likely_bytes); }
 
+  /// Below 2^61.
   void number(std::uint64_t value) {
-    char* at = room(10);
-    for (; value >= 0x80; value >>= 7) *at++ = static_cast<char>(value | 0x80);
-    *at++ = static_cast<char>(value);
-    used_ = at - out_.data();
+    const std::size_t more = (63 - std::countl_zero(value << 3 | 1)) / 8;
+    const std::uint64_t word = boost::endian::native_to_little(value << 3 | more);
+    const std::size_t at = used_;
+    std::memcpy(room(sizeof word), &word, sizeof word);
+    used_ = at + 1 + more;
   }
   /// Short if the two are near each other.
   void step(std::uint32_t from, std::uint32_t to) {
-    number(to >= from ? 2 * std::uint64_t{to - from} : 2 * std::uint64_t{from - to} - 1);
+    const std::int64_t difference = std::int64_t{to} - from;
+    number(static_cast<std::uint64_t>(2 * difference ^ difference >> 63));
   }
   void bytes(std::string_view bytes) { used_ += bytes.copy(room(bytes.size()), bytes.size()); }
   template <class T>
@@ -42,8 +49,11 @@ class PartWriter {
 
  private:
   char* room(std::size_t bytes) {
-    if (used_ + bytes > out_.size()) out_.resize(used_ + bytes + std::min<std::size_t>(used_ + 64, 4096));
+    if (used_ + bytes > out_.size()) grow(bytes);
     return out_.data() + used_;
+  }
+  __attribute__((noinline)) void grow(std::size_t bytes) {
+    out_.resize(used_ + bytes + std::min<std::size_t>(used_ + 64, 4096));
   }
 
   std::string out_;
@@ -55,20 +65,23 @@ class PartReader {
  public:
   explicit PartReader(std::string_view bytes) : rest_(bytes) {}
 
-  std::uint64_t number() {
-    std::uint64_t value = 0;
-    for (unsigned shift = 0;; shift += 7) {
-      const auto byte = raw<unsigned char>();
-      value |= std::uint64_t{byte & 0x7fU} << shift;
-      if (byte < 0x80) return value;
+  __attribute__((always_inline)) std::uint64_t number() {
+    std::uint64_t word = 0;
+    if (rest_.size() >= sizeof word) [[likely]] {
+      std::memcpy(&word, rest_.data(), sizeof word);
+    } else {
+      word = last_word(rest_);
     }
+    word = boost::endian::little_to_native(word);
+    const std::size_t more = bytes(1 + word % 8).size() - 1;
+    return (word & ~std::uint64_t{0} >> (56 - 8 * more)) >> 3;
   }
   std::uint32_t step(std::uint32_t from) {
     const std::uint64_t code = number();
     return static_cast<std::uint32_t>(from + (code >> 1 ^ -(code & 1)));
   }
   std::string_view bytes(std::size_t count) {
-    if (count > rest_.size()) throw core::InputError("a partial lineage is cut short");
+    if (count > rest_.size()) refuse();
     const std::string_view taken(rest_.data(), count);
     rest_.remove_prefix(count);
     return taken;
@@ -82,6 +95,15 @@ class PartReader {
   [[nodiscard]] std::string_view rest() const { return rest_; }
 
  private:
+  [[noreturn]] __attribute__((noinline)) static void refuse() {
+    throw core::InputError("a partial lineage is cut short");
+  }
+  static std::uint64_t last_word(std::string_view rest) {
+    std::uint64_t word = 0;
+    rest.copy(reinterpret_cast<char*>(&word), sizeof word);
+    return word;
+  }
+
   std::string_view rest_;
 };
 

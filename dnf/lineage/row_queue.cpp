@@ -1,5 +1,7 @@
 #include "dnf/lineage/row_queue.hpp"
 
+#include "dnf/lineage/short_bytes.hpp"
+
 namespace dnfcount::dnf {
 
 void RowQueue::add(std::span<const std::string_view> events) {
@@ -17,13 +19,13 @@ void RowQueue::add(std::span<const std::string_view> events) {
   WaitingRows& waiting = *waiting_;
   if (waiting.used + size > WaitingRows::kBytes) settle();
   for (const std::string_view event : events) {
-    char* copy = waiting.bytes.data() + waiting.used;
-    waiting.used += event.copy(copy, event.size());
     EventReader reader(event);
     while (const std::optional<Atom> atom = reader.next()) {
-      const std::string_view name = atom->name.bytes();
-      waiting.atoms.push_back(
-          {EventName({copy + (name.data() - event.data()), name.size()}), atom->probability, atom->negated});
+      const std::size_t name_size = atom->name.bytes().size();
+      char* copy = waiting.bytes.data() + std::exchange(waiting.used, waiting.used + name_size);
+      copy_short(copy, atom->name.bytes());
+      waiting.atoms.push_back({{EventName({copy, name_size}), atom->probability, atom->negated},
+                               rows_.events().prepare(atom->name)});
     }
   }
   waiting.row_ends.push_back(waiting.atoms.size());

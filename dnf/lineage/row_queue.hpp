@@ -26,13 +26,13 @@ class RowQueue {
 
  private:
   struct WaitingRows {
-    /// An atom takes at least 19 bytes of an event, so these have room for all that `bytes` can hold.
-    static constexpr std::size_t kBytes = 3072;
-    static constexpr std::size_t kAtoms = kBytes / 19;
+    /// A name has two lengths and a kind, so these have room for all that `bytes` can hold.
+    static constexpr std::size_t kBytes = 2048;
+    static constexpr std::size_t kAtoms = kBytes / (2 * sizeof(FieldLength) + 1);
 
-    std::array<char, kBytes> bytes;
+    std::array<char, kBytes> bytes;  ///< of the atoms' names
     std::size_t used = 0;
-    boost::container::static_vector<Atom, kAtoms> atoms;
+    boost::container::static_vector<EventTable::Lookup, kAtoms> atoms;
     boost::container::static_vector<std::size_t, kAtoms> row_ends;
   };
 

@@ -19,7 +19,7 @@ class LastRow {
 }  // namespace
 
 void Rows::add(std::span<const std::string_view> events) {
-  boost::container::small_vector<std::pair<Atom, std::uint32_t>, 8> atoms;
+  boost::container::small_vector<EventTable::Lookup, 8> atoms;
   for (const std::string_view event : events) {
     EventReader reader(event);
     if (reader.impossible()) cubes_.literals.push_back(GateTable::kFalse);
@@ -31,19 +31,20 @@ void Rows::add(std::span<const std::string_view> events) {
       continue;
     }
     while (const std::optional<Atom> atom = reader.next())
-      atoms.emplace_back(*atom, events_.prepare(atom->name));
+      atoms.push_back({*atom, events_.prepare(atom->name)});
   }
   for (const auto& [atom, hash] : atoms)
     cubes_.literals.push_back(make_literal(events_.intern(atom.name, atom.probability, hash), atom.negated));
   cubes_.end_cube();
 }
 
-void Rows::add_conjunctions(std::span<const Atom> atoms, std::span<const std::size_t> ends) {
+void Rows::add_conjunctions(std::span<const EventTable::Lookup> atoms, std::span<const std::size_t> ends) {
   const std::size_t first = cubes_.literals.size();
   cubes_.literals.resize(first + atoms.size());
   const std::span<Literal> literals(cubes_.literals.data() + first, atoms.size());
   events_.intern(atoms, literals);
-  for (std::size_t i = 0; i < atoms.size(); ++i) literals[i] = make_literal(literals[i], atoms[i].negated);
+  for (std::size_t i = 0; i < atoms.size(); ++i)
+    literals[i] = make_literal(literals[i], atoms[i].atom.negated);
   for (const std::size_t end : ends) cubes_.starts.push_back(first + end);
 }
 

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "core/watch.hpp"
+#include "dnf/lineage/event_reader.hpp"
 #include "dnf/lineage/event_table.hpp"
 #include "dnf/lineage/gate_table.hpp"
 
@@ -17,7 +18,7 @@ class Rows {
   /// Adds the conjunction of `events`, which are as in event.hpp. Throws InputError.
   void add(std::span<const std::string_view> events);
   /// Adds several rows, which end at these places in `atoms`. Throws InputError.
-  void add_conjunctions(std::span<const Atom> atoms, std::span<const std::size_t> ends);
+  void add_conjunctions(std::span<const EventTable::Lookup> atoms, std::span<const std::size_t> ends);
   /// Adds the rows of another object, from number `first` on, and only the events that they have.
   void merge(const Rows& other, core::Watch& watch, std::size_t first = 0);
   /// Frees what only adding needs. More rows may still follow.
