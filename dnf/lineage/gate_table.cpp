@@ -50,10 +50,11 @@ Literal GateTable::combine(std::size_t least, std::vector<Literal>& inputs) {
   std::sort(inputs.begin(), inputs.end());
   inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
   std::vector<Literal> flat;
+  flat.reserve(inputs.size());
   for (const Literal input : inputs) {
     const Literal own = input ^ flip;
-    const Cube parts = is_conjunction(own) ? this->inputs(variable_of(own)) : Cube(&own, 1);
-    flat.insert(flat.end(), parts.begin(), parts.end());
+    for (const Literal part : is_conjunction(own) ? this->inputs(variable_of(own)) : Cube(&own, 1))
+      flat.push_back(part);
   }
   return at_least(flat.size(), flat) ^ flip;
 }
@@ -91,8 +92,8 @@ GateOrder::GateOrder(const GateTable& table, Cube roots, std::span<const Variabl
   for (const std::vector<Variable>& level : by_height) {
     std::vector<std::tuple<std::vector<Literal>, std::uint32_t, Variable>> sorted;
     for (const Variable gate : level) {
-      std::vector<Literal> inputs;
-      for (const Literal input : table.inputs(gate)) inputs.push_back(renumbered(input));
+      std::vector<Literal> inputs(table.inputs(gate).begin(), table.inputs(gate).end());
+      for (Literal& input : inputs) input = renumbered(input);
       std::sort(inputs.begin(), inputs.end());
       pacer.step(64 + 16 * inputs.size());
       sorted.emplace_back(std::move(inputs), table.least(gate), gate);

@@ -4,6 +4,8 @@
 
 #include "dnf/lineage/nested_event.hpp"
 
+#include <boost/container/small_vector.hpp>
+
 #include "dnf/lineage/big_endian.hpp"
 
 namespace dnfcount::dnf {
@@ -18,6 +20,7 @@ std::string write_event(const EventTable& events, const GateTable& gates, Litera
   if (is_flat) {
     atoms.assign(parts.begin(), parts.end());
   } else {
+    atoms.reserve(events.size());
     std::vector<bool> used(events.size());
     const std::vector<bool> needed = gates.cone({&root, 1}, pacer);
     for (std::size_t i = 0; i < needed.size(); ++i) {
@@ -32,7 +35,13 @@ std::string write_event(const EventTable& events, const GateTable& gates, Litera
     pacer.step(4);
     return events.name(variable_of(a)).bytes() < events.name(variable_of(b)).bytes();
   });
-  std::string bytes(is_flat ? kCertainEvent : kNestedEvent);
+  // Enough unless there are many gates.
+  std::size_t size = 32;
+  for (const Literal atom : atoms)
+    size += Atom::kHeadBytes + events.name(variable_of(atom)).bytes().size() + sizeof atom;
+  std::string bytes;
+  bytes.reserve(size);
+  bytes = is_flat ? kCertainEvent : kNestedEvent;
   if (!is_flat) put_big_endian(bytes, static_cast<std::uint32_t>(atoms.size()));
   for (const Literal atom : atoms)
     Atom{events.name(variable_of(atom)), events.probability(variable_of(atom)), is_negated(atom)}.append_to(
@@ -45,7 +54,9 @@ std::string write_event(const EventTable& events, const GateTable& gates, Litera
   for (const auto& [least, inputs] : order.gates()) {
     put_big_endian(bytes, least);
     put_big_endian(bytes, static_cast<std::uint32_t>(inputs.size()));
-    for (const Literal input : inputs) put_big_endian(bytes, input);
+    bytes.resize(bytes.size() + sizeof(Literal) * inputs.size());
+    char* out = bytes.data() + bytes.size() - sizeof(Literal) * inputs.size();
+    for (const Literal input : inputs) out = store_big_endian(out, input);
     pacer.step(4 * inputs.size());
   }
   put_big_endian(bytes, order.renumbered(root));
@@ -62,10 +73,12 @@ std::string write_rows(const Rows& rows, std::size_t least, bool negated, core::
     roots.assign(cubes.literals.begin(), cubes.literals.end());
     least = roots.size();
   } else {
+    roots.resize(cubes.size());
     for (std::size_t row = 0; row < cubes.size(); ++row) {
-      inputs.assign(cubes[row].begin(), cubes[row].end());
-      roots.push_back(gates.at_least(inputs.size(), inputs));
-      pacer.step(32 + 8 * inputs.size());
+      const Cube cube = cubes[row];
+      if (cube.size() != 1) inputs.assign(cube.begin(), cube.end());
+      roots[row] = cube.size() == 1 ? cube[0] : gates.at_least(inputs.size(), inputs);
+      pacer.step(32 + 8 * cube.size());
     }
   }
   const Literal root = gates.combine(least, roots);
@@ -84,11 +97,36 @@ std::string combine_events(std::span<const std::string_view> events, std::size_t
   return write_rows(rows, least, false, watch);
 }
 
+// The root changes its sign, and all else stays. But the negation of an "or" of atoms is a conjunction.
 std::string negate_event(std::string_view event, core::Watch& watch) {
   if (std::optional<std::string> simple = negate_simple_event(event)) return std::move(*simple);
-  Rows rows;
-  rows.add({&event, 1});
-  return write_rows(rows, 1, true, watch);
+  EventReader reader(event);
+  if (!reader.nested()) {
+    Rows rows;
+    rows.add({&event, 1});
+    return write_rows(rows, 1, true, watch);
+  }
+  boost::container::small_vector<Atom, 32> atoms;
+  while (const std::optional<Atom> atom = reader.next()) atoms.push_back(*atom);
+  std::vector<Literal> inputs;
+  std::size_t gates = 0;
+  std::size_t last_least = 0;
+  for (; const std::optional<std::uint32_t> least = reader.next_gate(inputs); ++gates) last_least = *least;
+  const Literal root = negation(reader.root());
+  std::string bytes;
+  bytes.reserve(event.size());
+  if (gates != 1 || root != make_literal(static_cast<Variable>(atoms.size())) ||
+      last_least != inputs.size()) {
+    put_big_endian(bytes.append(event.substr(0, event.size() - sizeof root)), root);
+    return bytes;
+  }
+  bytes = kCertainEvent;
+  for (const Literal input : inputs) {
+    Atom atom = atoms[variable_of(input)];
+    atom.negated = atom.negated != is_negated(input);
+    atom.append_to(bytes);
+  }
+  return bytes;
 }
 
 }  // namespace dnfcount::dnf

@@ -21,7 +21,8 @@ dnf::Rows rows_of(std::string_view bytes) {
     core::Watch endless;
     const std::string negated = dnf::negate_event(event, endless);
     const std::string twice = dnf::negate_event(negated, endless);
-    if (dnf::negate_event(twice, endless) != negated) std::abort();
+    const auto canonical = [&](std::string_view any) { return dnf::combine_events({&any, 1}, 1, endless); };
+    if (canonical(twice) != canonical(event)) std::abort();
     const std::array<std::string_view, 3> three = {event, twice, negated};
     const std::string row =
         event.size() % 5 == 0 ? dnf::combine_events(three, 2, endless) : std::string(event);

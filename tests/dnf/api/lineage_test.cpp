@@ -83,6 +83,19 @@ TEST_CASE("keys of different kinds differ, and events survive as bytes") {
   }
 }
 
+TEST_CASE("a negation has the bytes of the event that De Morgan's laws give") {
+  const Event a = Event::tuple("r", Key::integer(2), 0.5);
+  const Event b = !Event::tuple("", Key::text(""), 0.25);
+  const Event c = pick(1, 0.5);
+  const auto any = [](const std::vector<Event>& events) { return Event::at_least(1, events); };
+  const auto all = [](const std::vector<Event>& events) { return Event::at_least(events.size(), events); };
+  CHECK((!any({a, b, c})).bytes() == all({!a, !b, !c}).bytes());
+  CHECK((!all({a, b, c})).bytes() == any({!a, !b, !c}).bytes());
+  CHECK((!any({a, all({b, c})})).bytes() == all({!a, any({!b, !c})}).bytes());
+  CHECK((!!Event::at_least(2, std::array{a, b, c})).bytes() ==
+        Event::at_least(2, std::array{a, b, c}).bytes());
+}
+
 TEST_CASE("events nest, and have conditional probabilities and importance") {
   const auto coin = [](int row) {
     return Event::tuple("r", Key::columns(std::array{Key::integer(row), Key::text("x")}), 0.5);
