@@ -7,6 +7,8 @@
 #include <type_traits>
 #include <utility>
 
+#include "core/inline.hpp"
+
 namespace dnfcount::core {
 
 /// Uninitialised bytes, aligned for any vector. Large allocations lie on huge pages and grow without a copy.
@@ -56,8 +58,9 @@ class Buffer {
   void reserve(std::size_t size) {
     if (size * sizeof(T) > memory_.bytes()) memory_.grow(size * sizeof(T), size_ * sizeof(T));
   }
-  void resize(std::size_t size) {
-    if (size * sizeof(T) > memory_.bytes()) reserve(std::max(size, size_ + size_ / 2 + kLeastGrowth));
+  DNFCOUNT_INLINE void resize(std::size_t size) {
+    if (size * sizeof(T) > memory_.bytes()) [[unlikely]]
+      grow_for(size);
     size_ = size;
   }
   void assign(std::size_t size, const T& value) {
@@ -94,6 +97,9 @@ class Buffer {
  private:
   static constexpr std::size_t kLeastGrowth = 128 / sizeof(T);
 
+  __attribute__((noinline)) void grow_for(std::size_t size) {
+    reserve(std::max(size, size_ + size_ / 2 + kLeastGrowth));
+  }
   void swap(Buffer& other) noexcept {
     std::swap(memory_, other.memory_);
     std::swap(size_, other.size_);

@@ -91,8 +91,7 @@ Wide Wide::power_of_ten(std::int64_t exponent) {
   return exponent < 0 ? Wide(1) / power : power;
 }
 
-double Wide::to_double() const {
-  if (std::abs(exponent_) < kBias) return high_ * power_of_two(exponent_);
+double Wide::extreme_to_double() const {
   return std::ldexp(high_, static_cast<int>(std::clamp<std::int64_t>(exponent_, -2000, 2000)));
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bit>
 #include <compare>
 #include <cstdint>
 
@@ -30,7 +31,11 @@ class Wide {
   [[nodiscard]] double mantissa_rest() const { return low_; }
   [[nodiscard]] std::int64_t exponent() const { return exponent_; }
   /// Zero or infinity outside a double's range.
-  [[nodiscard]] double to_double() const;
+  [[nodiscard]] double to_double() const {
+    constexpr std::int64_t kBias = 1023;
+    if (exponent_ <= -kBias || exponent_ >= kBias) return extreme_to_double();
+    return high_ * std::bit_cast<double>((exponent_ + kBias) << 52);
+  }
   [[nodiscard]] double log10() const;
   /// The value times 2^`bits`.
   [[nodiscard]] Wide shifted(std::int64_t bits) const;
@@ -55,6 +60,7 @@ class Wide {
   /// (`high` + `low`) * 2^`exponent`, or zero if that is negative.
   static inline Wide normalised(double high, double low, std::int64_t exponent);
   static Wide normalised_extreme(double high, double low, std::int64_t exponent);
+  [[nodiscard]] double extreme_to_double() const;
   /// `a` plus or minus `b`, where `b` is no larger.
   static Wide combine(const Wide& a, const Wide& b, double sign);
 
