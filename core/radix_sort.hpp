@@ -33,6 +33,14 @@ class RadixSorter {
   /// room.
   // NOLINTNEXTLINE(misc-no-recursion): each level settles at least kLeastBits of the 96, or the last of a key
   void sort(SortItem* items, SortItem* spare, std::size_t count, SortItem* out) {
+    // A scan of a table often leaves its rows in order.
+    const auto descends = [](const SortItem& a, const SortItem& b) {
+      return a.high != b.high || a.low >= b.low;
+    };
+    if (std::adjacent_find(items, items + count, descends) == items + count) {
+      if (out != items) std::copy_n(items, count, out);
+      return;
+    }
     const KeyRange range = count > kFewItems ? range_of({items, count}) : KeyRange();
     if (range.span == 0) return sort_by_comparing({items, count}, out);
 

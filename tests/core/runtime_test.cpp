@@ -26,7 +26,7 @@ TEST_CASE("a radix sort agrees with comparing, for keys of any spread") {
   Pacer pacer(endless);
   Buffer<SortItem> spare;
   const auto rank = [](const SortItem& item) { return std::tuple(item.high, item.low, ~item.index); };
-  for (const std::uint32_t count : {0, 1, 16, 17, 300, 9000}) {
+  for (const std::uint32_t count : {0, 1, 16, 17, 200, 300, 9000}) {
     for (const std::uint64_t highs : {0U, 3U, 0x80000101U, ~0U}) {
       for (const int low_bits : {0, 2, 12, 64, -1}) {  // the last has keys of all lengths, which nest deeply
         Buffer<SortItem> items;
@@ -35,6 +35,9 @@ TEST_CASE("a radix sort agrees with comparing, for keys of any spread") {
           items.push_back(
               {bits == 0 ? 7 : random() >> (64 - bits), static_cast<std::uint32_t>(random() & highs), i});
         }
+        if (count == 300)  // in order but for ties
+          std::sort(items.begin(), items.end(),
+                    [](const SortItem& a, const SortItem& b) { return a.low < b.low; });
         std::vector<decltype(rank({}))> expected(count);
         std::transform(items.begin(), items.end(), expected.begin(), rank);
         std::sort(expected.begin(), expected.end());
