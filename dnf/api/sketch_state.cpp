@@ -46,12 +46,13 @@ SketchSpace space_of(const dnf::Problem& problem, dnf::Coins& coins) {
   std::vector<Wide> sums;
   coins.places.emplace();
   for (const dnf::Weights::Entry& entry : problem.weights.entries()) {
+    const auto& weight = problem.weights.pair(entry);
     if (!problem.is_shown(entry.variable)) continue;
     --unweighted;
-    if (entry.sum() != Wide(1)) sums.push_back(entry.sum());
-    const dnf::Coin coin =
-        dnf::Coin::of(entry.variable + 1,
-                      entry.sum() == Wide(1) ? entry.weight : problem.weights.probabilities(entry.variable));
+    if (problem.weights.sum(entry) != Wide(1)) sums.push_back(problem.weights.sum(entry));
+    const dnf::Coin coin = dnf::Coin::of(
+        entry.variable + 1,
+        problem.weights.sum(entry) == Wide(1) ? weight : problem.weights.probabilities(entry.variable));
     if (coin.fair()) continue;
     coins.places->insert(entry.variable);
     coins.table.push_back(coin);

@@ -61,15 +61,16 @@ void FlatFormula::apply_weights(const Problem& problem, const VariableMap* names
     pacer.step(4);
     if (!problem.is_shown(entry.variable)) continue;
     --unweighted;
-    const core::Wide sum = entry.sum();
+    const Weights::Pair& weight = problem.weights.pair(entry);
+    const core::Wide sum = entry.both_given() ? problem.weights.sum(entry) : one;
     const bool normalised = sum == one;
     if (!normalised) scale_ = scale_ * sum;
     const Variable variable = names != nullptr ? names->find(entry.variable) : entry.variable;
-    if (variable == VariableMap::kAbsent || entry.weight[0] == entry.weight[1]) continue;
+    if (variable == VariableMap::kAbsent || weight[0] == weight[1]) continue;
     if (normalised) {
-      borrow(variable, entry.weight);
+      borrow(variable, weight);
     } else {
-      set(variable, {entry.weight[0] / sum, entry.weight[1] / sum});
+      set(variable, {weight[0] / sum, weight[1] / sum});
     }
   }
   if (!problem.halves_by_default) scale_ = scale_.shifted(unweighted);

@@ -83,10 +83,11 @@ NestedFormula compile(const Network& network, Cube tops, bool integral, double m
 ProblemNetwork::ProblemNetwork(const Problem& problem, core::Watch& watch)
     : problem_(problem), pacer_(watch) {
   for (const Weights::Entry& entry : problem.weights.entries()) {
-    const core::Wide sum = entry.sum();
+    const auto& weight = problem.weights.pair(entry);
+    const core::Wide sum = problem.weights.sum(entry);
     scale_ = scale_ * sum;
     nodes_.insert(entry.variable);
-    literals_.push_back(add_event(entry.variable, {entry.weight[0] / sum, entry.weight[1] / sum}));
+    literals_.push_back(add_event(entry.variable, {weight[0] / sum, weight[1] / sum}));
     pacer_.step(32);
   }
   const auto unweighted =

@@ -1,5 +1,7 @@
 #include "dnf/formula/weights.hpp"
 
+#include <bit>
+
 #include "core/error.hpp"
 #include "core/text.hpp"
 
@@ -14,28 +16,47 @@ bool same(const core::Wide& a, const core::Wide& b) { return (a - b) + (b - a) <
 void Weights::reserve(std::size_t variables) {
   if (empty()) index_ = VariableMap(variables);
   entries_.reserve(variables);
+  pairs_.reserve(variables);
 }
 
 void Weights::add(Literal literal, const Weight& weight, std::uint64_t line) {
   const std::uint32_t index = index_.insert(variable_of(literal));
-  const bool is_new = index == entries_.size();
-  if (is_new) entries_.resize(index + 1);
-  Entry& entry = entries_[index];
-  if (is_new) {
-    entry.variable = variable_of(literal);
-    entry.given = {};
+  if (index == entries_.size()) {
+    entries_.push_back({variable_of(literal), static_cast<std::uint32_t>(pairs_.size()), 0, 0, 0});
+    pairs_.resize(pairs_.size() + 1);
   }
+  Entry& entry = entries_[index];
+  Pair& pair = pairs_[entry.pair];
   const std::size_t own = is_negated(literal) ? 1 : 0;
-  if (entry.given[own]) {
-    if (same(entry.weight[own], weight.value)) return;
+  if ((entry.given >> own & 1) != 0) {
+    if (same(pair[own], weight.value)) return;
     throw core::InputError(
         core::text("literal ", to_dimacs(literal), " has a different weight already; keep one"), line);
   }
-  entry.given[own] = true;
-  entry.weight[own] = weight.value;
-  entry.complete = entry.given[1 - own] || weight.complement.has_value();
+  entry.given |= 1U << own;
+  entry.complete = entry.both_given() || weight.complement.has_value() ? 1 : 0;
   entry.line = line;
-  if (!entry.given[1 - own]) entry.weight[1 - own] = weight.complement ? *weight.complement : core::Wide();
+  pair[own] = weight.value;
+  if (!entry.both_given()) pair[1 - own] = weight.complement ? *weight.complement : core::Wide();
+}
+
+// A table's probabilities mostly have a few digits, so a million rows share some thousands of them. One pair
+// for each then stays in the cache, where one for each row would be most of a count's memory.
+void Weights::add_probability(Variable variable, double probability) {
+  constexpr int kHashBits = 14;
+  constexpr std::size_t kFewPairs = 1024;
+  index_.insert(variable);
+  const auto own = static_cast<std::uint32_t>(pairs_.size());
+  std::uint32_t pair = own;
+  if (own >= kFewPairs) {
+    if (recent_pairs_.empty()) recent_pairs_.assign(std::size_t{1} << kHashBits, {-1, 0});
+    Recent& recent =
+        recent_pairs_[std::bit_cast<std::uint64_t>(probability) * 0x9e3779b97f4a7c15 >> (64 - kHashBits)];
+    if (recent.probability != probability) recent = {probability, own};
+    pair = recent.pair;
+  }
+  if (pair == own) pairs_.push_back({core::Wide(probability), core::Wide::complement(probability)});
+  entries_.push_back({variable, pair, 0, 1, 1});
 }
 
 void Weights::check(std::uint64_t variables) const {
@@ -46,7 +67,7 @@ void Weights::check(std::uint64_t variables) const {
                                         variables, " variables; correct one of them"),
                              entry.line);
     }
-    if (!entry.complete) {
+    if (entry.complete == 0) {
       throw core::InputError(
           core::text("the weight of variable ", number,
                      " is above 1, so it is no probability; weigh its other literal too. For a frequency, "
@@ -54,7 +75,7 @@ void Weights::check(std::uint64_t variables) const {
                      "the frequency"),
           entry.line);
     }
-    if (entry.weight[0].is_zero() && entry.weight[1].is_zero()) {
+    if (pair(entry)[0].is_zero() && pair(entry)[1].is_zero()) {
       throw core::InputError(core::text("both literals of variable ", number,
                                         " weigh 0, so no assignment has any "
                                         "weight; make one of them positive"),

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <array>
-#include <new>
 #include <optional>
 #include <span>
 
@@ -20,46 +19,53 @@ struct Weight {
 /// The weights of a formula's variables.
 class Weights {
  public:
+  /// Of the positive and the negative literal.
+  using Pair = std::array<core::Wide, 2>;
+
   struct Entry {
     Variable variable;
-    std::array<bool, 2> given;  ///< for the positive and the negative literal
-    bool complete;              ///< both weights are known
-    std::uint64_t line;
-    std::array<core::Wide, 2> weight;
+    std::uint32_t pair;
+    std::uint64_t line : 61;
+    std::uint64_t given : 2;     ///< a bit for the positive literal, and one for the negative
+    std::uint64_t complete : 1;  ///< both weights are known
 
-    /// Exactly 1 if one weight is the complement of the other.
-    [[nodiscard]] core::Wide sum() const {
-      return given[0] && given[1] ? weight[0] + weight[1] : core::Wide(1);
-    }
+    [[nodiscard]] bool both_given() const { return given == 3; }
   };
 
   /// For the variables below `variables`.
   void reserve(std::size_t variables);
   /// Throws InputError, naming `line`, if the literal has another weight already.
   void add(Literal literal, const Weight& weight, std::uint64_t line);
-  /// A quicker way for a variable that has no weight yet.
-  void add_probability(Variable variable, double probability) {
-    index_.insert(variable);
-    entries_.resize(entries_.size() + 1);
-    new (&entries_.back()) Entry{
-        variable, {true, false}, true, 0, {core::Wide(probability), core::Wide::complement(probability)}};
-  }
+  /// A quicker way for a variable that has no weight yet, and gets no other.
+  void add_probability(Variable variable, double probability);
   /// Throws InputError unless each variable is below `variables` and has two weights that are not both zero.
   void check(std::uint64_t variables) const;
 
   [[nodiscard]] std::span<const Entry> entries() const { return entries_; }
+  [[nodiscard]] const Pair& pair(const Entry& entry) const { return pairs_[entry.pair]; }
+  /// Exactly 1 if one weight is the complement of the other.
+  [[nodiscard]] core::Wide sum(const Entry& entry) const {
+    return entry.both_given() ? pair(entry)[0] + pair(entry)[1] : core::Wide(1);
+  }
   [[nodiscard]] bool empty() const { return entries_.empty(); }
   [[nodiscard]] bool has(Variable variable) const { return index_.find(variable) != VariableMap::kAbsent; }
   /// The variable's weights over their sum. They are equal if it has none.
-  [[nodiscard]] std::array<core::Wide, 2> probabilities(Variable variable) const {
+  [[nodiscard]] Pair probabilities(Variable variable) const {
     if (!has(variable)) return {core::Wide(0.5), core::Wide(0.5)};
     const Entry& entry = entries_[index_.find(variable)];
-    return {entry.weight[0] / entry.sum(), entry.weight[1] / entry.sum()};
+    return {pair(entry)[0] / sum(entry), pair(entry)[1] / sum(entry)};
   }
 
  private:
+  struct Recent {
+    double probability;
+    std::uint32_t pair;
+  };
+
   VariableMap index_;
   core::Buffer<Entry> entries_;
+  core::Buffer<Pair> pairs_;
+  core::Buffer<Recent> recent_pairs_;  // of add_probability, by a hash of the probability
 };
 
 }  // namespace dnfcount::dnf

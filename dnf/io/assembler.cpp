@@ -147,7 +147,7 @@ void Assembler::finish_weights() {
   if (header_->weighted && weights.empty()) throw InputError(std::string(kMaxSat), header_->line);
   if (header_->weighted && std::exchange(problem_.halves_by_default, false)) {
     for (const Weights::Entry& entry : weights.entries()) {
-      if (entry.given[0] && entry.given[1]) continue;
+      if (entry.both_given()) continue;
       throw InputError(
           text("only one literal of variable ", entry.variable + 1,
                " has a weight, and under 'p wcnf' the other could weigh 1 or the rest to 1; weigh both"),

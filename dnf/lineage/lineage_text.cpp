@@ -12,19 +12,20 @@ std::string lineage_text(const Rows& rows, core::Watch& watch) {
   core::Pacer pacer(watch);
   std::string out = core::text("p dnf ", problem.variables, " ", problem.stated_cubes, "\n");
   for (const Weights::Entry& entry : problem.weights.entries()) {
+    const auto& weight = problem.weights.pair(entry);
     const std::int64_t number = to_dimacs(make_literal(entry.variable));
     const EventName name = rows.events().name(encoding.events[entry.variable]);
     if (name.is_choice()) {
       // The lighter literal is given, since the other's weight may be too close to 1 for 17 digits.
-      const bool negative = entry.weight[1] < entry.weight[0];
+      const bool negative = weight[1] < weight[0];
       const bool is_fork = entry.variable > 0 &&
                            rows.events().name(encoding.events[entry.variable - 1]).tuple() == name.tuple();
-      out += core::text(is_fork ? "c before " : "c any-from ", number, " ", name.describe(), "\nw ",
-                        negative ? -number : number, " ",
-                        core::to_decimal(entry.weight[negative ? 1 : 0], 17), "\n");
+      out +=
+          core::text(is_fork ? "c before " : "c any-from ", number, " ", name.describe(), "\nw ",
+                     negative ? -number : number, " ", core::to_decimal(weight[negative ? 1 : 0], 17), "\n");
     } else {
-      out += core::text("c event ", number, " ", name.describe(), "\nw ", number, " ",
-                        entry.weight[0].to_double(), "\n");
+      out += core::text("c event ", number, " ", name.describe(), "\nw ", number, " ", weight[0].to_double(),
+                        "\n");
     }
     pacer.step(100);
   }

@@ -24,8 +24,9 @@ inline std::string describe(const dnf::Problem& problem) {
          problem.gates.inputs(i));
   }
   for (const dnf::Weights::Entry& entry : problem.weights.entries()) {
-    out += core::text(" w", entry.variable + 1, "=", core::to_decimal(entry.weight[0], 17), ":",
-                      core::to_decimal(entry.weight[1], 17));
+    const auto& weight = problem.weights.pair(entry);
+    out += core::text(" w", entry.variable + 1, "=", core::to_decimal(weight[0], 17), ":",
+                      core::to_decimal(weight[1], 17));
   }
   if (problem.halves_by_default) out += " halves";
   if (problem.shown) out += core::text(" show ", problem.shown->size());
