@@ -209,7 +209,6 @@ void dnf_read_arguments(FunctionCallInfo fcinfo, int first, const char* roles,
 }
 
 struct varlena* dnf_numbered_event(FunctionCallInfo fcinfo) {
-  enum { LONGEST_NAME = 1024 };
   if (PG_NARGS() != 3 || PG_ARGISNULL(0) || PG_ARGISNULL(1) || PG_ARGISNULL(2)) return NULL;
   const struct ArgumentType* types = argument_types(fcinfo);
   const struct varlena* relation = (const struct varlena*)PG_GETARG_POINTER(0);
@@ -217,7 +216,7 @@ struct varlena* dnf_numbered_event(FunctionCallInfo fcinfo) {
   if ((types[1].type != INT4OID && types[1].type != INT8OID) || types[0].recoded || !VARATT_IS_4B_U(relation))
     return NULL;
   const size_t size = VARSIZE(relation) - VARHDRSZ;
-  if (size > LONGEST_NAME || !(probability >= 0 && probability <= 1)) return NULL;
+  if (size > DNF_LONGEST_NUMBERED_RELATION || !(probability >= 0 && probability <= 1)) return NULL;
   struct varlena* event = palloc(VARHDRSZ + size + DNF_NUMBERED_EVENT_BYTES);
   SET_VARSIZE(event, VARHDRSZ + size + DNF_NUMBERED_EVENT_BYTES);
   dnf_bridge_numbered_event(VARDATA(event), VARDATA(relation), size,

@@ -47,8 +47,8 @@ std::string_view event_of(const DnfValue& value) {
 }
 
 EventViews events_of(Arguments values) {
-  EventViews events(values.size());
-  std::transform(values.begin(), values.end(), events.begin(), event_of);
+  EventViews events;
+  for (const DnfValue& value : values) events.push_back(event_of(value));
   return events;
 }
 

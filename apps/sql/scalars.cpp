@@ -17,6 +17,13 @@ void write_event(Arguments arguments, std::string& event) {
     return;
   }
   const bool is_choice = arguments.size() == 4;
+  if (!is_choice && arguments[0].kind == DNF_TEXT && arguments[0].size <= DNF_LONGEST_NUMBERED_RELATION &&
+      arguments[1].kind == DNF_INTEGER && arguments[2].kind == DNF_REAL && arguments[2].real >= 0 &&
+      arguments[2].real <= 1) {
+    event.resize(arguments[0].size + dnf::kNumberedEventBytes);
+    return dnf::store_numbered_event(event.data(), bytes_of(arguments[0]), arguments[1].integer,
+                                     arguments[2].real);
+  }
   if (is_choice && arguments[2].kind == DNF_NULL) throw core::InputError("the alternative is NULL");
   if (arguments[0].kind == DNF_NULL) throw core::InputError("the relation's name is NULL");
   const std::string alternative = is_choice ? key_of(arguments[2]) : std::string();

@@ -41,5 +41,9 @@ enum DnfStep { DNF_ROW, DNF_ROW_WITHIN, DNF_ROW_AT_LEAST, DNF_ROW_SKETCHED, DNF_
 
 enum DnfFinal { DNF_ALL, DNF_ANY, DNF_PROBABILITY, DNF_REPORT, DNF_LINEAGE, DNF_SKETCH };
 
+/* An event with a whole number for a key takes a short cut, if its relation's name has at most so many bytes.
+ */
+enum { DNF_LONGEST_NUMBERED_RELATION = 1024 };
+
 /* relation, key, alternative and p, and five measures with their ends. */
 enum { DNF_IMPORTANCE_COLUMNS = 19 };
