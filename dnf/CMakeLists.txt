@@ -160,6 +160,8 @@ dnfcount_add_layer(
           lineage/key_text.cpp
           lineage/lineage_text.cpp
           lineage/nested_event.cpp
+          lineage/ordering.cpp
+          lineage/parts.cpp
           lineage/row_queue.cpp
           lineage/rows.cpp
           ${xml_parser}

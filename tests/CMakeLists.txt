@@ -32,7 +32,7 @@ dnfcount_add_test(engines dnf/engines/kernels_test.cpp dnf/engines/properties_te
 dnfcount_add_test(planner dnf/engines/diagram_test.cpp dnf/engines/planner_test.cpp dnf/engines/simplify_test.cpp)
 dnfcount_add_test(gates dnf/engines/gates_test.cpp)
 dnfcount_add_test(importance dnf/engines/importance_test.cpp)
-dnfcount_add_test(api dnf/api/library_test.cpp dnf/api/lineage_test.cpp dnf/api/sketch_test.cpp)
+dnfcount_add_test(api dnf/api/library_test.cpp dnf/api/lineage_test.cpp dnf/lineage/rows_test.cpp dnf/api/sketch_test.cpp)
 
 if(NOT DNFCOUNT_SANITIZE)
   get_property(kernels GLOBAL PROPERTY DNFCOUNT_KERNEL_OBJECTS)

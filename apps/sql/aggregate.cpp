@@ -6,6 +6,7 @@
 #include "dnf/api/events.hpp"
 #include "dnf/lineage/encoding.hpp"
 #include "dnf/lineage/nested_event.hpp"
+#include "dnf/lineage/parts.hpp"
 
 namespace dnfcount::sql {
 
@@ -51,31 +52,46 @@ void Aggregate::drop_row() {
 void Aggregate::absorb(Aggregate& other, const Cancellation& cancelled) {
   if (other.parameters_ != Parameters()) agree_on(other.parameters_);
   sketch_.absorb(other.sketch_, cancelled);
-  dnf::Rows& rows = queue_.rows();
-  dnf::Rows added = std::exchange(other.queue_.rows(), {});
-  if (added.events().size() > rows.events().size()) std::swap(rows, added);
-  core::Watch watch = watch_on_host(cancelled);
-  if (added.cubes().size() > 0) rows.merge(added, watch);
+  for (core::Buffer<char>& part : std::exchange(other.parts_, {})) parts_.push_back(std::move(part));
+  part_bytes_ += std::exchange(other.part_bytes_, 0);
+  if (other.queue_.rows().cubes().size() > 0) throw std::logic_error("only a deserialised group is absorbed");
 }
 
 std::string Aggregate::serialise(const Cancellation& cancelled) {
-  const dnf::Rows& rows = queue_.rows();
-  dnf::PartWriter out(rows.bytes() / 2);
-  rows.serialise(out);
-  out.raw(parameters_);
+  core::Watch watch = watch_on_host(cancelled);
+  dnf::Rows& rows = all_rows(watch);
+  rows.rest();
   std::string sketch;
   sketch_.value(sketch, cancelled);
+  dnf::PartWriter out(rows.bytes() / 2);
+  out.raw(parameters_);
+  out.number(sketch.size());
   out.bytes(sketch);
+  if (rows.cubes().size() > 0) dnf::write_part(rows, out, watch);
   return std::move(out).finish();
 }
 
 Aggregate Aggregate::deserialise(std::string_view bytes) {
   Aggregate aggregate;
   dnf::PartReader in(bytes);
-  aggregate.queue_.rows() = dnf::Rows::deserialise(in);
   aggregate.parameters_ = in.raw<Parameters>();
-  if (!in.rest().empty()) aggregate.sketch_.add_stored(value_of(DNF_BLOB, in.rest()));
+  const std::string_view sketch = in.bytes(in.number());
+  if (!sketch.empty()) aggregate.sketch_.add_stored(value_of(DNF_BLOB, sketch));
+  if (!in.rest().empty()) aggregate.parts_.emplace_back().append(in.rest());
+  aggregate.part_bytes_ = in.rest().size();
   return aggregate;
+}
+
+dnf::Rows& Aggregate::all_rows(core::Watch& watch) {
+  dnf::Rows& rows = queue_.rows();
+  if (parts_.empty()) return rows;
+  std::vector<std::string_view> parts;
+  for (const core::Buffer<char>& part : parts_) parts.emplace_back(part.data(), part.size());
+  const dnf::Rows own = std::exchange(rows, dnf::merge_parts(parts, watch));
+  if (own.cubes().size() > 0) rows.merge(own, watch);
+  parts_.clear();
+  part_bytes_ = 0;
+  return rows;
 }
 
 Result Aggregate::result(const Cancellation& cancelled) {
@@ -86,7 +102,7 @@ Result Aggregate::result(const Cancellation& cancelled) {
 
 DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Cancellation& cancelled) {
   core::Watch watch = watch_on_host(cancelled);
-  dnf::Rows& rows = queue_.rows();
+  dnf::Rows& rows = all_rows(watch);
   if (dropped_ > 0 && what != DNF_SKETCH) {
     const dnf::Rows all = std::exchange(rows, {});
     rows.merge(all, watch, std::exchange(dropped_, 0));

@@ -13,7 +13,7 @@ class Aggregate {
   void add_row(DnfStep step, Arguments arguments, const Cancellation& cancelled);
   /// Takes the oldest row out, as a window moves on. Throws for a sketch.
   void drop_row();
-  /// Takes the rows of `other` from it.
+  /// Takes the rows of `other` from it, which all came from deserialise.
   void absorb(Aggregate& other, const Cancellation& cancelled);
 
   std::string serialise(const Cancellation& cancelled);
@@ -22,7 +22,9 @@ class Aggregate {
   /// The group's value, whose bytes are in `buffer`. More rows may follow.
   DnfValue finish(DnfFinal what, std::string& buffer, const Cancellation& cancelled);
   /// The memory that it holds.
-  [[nodiscard]] std::size_t bytes() const { return sizeof(*this) + queue_.bytes() + sketch_.bytes(); }
+  [[nodiscard]] std::size_t bytes() const {
+    return sizeof(*this) + queue_.bytes() + part_bytes_ + sketch_.bytes();
+  }
 
  private:
   /// What all rows have to agree on. A group without rows never learns it.
@@ -35,9 +37,12 @@ class Aggregate {
   };
 
   void agree_on(const Parameters& parameters);
+  dnf::Rows& all_rows(core::Watch& watch);
   [[nodiscard]] Result result(const Cancellation& cancelled);
 
   dnf::RowQueue queue_;
+  std::vector<core::Buffer<char>> parts_;  // of other processes, until they are all there
+  std::size_t part_bytes_ = 0;
   GroupSketch sketch_;  // an aggregate uses either this or the rows
   std::size_t dropped_ = 0;
   Parameters parameters_;

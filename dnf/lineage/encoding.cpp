@@ -1,15 +1,16 @@
-// From named events to a numbered problem. Events are numbered by their names, the rows are renumbered and
-// sorted, and then each row becomes a cube. A plain event is a variable. An alternative is the cube of its
+// From named events to a numbered problem. Events and rows are sorted (ordering.hpp), and then each
+// row becomes a cube. A plain event is a variable. An alternative is the cube of its
 // path in its key's tree (alternatives.hpp), which becomes a gate where a single literal has to stand for it.
 
 #include "dnf/lineage/encoding.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "core/error.hpp"
-#include "core/radix_sort.hpp"
 #include "core/text.hpp"
 #include "dnf/lineage/alternatives.hpp"
+#include "dnf/lineage/ordering.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -26,22 +27,7 @@ class Encoder {
   Encoding run() {
     Problem& problem = result_.problem;
     problem.variables = table_.size();
-    number_events();
-    weigh_events();
-    core::Buffer<Variable> numbers(table_.size());
-    for (Variable variable = 0; variable < numbers.size(); ++variable)
-      numbers[result_.events[variable]] = variable;
-    const GateOrder order(rows_.gates(), rows_.cubes().literals, numbers, table_.size(), pacer_);
-    for (auto [least, inputs] : order.gates()) {
-      for (Literal& input : inputs) input = literal_for(input);
-      gates_.push_back(add_gate(least, inputs));
-    }
-    CubeList sorted = sorted_rows(order);
-    if (keys_.empty()) {  // so the gates have kept their numbers
-      problem.cubes = std::move(sorted);
-    } else {
-      for (std::size_t row = 0; row < sorted.size(); ++row) add_row(sorted[row]);
-    }
+    rows_.in_order() && !style_.leading ? encode_as_they_are() : sort_and_encode();
     problem.stated_cubes = problem.cubes.size();
     problem.halves_by_default = true;
     return std::move(result_);
@@ -55,26 +41,28 @@ class Encoder {
     return node < key_of_.size() ? key_of_[node] : kPlain;
   }
 
-  void number_events() {
-    core::Buffer<core::SortItem>& order = sorted_;
-    order.resize(table_.size());
-    for (std::uint32_t id = 0; id < order.size(); ++id, pacer_.step(8)) {
-      const auto [relation, key] = table_.name(id).sort_hint();
-      order[id] = {key, relation, id};
-    }
-    core::radix_sort(
-        order, spare_,
-        [&](std::uint32_t a, std::uint32_t b) { return table_.name(a).bytes() < table_.name(b).bytes(); },
-        pacer_);
-    result_.events.resize(order.size());
-    shares_hint_.resize(order.size());
-    for (Variable variable = 0; variable < order.size(); ++variable) {
-      result_.events[variable] = order[variable].index;
-      shares_hint_[variable] = variable > 0 && order[variable].ties_with(order[variable - 1]);
-    }
+  void encode_as_they_are() {
+    result_.events.resize(table_.size());
+    std::iota(result_.events.begin(), result_.events.end(), 0);
+    weigh_events();
+    const CubeList& rows = rows_.cubes();
+    std::size_t possible = rows.size();
+    while (possible > 0 && rows.width(possible - 1) == 1 && rows[possible - 1][0] == GateTable::kFalse)
+      --possible;
+    add_rows(possible, [&](std::size_t row) { return rows[row]; });
   }
 
-  /// The events of one key are neighbours in that order, a plain one first.
+  void sort_and_encode() {
+    Ordering ordering(rows_, pacer_);
+    result_.events = ordering.sort_events();
+    weigh_events();
+    for (auto [least, inputs] : ordering.number(result_.events).gates()) {
+      for (Literal& input : inputs) input = literal_for(input);
+      gates_.push_back(add_gate(least, inputs));
+    }
+    add_rows(ordering.sort_rows(), [&](std::size_t row) { return ordering.row(row); });
+  }
+
   void weigh_events() {
     constexpr Variable kAhead = 16;
     Weights& weights = result_.problem.weights;
@@ -82,7 +70,7 @@ class Encoder {
     for (Variable first = 0, end = 0; first < table_.size(); first = end, pacer_.step(16)) {
       if (first + kAhead < table_.size()) table_.prefetch(result_.events[first + kAhead]);
       ++end;
-      while (end < table_.size() && shares_hint_[end] &&
+      while (table_.has_choices() && end < table_.size() &&
              name_of(end).bytes().starts_with(name_of(first).tuple()))
         ++end;
       if (table_.has_choices() && name_of(first).is_choice()) {
@@ -116,49 +104,26 @@ class Encoder {
         ", which is more than 1; if they are rounded, divide each by sum(p) OVER (PARTITION BY key)"));
   }
 
-  /// Without the impossible rows and the repeated ones.
-  CubeList sorted_rows(const GateOrder& order) {
-    const CubeList& rows = rows_.cubes();
-    CubeList clean;
-    clean.literals.resize(rows.literals.size());
-    clean.starts.reserve(rows.starts.size());
-    core::Buffer<core::SortItem>& heads = sorted_;
-    heads.clear();
-    heads.reserve(rows.size());
-    for (std::size_t row = 0; row < rows.size(); ++row) {
-      const Cube cube = rows[row];
-      pacer_.step(8 * cube.size() + 1);
-      if (std::find(cube.begin(), cube.end(), GateTable::kFalse) != cube.end()) continue;
-      Literal* begin = clean.literals.data() + clean.starts.back();
-      Literal* end =
-          std::transform(cube.begin(), cube.end(), begin, [&](Literal l) { return order.renumbered(l); });
-      std::sort(begin, end);
-      end = std::unique(begin, end);
-      if (std::adjacent_find(begin, end, [](Literal a, Literal b) { return b == negation(a); }) != end)
-        continue;
-      if (clean.size() == kMaxCubes) throw core::LimitError("a lineage can hold at most 2^31 - 1 rows");
-      // The first two literals nearly always decide.
-      heads.push_back({end - begin < 2 ? 0 : begin[1], begin == end ? 0 : begin[0],
-                       static_cast<std::uint32_t>(clean.size())});
-      clean.starts.push_back(end - clean.literals.data());
+  /// Of sorted rows, whose repeats are left out.
+  template <class RowAt>
+  void add_rows(std::size_t count, RowAt row_at) {
+    if (count > kMaxCubes) throw core::LimitError("a lineage can hold at most 2^31 - 1 rows");
+    CubeList distinct;
+    distinct.literals.reserve(rows_.cubes().literals.size());
+    distinct.starts.reserve(count + 1);
+    Cube last;
+    for (std::size_t i = 0; i < count; ++i) {
+      const Cube row = row_at(i);
+      pacer_.step(4 * row.size() + 1);
+      if (i > 0 && !sorts_before(last, row)) continue;
+      distinct.push_back_short(row);
+      last = distinct[distinct.size() - 1];
     }
-    const auto before = [&](std::uint32_t a, std::uint32_t b) {
-      return std::lexicographical_compare(clean[a].begin(), clean[a].end(), clean[b].begin(), clean[b].end());
-    };
-    core::radix_sort(heads, spare_, before, pacer_);
-    CubeList sorted;
-    sorted.literals.reserve(clean.starts.back());
-    sorted.starts.reserve(clean.starts.size());
-    constexpr std::size_t kAhead = 8;
-    for (std::size_t i = 0; i < heads.size(); ++i, pacer_.step(8)) {
-      if (i + 2 * kAhead < heads.size()) {
-        __builtin_prefetch(&clean.starts[heads[i + 2 * kAhead].index]);
-        __builtin_prefetch(clean[heads[i + kAhead].index].data());
-      }
-      if (i == 0 || !heads[i].ties_with(heads[i - 1]) || before(heads[i - 1].index, heads[i].index))
-        sorted.push_back(clean[heads[i].index]);
+    if (keys_.empty()) {  // so the gates have kept their numbers
+      result_.problem.cubes = std::move(distinct);
+    } else {
+      for (std::size_t row = 0; row < distinct.size(); ++row) add_row(distinct[row]);
     }
-    return sorted;
   }
 
   Literal add_gate(std::size_t least, Cube inputs) {
@@ -246,10 +211,6 @@ class Encoder {
   const EncodingStyle& style_;
   core::Pacer pacer_;
   Encoding result_;
-  // For the events and then the rows, since fresh pages cost as much as sorting.
-  core::Buffer<core::SortItem> sorted_;
-  core::Buffer<core::SortItem> spare_;
-  core::Buffer<bool> shares_hint_;  // by variable: with the one before
   core::Buffer<std::uint32_t>
       key_of_;  // by variable: its place in keys_, or kPlain; empty if there are no keys
   std::vector<Alternatives> keys_;

@@ -25,6 +25,7 @@ inline constexpr char kNewestVersion = 2;
 /// What an event is called: a relation, a key and perhaps an alternative, each after its length.
 class EventName {
  public:
+  EventName() = default;
   explicit EventName(std::string_view bytes) : bytes_(bytes) {}
 
   [[nodiscard]] std::string_view bytes() const { return bytes_; }

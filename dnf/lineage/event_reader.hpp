@@ -5,43 +5,74 @@
 
 #include <bit>
 
+#include "core/inline.hpp"
 #include "dnf/lineage/event.hpp"
 #include "dnf/lineage/key.hpp"
 
 namespace dnfcount::dnf {
 
+/// Takes the parts of an event off the front of some bytes. Throws InputError if they are not there.
+class EventBytes {
+ public:
+  explicit EventBytes(std::string_view bytes) : rest_(bytes) {}
+
+  [[noreturn]] static void refuse();
+
+  [[nodiscard]] std::size_t left() const { return rest_.size(); }
+  DNFCOUNT_INLINE std::string_view take(std::size_t bytes) {
+    if (bytes > rest_.size()) refuse();
+    const std::string_view taken(rest_.data(), bytes);
+    rest_.remove_prefix(bytes);
+    return taken;
+  }
+  DNFCOUNT_INLINE std::uint32_t take_word() {
+    return get_big_endian<std::uint32_t>(take(sizeof(std::uint32_t)));
+  }
+  DNFCOUNT_INLINE Atom take_atom(int version) {
+    const auto flags = static_cast<unsigned char>(take(1)[0]);
+    // As bits, whatever is negative or NaN is above 1 too.
+    const auto bits = get_big_endian<std::uint64_t>(take(sizeof(double)));
+    if (flags > (Atom::kNegated | Atom::kChoice) || bits > std::bit_cast<std::uint64_t>(1.0)) refuse();
+    const char* name = rest_.data();
+    take(take_word());
+    take_key(version);
+    if ((flags & Atom::kChoice) != 0) take_key(version);
+    return {EventName({name, rest_.data()}), std::bit_cast<double>(bits), (flags & Atom::kNegated) != 0};
+  }
+
+ private:
+  static void check_key(std::string_view key, int version);
+
+  DNFCOUNT_INLINE void take_key(int version) {
+    const std::string_view key = take(take_word());
+    if (key.size() != kIntegerKeyBytes || kind_of_key(key) != KeyKind::integer) check_key(key, version);
+  }
+
+  std::string_view rest_;
+};
+
+/// Whether it has the header of a conjunction of atoms, in any version.
+inline bool is_conjunction_of_atoms(std::string_view event) {
+  return event.size() >= kCertainEvent.size() && event[0] == kCertainEvent[0] && event[kVersionAt] >= 1 &&
+         event[kVersionAt] <= kNewestVersion && event[2] == kCertainEvent[2];
+}
+
 /// Reads bytes that a user may have forged. Throws InputError unless they are an event.
 class EventReader {
  public:
-  __attribute__((always_inline)) explicit EventReader(std::string_view event) : rest_(event) {
-    const std::string_view header = take(kCertainEvent.size());
-    if (header == kCertainEvent) return;
-    version_1_ = event == kImpossibleEvent;
-    impossible_ = version_1_;
-    nested_ = header == kNestedEvent;
-    if (!impossible_ && !nested_ && header != kConjunctionOfVersion2) refuse_header(header);
-    if (nested_) atoms_left_ = take_word();
+  explicit EventReader(std::string_view event)
+      : bytes_(event), version_(bytes_.take(kCertainEvent.size())[kVersionAt]) {
+    if (!is_conjunction_of_atoms(event)) read_other_header(event);
   }
 
   [[nodiscard]] bool impossible() const { return impossible_; }
   /// If not, the event is the conjunction of its atoms.
   [[nodiscard]] bool nested() const { return nested_; }
-
   /// Nothing after the last.
-  __attribute__((always_inline)) std::optional<Atom> next() {
-    if (nested_ ? atoms_left_ == 0 : rest_.empty()) return std::nullopt;
-    --atoms_left_;
+  DNFCOUNT_INLINE std::optional<Atom> next() {
+    if (nested_ ? nodes_ == atoms_ : bytes_.left() == 0) return std::nullopt;
     ++nodes_;
-    const std::string_view head = take(Atom::kHeadBytes);
-    const auto flags = static_cast<unsigned char>(head[0]);
-    // As bits, whatever is negative or NaN is above 1 too.
-    const auto bits = get_big_endian<std::uint64_t>(head.substr(1));
-    if (flags > (Atom::kNegated | Atom::kChoice) || bits > std::bit_cast<std::uint64_t>(1.0)) refuse();
-    const char* name = rest_.data();
-    take(take_word());
-    take_key();
-    if ((flags & Atom::kChoice) != 0) take_key();
-    return Atom{EventName({name, rest_.data()}), std::bit_cast<double>(bits), (flags & Atom::kNegated) != 0};
+    return bytes_.take_atom(version_);
   }
 
   /// After its atoms, a nested event has its gates and then its root. A literal is twice the number of an
@@ -50,31 +81,15 @@ class EventReader {
   std::uint32_t root();
 
  private:
-  static constexpr std::string_view kConjunctionOfVersion2{"\xdf\x02\x01", 3};
-
-  [[noreturn]] static void refuse();
-  [[noreturn]] static void refuse_header(std::string_view header);
-  static void check_key(std::string_view key, bool version_1);
-
-  std::string_view take(std::size_t bytes) {
-    if (bytes > rest_.size()) refuse();
-    const std::string_view taken(rest_.data(), bytes);
-    rest_.remove_prefix(bytes);
-    return taken;
-  }
-  std::uint32_t take_word() { return get_big_endian<std::uint32_t>(take(sizeof(std::uint32_t))); }
-  void take_key() {
-    const std::string_view key = take(take_word());
-    if (key.size() != kIntegerKeyBytes || kind_of_key(key) != KeyKind::integer) check_key(key, version_1_);
-  }
+  void read_other_header(std::string_view event);
   std::uint32_t take_literal();
 
-  std::string_view rest_;
+  EventBytes bytes_;
+  char version_;
   bool impossible_ = false;
   bool nested_ = false;
-  bool version_1_ = true;
-  std::uint32_t atoms_left_ = 0;  // of a nested event
-  std::uint64_t nodes_ = 0;       // read so far
+  std::uint32_t atoms_ = 0;  // of a nested event
+  std::uint64_t nodes_ = 0;  // read so far
 };
 
 }  // namespace dnfcount::dnf

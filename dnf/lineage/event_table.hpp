@@ -4,7 +4,7 @@
 
 #include "core/buffer.hpp"
 #include "dnf/lineage/event.hpp"
-#include "dnf/lineage/parts.hpp"
+#include "dnf/lineage/short_bytes.hpp"
 
 namespace dnfcount::dnf {
 
@@ -20,7 +20,11 @@ class EventTable {
   };
 
   /// The name's hash. It starts to fetch the name's slot, so that the cache misses of a row's events overlap.
-  [[nodiscard]] std::uint32_t prepare(EventName name) const;
+  [[nodiscard]] DNFCOUNT_INLINE std::uint32_t prepare(EventName name) const {
+    const std::uint32_t hash = hash_of(name);
+    if (!slots_.empty()) __builtin_prefetch(&slots_[hash & (slots_.size() - 1)]);
+    return hash;
+  }
   /// Throws InputError if the event is known with another probability.
   std::uint32_t intern(EventName name, double probability, std::uint32_t hash);
   std::uint32_t intern(EventName name, double probability) {
@@ -28,14 +32,12 @@ class EventTable {
   }
   /// The same for several dozen, whose cache misses overlap.
   void intern(std::span<const Lookup> lookups, std::span<std::uint32_t> ids);
+  /// The same for a table without an index, if equal names come one after the other.
+  std::uint32_t intern_in_order(EventName name, double probability);
   /// Makes room in the index for so many events in all.
   void reserve(std::size_t events);
   /// Frees the index, which is rebuilt when it is next needed.
   void drop_index() { slots_ = {}; }
-
-  /// The index is left out.
-  void serialise(PartWriter& out) const;
-  static EventTable deserialise(PartReader& in);
 
   [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(events_.size()); }
   [[nodiscard]] EventName name(std::uint32_t id) const {
@@ -60,7 +62,14 @@ class EventTable {
     std::uint32_t number = 0;  ///< the id plus 1, or 0 for none
   };
 
+  // Tables are mostly scanned in the order of a key that counts up. So eight names that differ only in their
+  // last three bits start in one cache line of slots, each at its own, and go on in step from there.
+  static constexpr std::uint32_t kNeighbours = 8;
+  static constexpr std::size_t kProbeStep = kNeighbours + 1;
+
+  static DNFCOUNT_INLINE std::uint32_t hash_of(EventName name);
   void enter(Slot slot);
+  inline std::uint32_t append(EventName name, double probability);
   [[nodiscard]] inline bool is_named(std::uint32_t id, EventName name) const;
   /// That of the first slot with this hash, which is nearly always the event's, or 0.
   [[nodiscard]] inline std::uint32_t likely_number(std::uint32_t hash) const;
@@ -70,5 +79,20 @@ class EventTable {
   core::Buffer<Slot> slots_;
   bool has_choices_ = false;
 };
+
+// A name has two lengths and a kind, and so a word before its last byte.
+DNFCOUNT_INLINE std::uint32_t EventTable::hash_of(EventName name) {
+  const auto fold = [](std::uint64_t word) {
+    const __uint128_t product = static_cast<__uint128_t>(word) * 0x9e3779b97f4a7c15;
+    return static_cast<std::uint64_t>(product) ^ static_cast<std::uint64_t>(product >> 64);
+  };
+  const std::string_view bytes = name.bytes();
+  const auto last = static_cast<unsigned char>(bytes.back());
+  const std::size_t last_word = bytes.size() - 1 - kWordBytes;
+  std::uint64_t hash = 0;
+  for (std::size_t at = 0; at < last_word; at += kWordBytes) hash = fold(hash ^ word_in(bytes, at));
+  hash = fold(hash ^ word_in(bytes, last_word));
+  return static_cast<std::uint32_t>(fold(hash ^ last / kNeighbours)) ^ last % kNeighbours;
+}
 
 }  // namespace dnfcount::dnf

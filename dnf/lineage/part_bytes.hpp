@@ -15,6 +15,7 @@
 #include <string>
 
 #include "core/error.hpp"
+#include "core/inline.hpp"
 
 namespace dnfcount::dnf {
 
@@ -24,7 +25,7 @@ class PartWriter {
   explicit PartWriter(std::size_t likely_bytes) { out_.reserve(likely_bytes); }
 
   /// Below 2^61.
-  void number(std::uint64_t value) {
+  DNFCOUNT_INLINE void number(std::uint64_t value) {
     const std::size_t more = (63 - std::countl_zero(value << 3 | 1)) / 8;
     const std::uint64_t word = boost::endian::native_to_little(value << 3 | more);
     const std::size_t at = used_;
@@ -65,7 +66,7 @@ class PartReader {
  public:
   explicit PartReader(std::string_view bytes) : rest_(bytes) {}
 
-  __attribute__((always_inline)) std::uint64_t number() {
+  DNFCOUNT_INLINE std::uint64_t number() {
     std::uint64_t word = 0;
     if (rest_.size() >= sizeof word) [[likely]] {
       std::memcpy(&word, rest_.data(), sizeof word);

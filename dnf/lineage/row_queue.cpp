@@ -7,37 +7,38 @@ namespace dnfcount::dnf {
 void RowQueue::add(std::span<const std::string_view> events) {
   constexpr std::uint32_t kCachedEvents = 4096;
   if (rows_.events().size() < kCachedEvents) return rows_.add(events);
-  std::size_t size = 0;
-  bool plain = !events.empty();
-  for (const std::string_view event : events) {
-    size += event.size();
-    plain = plain && event.size() > kCertainEvent.size() && event[2] == kCertainEvent[2];
-  }
-  if (!plain || size > WaitingRows::kBytes) return rows().add(events);
-
   if (!waiting_) waiting_ = std::make_unique<WaitingRows>();
+  if (!hold(events)) return rows().add(events);
+  if (waiting_->used > WaitingRows::kBytes / 2) settle();
+}
+
+inline bool RowQueue::hold(std::span<const std::string_view> events) {
   WaitingRows& waiting = *waiting_;
-  if (waiting.used + size > WaitingRows::kBytes) settle();
+  std::size_t used = waiting.used;
+  std::size_t count = waiting.row_ends.empty() ? 0 : waiting.row_ends.back();
   for (const std::string_view event : events) {
-    EventReader reader(event);
-    while (const std::optional<Atom> atom = reader.next()) {
-      const std::size_t name_size = atom->name.bytes().size();
-      char* copy = waiting.bytes.data() + std::exchange(waiting.used, waiting.used + name_size);
-      copy_short(copy, atom->name.bytes());
-      waiting.atoms.push_back({{EventName({copy, name_size}), atom->probability, atom->negated},
-                               rows_.events().prepare(atom->name)});
+    if (!is_conjunction_of_atoms(event) || used + event.size() > WaitingRows::kBytes) return false;
+    EventBytes bytes(event);
+    const int version = bytes.take(kCertainEvent.size())[kVersionAt];
+    while (bytes.left() > 0) {
+      const Atom atom = bytes.take_atom(version);
+      const EventName copy({&waiting.bytes[used], atom.name.bytes().size()});
+      used = copy_short(&waiting.bytes[used], atom.name.bytes()) - waiting.bytes.data();
+      waiting.atoms[count++] = {{copy, atom.probability, atom.negated}, rows_.events().prepare(atom.name)};
     }
   }
-  waiting.row_ends.push_back(waiting.atoms.size());
+  if (used == waiting.used) return false;
+  waiting.used = used;
+  waiting.row_ends.push_back(count);
+  return true;
 }
 
 void RowQueue::settle() {
-  if (!waiting_) return;
+  if (!waiting_ || waiting_->row_ends.empty()) return;
   WaitingRows& waiting = *waiting_;
-  rows_.add_conjunctions({waiting.atoms.data(), waiting.atoms.size()},
+  rows_.add_conjunctions({waiting.atoms.data(), waiting.row_ends.back()},
                          {waiting.row_ends.data(), waiting.row_ends.size()});
   waiting.used = 0;
-  waiting.atoms.clear();
   waiting.row_ends.clear();
 }
 

@@ -27,15 +27,17 @@ class RowQueue {
  private:
   struct WaitingRows {
     /// A name has two lengths and a kind, so these have room for all that `bytes` can hold.
-    static constexpr std::size_t kBytes = 2048;
+    static constexpr std::size_t kBytes = 3072;
     static constexpr std::size_t kAtoms = kBytes / (2 * sizeof(FieldLength) + 1);
 
     std::array<char, kBytes> bytes;  ///< of the atoms' names
     std::size_t used = 0;
-    boost::container::static_vector<EventTable::Lookup, kAtoms> atoms;
+    std::array<EventTable::Lookup, kAtoms> atoms;
     boost::container::static_vector<std::size_t, kAtoms> row_ends;
   };
 
+  /// Returns false, with nothing changed, unless the row is of some atoms that there is room for.
+  inline bool hold(std::span<const std::string_view> events);
   void settle();
 
   Rows rows_;

@@ -4,19 +4,6 @@
 #include <vector>
 
 namespace dnfcount::dnf {
-namespace {
-
-/// The literal that last stood at each place in a row. That of a scanned table is nearly the same in the
-/// next.
-class LastRow {
- public:
-  Literal& operator[](std::size_t place) { return literals_[std::min(place, literals_.size() - 1)]; }
-
- private:
-  std::array<Literal, 8> literals_{};
-};
-
-}  // namespace
 
 void Rows::add(std::span<const std::string_view> events) {
   boost::container::small_vector<EventTable::Lookup, 8> atoms;
@@ -109,47 +96,6 @@ void Rows::merge(const Rows& other, core::Watch& watch, std::size_t first) {
     for (const Literal literal : other.cubes_[row]) cubes_.literals.push_back(own(literal));
     cubes_.end_cube();
   }
-}
-
-void Rows::serialise(PartWriter& out) const {
-  events_.serialise(out);
-  LastRow last;
-  const auto put = [&](Cube literals) {
-    out.number(literals.size());
-    for (std::size_t i = 0; i < literals.size(); ++i)
-      out.step(std::exchange(last[i], literals[i]), literals[i]);
-  };
-  out.number(gates_.size());
-  for (std::size_t i = 0; i < gates_.size(); ++i) {
-    put(gates_.inputs(GateTable::at(i)));
-    out.number(gates_.least(GateTable::at(i)));
-  }
-  out.number(cubes_.literals.size());
-  out.number(cubes_.size());
-  for (std::size_t row = 0; row < cubes_.size(); ++row) put(cubes_[row]);
-}
-
-Rows Rows::deserialise(PartReader& in) {
-  Rows rows;
-  rows.events_ = EventTable::deserialise(in);
-  LastRow last;
-  const auto append_to = [&](auto& literals) {
-    for (std::size_t i = 0, width = in.number(); i < width; ++i)
-      literals.push_back(last[i] = in.step(last[i]));
-  };
-  for (std::size_t gates = in.number(); gates > 0; --gates) {
-    std::vector<Literal> inputs;
-    append_to(inputs);
-    rows.gates_.at_least(in.number(), inputs);
-  }
-  rows.cubes_.literals.reserve(in.number());
-  const std::size_t count = in.number();
-  rows.cubes_.starts.reserve(count + 1);
-  while (rows.cubes_.size() < count) {
-    append_to(rows.cubes_.literals);
-    rows.cubes_.end_cube();
-  }
-  return rows;
 }
 
 }  // namespace dnfcount::dnf

@@ -15,6 +15,13 @@ namespace dnfcount::dnf {
 /// the others.
 class Rows {
  public:
+  Rows() = default;
+  Rows(EventTable events, GateTable gates, CubeList cubes, bool in_order)
+      : events_(std::move(events)),
+        gates_(std::move(gates)),
+        cubes_(std::move(cubes)),
+        ordered_rows_(in_order ? cubes_.size() : 0) {}
+
   /// Adds the conjunction of `events`, which are as in event.hpp. Throws InputError.
   void add(std::span<const std::string_view> events);
   /// Adds several rows, which end at these places in `atoms`. Throws InputError.
@@ -24,10 +31,8 @@ class Rows {
   /// Frees what only adding needs. More rows may still follow.
   void rest() { events_.drop_index(); }
 
-  /// For passing a partial lineage to another process of the same build.
-  void serialise(PartWriter& out) const;
-  static Rows deserialise(PartReader& in);
-
+  /// Whether events and rows are as ordering.hpp would sort them. The impossible rows then come last.
+  [[nodiscard]] bool in_order() const { return ordered_rows_ > 0 && ordered_rows_ == cubes_.size(); }
   [[nodiscard]] const EventTable& events() const { return events_; }
   [[nodiscard]] const GateTable& gates() const { return gates_; }
   [[nodiscard]] const CubeList& cubes() const { return cubes_; }
@@ -43,6 +48,7 @@ class Rows {
   EventTable events_;
   GateTable gates_;
   CubeList cubes_;
+  std::size_t ordered_rows_ = 0;
   // A join repeats one large event in many rows, and comparing it costs far less than reading it.
   std::string last_nested_;
   Literal last_root_ = 0;

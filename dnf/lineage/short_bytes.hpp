@@ -8,6 +8,8 @@
 #include <cstring>
 #include <string_view>
 
+#include "core/inline.hpp"
+
 namespace dnfcount::dnf {
 
 inline constexpr std::size_t kWordBytes = sizeof(std::uint64_t);
@@ -19,7 +21,7 @@ inline std::uint64_t word_in(std::string_view bytes, std::size_t at) {
 }
 
 /// Returns where the copy ends.
-inline char* copy_short(char* out, std::string_view bytes) {
+DNFCOUNT_INLINE char* copy_short(char* out, std::string_view bytes) {
   constexpr std::size_t kStep = 2 * kWordBytes;
   const std::size_t size = bytes.size();
   if (size < kStep) {
@@ -34,7 +36,7 @@ inline char* copy_short(char* out, std::string_view bytes) {
   return out + size;
 }
 
-inline bool equal_short(std::string_view a, std::string_view b) {
+DNFCOUNT_INLINE bool equal_short(std::string_view a, std::string_view b) {
   if (a.size() != b.size()) return false;
   const std::size_t last = a.size() - kWordBytes;
   for (std::size_t at = 0; at < last; at += kWordBytes) {

@@ -7,6 +7,7 @@
 #include "dnf/api/access.hpp"
 #include "dnf/lineage/encoding.hpp"
 #include "dnf/lineage/nested_event.hpp"
+#include "dnf/lineage/parts.hpp"
 
 namespace {
 
@@ -42,14 +43,14 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     const dnf::Rows rows = rows_of(bytes);
     text = dnf::lineage_text(rows, watch);
     dnf::PartWriter out(0);
-    rows.serialise(out);
+    dnf::write_part(rows, out, watch);
     passed_on = std::move(out).finish();
   } catch (const std::runtime_error&) {
     return 0;
   }
   core::Watch endless;
-  dnf::PartReader received(passed_on);
-  if (dnf::lineage_text(dnf::Rows::deserialise(received), endless) != text) std::abort();
+  const std::array<std::string_view, 2> both = {passed_on, passed_on};
+  if (dnf::lineage_text(dnf::merge_parts(both, endless), endless) != text) std::abort();
   const Result result = count(Formula::parse(text), {}, {1, "", 0.02});
   if (result.complete && !(result.count.to_double() <= 1 + 1e-15)) std::abort();
   return 0;

@@ -1,0 +1,89 @@
+#include "dnf/lineage/ordering.hpp"
+
+#include "core/error.hpp"
+
+namespace dnfcount::dnf {
+namespace {
+
+/// Sorts the literals and drops their repeats. Nothing if two are opposed.
+std::optional<Cube> sorted_if_consistent(std::span<Literal> literals) {
+  boost::sort::pdqsort(literals.begin(), literals.end());
+  const Cube sorted(literals.begin(), std::unique(literals.begin(), literals.end()));
+  const auto opposed = [](Literal a, Literal b) { return b == negation(a); };
+  if (std::adjacent_find(sorted.begin(), sorted.end(), opposed) != sorted.end()) return std::nullopt;
+  return sorted;
+}
+
+bool has_false(Cube row) {
+  bool found = false;
+  for (const Literal literal : row) found = found || literal == GateTable::kFalse;
+  return found;
+}
+
+}  // namespace
+
+core::Buffer<std::uint32_t> Ordering::sort_events() {
+  const EventTable& table = rows_.events();
+  items_.resize(table.size());
+  for (std::uint32_t id = 0; id < table.size(); ++id, pacer_.step(8)) {
+    const auto [relation, key] = table.name(id).sort_hint();
+    items_[id] = {key, relation, id};
+  }
+  const auto before = [&](std::uint32_t a, std::uint32_t b) {
+    return table.name(a).bytes() < table.name(b).bytes();
+  };
+  core::radix_sort(items_, spare_, before, pacer_);
+  core::Buffer<std::uint32_t> ids(table.size());
+  std::transform(items_.begin(), items_.end(), ids.begin(),
+                 [](const core::SortItem& item) { return item.index; });
+  return ids;
+}
+
+const GateOrder& Ordering::number(std::span<const std::uint32_t> events) {
+  numbers_.resize(events.size());
+  for (Variable number = 0; number < events.size(); ++number) numbers_[events[number]] = number;
+  // A part does not pass on what its impossible rows have, so their gates must not take numbers.
+  core::Buffer<Literal> roots;
+  for (std::size_t i = 0; rows_.gates().size() > 0 && i < rows_.cubes().size(); ++i) {
+    row_.clear();
+    row_.append(rows_.cubes()[i]);
+    pacer_.step(8 * row_.size() + 1);
+    if (!has_false(row_) && sorted_if_consistent(row_)) roots.append(rows_.cubes()[i]);
+  }
+  return gates_.emplace(rows_.gates(), roots, numbers_, rows_.events().size(), pacer_);
+}
+
+std::size_t Ordering::sort_rows() {
+  const CubeList& rows = rows_.cubes();
+  if (rows.size() > kMaxCubes) throw core::LimitError("a lineage can hold at most 2^31 - 1 rows");
+  items_.clear();
+  items_.reserve(rows.size());
+  tails_.end_cube();
+  for (std::size_t i = 0; i < rows.size(); ++i) {
+    const Cube cube = rows[i];
+    pacer_.step(8 * cube.size() + 1);
+    if (row_.size() < cube.size() + kHead) row_.resize(cube.size() + kHead);
+    if (has_false(cube)) continue;
+    const std::span<Literal> own(row_.data(), cube.size());
+    bool ascending = true;
+    for (std::size_t k = 0; k < own.size(); ++k) {
+      own[k] = gates_->renumbered(cube[k]);
+      ascending = ascending && (k == 0 || variable_of(own[k - 1]) < variable_of(own[k]));
+    }
+    const std::optional<Cube> consistent = ascending ? Cube(own) : sorted_if_consistent(own);
+    if (!consistent) continue;
+    const Cube sorted = *consistent;
+    const auto code = [&](std::size_t place) { return place < sorted.size() ? sorted[place] + 1 : 0; };
+    const bool has_tail = sorted.size() > kHead;
+    items_.push_back({std::uint64_t{code(1)} << 32 | code(2), code(0),
+                      has_tail ? static_cast<std::uint32_t>(tails_.size()) : 0});
+    if (has_tail) tails_.push_back(sorted.subspan(kHead));
+  }
+  core::radix_sort(
+      items_, spare_, [&](std::uint32_t a, std::uint32_t b) { return sorts_before(tails_[a], tails_[b]); },
+      pacer_);
+  spare_ = {};
+  return items_.size();
+}
+
+}  // namespace dnfcount::dnf

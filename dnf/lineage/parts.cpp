@@ -1,0 +1,231 @@
+// A part has its events, its gates and its rows, all in the order and the numbers of ordering.hpp.
+//
+// Merging the events gives each a new number, and those keep their order. So a part's rows are still sorted
+// once they are renumbered, and merging them sorts them all. Gates have no such order across parts, so a
+// lineage with gates is sorted again when it is encoded.
+
+#include "dnf/lineage/parts.hpp"
+
+#include "dnf/lineage/ordering.hpp"
+#include "dnf/lineage/short_bytes.hpp"
+
+namespace dnfcount::dnf {
+namespace {
+
+/// The literal that last stood at each place in a row, which is often near the next.
+class LastRow {
+ public:
+  Literal& operator[](std::size_t place) { return literals_[std::min(place, literals_.size() - 1)]; }
+
+ private:
+  std::array<Literal, 8> literals_{};
+};
+
+/// Of two names. It counts whole words, and then the bytes of the one that differs.
+std::size_t common_prefix(std::string_view a, std::string_view b) {
+  const std::size_t most = std::min(a.size(), b.size());
+  for (std::size_t at = 0;; at = std::min(at + kWordBytes, most - kWordBytes)) {
+    const std::uint64_t differing = boost::endian::native_to_little(word_in(a, at) ^ word_in(b, at));
+    if (differing != 0) return at + std::countr_zero(differing) / 8;
+    if (at + kWordBytes == most) return most;
+  }
+}
+
+// A name is the number of bytes that it shares with the one before, and the rest.
+void write_events(const EventTable& table, std::span<const std::uint32_t> ids, PartWriter& out,
+                  core::Pacer& pacer) {
+  constexpr std::size_t kAhead = 8;
+  std::string_view before;
+  for (std::size_t i = 0; i < ids.size(); ++i, pacer.step(8)) {
+    if (i + 2 * kAhead < ids.size()) {
+      table.prefetch(ids[i + 2 * kAhead]);
+      __builtin_prefetch(table.name(ids[i + kAhead]).bytes().data());
+    }
+    const std::string_view own = table.name(ids[i]).bytes();
+    const std::size_t shared = i == 0 ? 0 : common_prefix(before, own);
+    out.number(shared);
+    out.number(own.size() - shared);
+    out.bytes(own.substr(shared));
+    out.raw(table.probability(ids[i]));
+    before = own;
+  }
+}
+
+/// Stands at one event of a part, and later at one row.
+class PartCursor {
+ public:
+  explicit PartCursor(std::string_view part) : in_(part), events_(in_.number()), literals_(in_.number()) {
+    nodes_.reserve(events_);
+  }
+
+  /// How many it has.
+  [[nodiscard]] std::size_t events() const { return events_; }
+  /// At most so many are in its rows.
+  [[nodiscard]] std::size_t literals() const { return literals_; }
+
+  /// The event before has been taken.
+  bool next_event() {
+    if (nodes_.size() == events_) return false;
+    const std::size_t shared = in_.number();
+    const std::string_view rest = in_.bytes(in_.number());
+    probability_ = in_.raw<double>();
+    name_.resize(shared + rest.size());
+    for (std::size_t i = 0; i < rest.size(); ++i) name_[shared + i] = rest[i];
+    hint_ = name().sort_hint();
+    return true;
+  }
+  [[nodiscard]] bool event_is_before(const PartCursor& other) const {
+    return hint_ != other.hint_ ? hint_ < other.hint_ : name().bytes() < other.name().bytes();
+  }
+  void give_event(EventTable& table) {
+    nodes_.push_back(make_literal(table.intern_in_order(name(), probability_)));
+  }
+
+  /// After the events.
+  void give_gates(GateTable& gates, core::Pacer& pacer) {
+    std::vector<Literal> inputs;
+    for (std::size_t left = in_.number(); left > 0; --left) {
+      read_batch(1);
+      inputs.assign(row().begin(), row().end());
+      nodes_.push_back(gates.at_least(in_.number(), inputs));
+      pacer.step(32 + 8 * inputs.size());
+    }
+    impossible_ = in_.number();
+    rows_left_ = in_.number();
+  }
+
+  [[nodiscard]] std::size_t impossible_rows() const { return impossible_; }
+  [[nodiscard]] std::size_t rows_left() const { return rows_left_; }
+  bool next_row() { return ++at_ < batch_.size() || read_rows(); }
+  [[nodiscard]] Cube row() const { return batch_[at_]; }
+
+ private:
+  [[nodiscard]] EventName name() const { return EventName({name_.data(), name_.size()}); }
+
+  /// Several at a time, so that the cache misses of their new numbers overlap.
+  bool read_rows() {
+    constexpr std::size_t kBatchRows = 64;
+    const std::size_t count = std::min(rows_left_, kBatchRows);
+    rows_left_ -= count;
+    read_batch(count);
+    return count > 0;
+  }
+
+  void read_batch(std::size_t count) {
+    at_ = 0;
+    batch_.literals.clear();
+    batch_.starts.resize(count + 1);
+    PartReader in = in_;  // a copy stays in registers
+    for (std::size_t row = 0, end = 0; row < count; batch_.starts[++row] = end) {
+      const std::size_t width = in.number();
+      batch_.literals.resize(end + width);
+      for (std::size_t i = 0; i < width; ++i) batch_.literals[end++] = last_[i] = in.step(last_[i]);
+    }
+    in_ = in;
+    for (Literal& literal : batch_.literals) literal = nodes_[variable_of(literal)] ^ literal % 2;
+  }
+
+  PartReader in_;
+  std::size_t events_;
+  std::size_t literals_;
+  core::Buffer<Literal> nodes_;  // what the part's events and gates have become
+  core::Buffer<char> name_;
+  std::pair<std::uint32_t, std::uint64_t> hint_;
+  double probability_ = 0;
+  std::size_t impossible_ = 0;
+  std::size_t rows_left_ = 0;
+  LastRow last_;
+  CubeList batch_;
+  std::size_t at_ = 0;
+};
+
+/// Calls `take` for the least of the cursors and moves that one on, until `next` fails for all.
+template <class Next, class Before, class Take>
+void merge_cursors(std::span<PartCursor> cursors, Next next, Before before, Take take) {
+  std::vector<PartCursor*> heap;
+  for (PartCursor& cursor : cursors) {
+    if (next(cursor)) heap.push_back(&cursor);
+  }
+  std::sort(heap.begin(), heap.end(), [&](PartCursor* a, PartCursor* b) { return before(*a, *b); });
+  while (!heap.empty()) {
+    take(*heap[0]);
+    if (!next(*heap[0])) {
+      heap[0] = heap.back();
+      heap.pop_back();
+    }
+    // The standard heap cannot replace its top, and would compare twice as often.
+    for (std::size_t at = 0, child = 1; child < heap.size(); at = child, child = 2 * at + 1) {
+      if (child + 1 < heap.size() && before(*heap[child + 1], *heap[child])) ++child;
+      if (!before(*heap[child], *heap[at])) break;
+      std::swap(heap[at], heap[child]);
+    }
+  }
+}
+
+}  // namespace
+
+void write_part(const Rows& rows, PartWriter& out, core::Watch& watch) {
+  core::Pacer pacer(watch);
+  Ordering ordering(rows, pacer);
+  const core::Buffer<std::uint32_t> ids = ordering.sort_events();
+  out.number(ids.size());
+  out.number(rows.cubes().literals.size());
+  write_events(rows.events(), ids, out, pacer);
+
+  LastRow last;
+  const auto put = [&](Cube literals) {
+    out.number(literals.size());
+    for (std::size_t i = 0; i < literals.size(); ++i)
+      out.step(std::exchange(last[i], literals[i]), literals[i]);
+    pacer.step(4 * literals.size() + 1);
+  };
+  const GateOrder& order = ordering.number(ids);
+  out.number(order.gates().size());
+  for (const auto& [least, inputs] : order.gates()) {
+    put(inputs);
+    out.number(least);
+  }
+  const std::size_t possible = ordering.sort_rows();
+  out.number(rows.cubes().size() - possible);
+  out.number(possible);
+  for (std::size_t row = 0; row < possible; ++row) put(ordering.row(row));
+}
+
+Rows merge_parts(std::span<const std::string_view> parts, core::Watch& watch) {
+  core::Pacer pacer(watch);
+  std::vector<PartCursor> cursors(parts.begin(), parts.end());
+  EventTable events;
+  merge_cursors(
+      cursors, [](PartCursor& cursor) { return cursor.next_event(); },
+      [](const PartCursor& a, const PartCursor& b) { return a.event_is_before(b); },
+      [&](PartCursor& cursor) {
+        cursor.give_event(events);
+        pacer.step(8);
+      });
+
+  GateTable gates;
+  std::size_t impossible = 0;
+  std::size_t possible = 0;
+  std::size_t literals = 0;
+  for (PartCursor& cursor : cursors) {
+    cursor.give_gates(gates, pacer);
+    impossible += cursor.impossible_rows();
+    possible += cursor.rows_left();
+    literals += cursor.literals();
+  }
+  CubeList cubes;
+  cubes.literals.reserve(literals);
+  cubes.starts.reserve(possible + impossible + 1);
+  merge_cursors(
+      cursors, [](PartCursor& cursor) { return cursor.next_row(); },
+      [](const PartCursor& a, const PartCursor& b) { return sorts_before(a.row(), b.row()); },
+      [&](const PartCursor& cursor) {
+        cubes.push_back_short(cursor.row());
+        pacer.step(4 * cursor.row().size() + 1);
+      });
+  for (; impossible > 0; --impossible, pacer.step()) cubes.push_back({&GateTable::kFalse, 1});
+  const bool in_order = gates.size() == 0;
+  return {std::move(events), std::move(gates), std::move(cubes), in_order};
+}
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,135 @@
+// Rows give one lineage however they arrive: directly, through the queue, or in the parts of a parallel
+// query.
+
+#include <doctest/doctest.h>
+
+#include <dnfcount/dnfcount.hpp>
+
+#include "core/random.hpp"
+#include "dnf/lineage/encoding.hpp"
+#include "dnf/lineage/nested_event.hpp"
+#include "dnf/lineage/parts.hpp"
+#include "dnf/lineage/row_queue.hpp"
+
+namespace dnfcount {
+namespace {
+
+using RowEvents = std::vector<Event>;
+
+/// One of a few times `keys` events, with names of many lengths and kinds.
+Event some_atom(core::Random& random, std::uint64_t keys) {
+  const auto number = static_cast<std::int64_t>(random.below(keys)) - 3;
+  const double p = static_cast<double>((number + 3) * 7919 % 3001) / 4000;
+  const std::string text(static_cast<std::size_t>(number + 3) % 70, 'k');
+  const std::array events = {
+      Event::tuple("r", Key::integer(number), p),
+      Event::tuple("relation b", Key::integer(number), p),
+      Event::tuple("relation a", Key::integer(number), p),
+      Event::tuple("", Key::text(text), 0.5),
+      Event::tuple(text, Key::columns(std::array{Key::integer(number), Key::text("x")}), p),
+      Event::choice("c", Key::integer(number), Key::integer(static_cast<std::int64_t>(random.below(3))),
+                    0.25)};
+  const Event& event = events.at(random.below(events.size()));
+  return random.below(5) == 0 ? !event : event;
+}
+
+std::vector<RowEvents> some_rows(core::Random& random, std::size_t count, std::uint64_t keys, bool nested) {
+  std::vector<RowEvents> rows(count);
+  for (RowEvents& row : rows) {
+    for (std::uint64_t width = 1 + random.below(6); width > 0; --width)
+      row.push_back(some_atom(random, keys));
+    const std::uint64_t oddity = random.below(40);
+    if (oddity == 0) row.push_back(Event::impossible());
+    if (oddity == 1) row.push_back(Event::certain());
+    if (oddity == 2) row[0] &= some_atom(random, keys);
+    if (oddity == 3) row.push_back(Event::tuple("long", Key::text(std::string(4000, 'k')), 0.5));
+    if (oddity == 4 && &row != rows.data()) row = (&row)[-1];
+    if (oddity > 30 && nested) row[0] |= some_atom(random, keys);
+  }
+  return rows;
+}
+
+template <class Target>
+void add_to(Target& target, const RowEvents& row) {
+  std::vector<std::string_view> events;
+  for (const Event& event : row) events.push_back(event.bytes());
+  target.add(events);
+}
+
+dnf::Rows through_parts(const std::vector<dnf::Rows>& shares) {
+  core::Watch endless;
+  std::vector<std::string> parts;
+  for (const dnf::Rows& share : shares) {
+    dnf::PartWriter out(0);
+    dnf::write_part(share, out, endless);
+    parts.push_back(std::move(out).finish());
+  }
+  return dnf::merge_parts(std::vector<std::string_view>(parts.begin(), parts.end()), endless);
+}
+
+TEST_CASE("parts merge to the lineage of all their rows, with its repeats and impossible rows") {
+  core::Random random(1);
+  core::Watch endless;
+  for (int round = 0; round < 48; ++round) {
+    const bool nested = round % 2 == 1;
+    std::vector<RowEvents> rows =
+        some_rows(random, round < 24 ? 1 + round : 400, round % 3 == 0 ? 2 : 90, nested);
+    dnf::Rows whole;
+    for (const RowEvents& row : rows) add_to(whole, row);
+    std::shuffle(rows.begin(), rows.end(), random);
+    std::vector<dnf::Rows> shares(1 + random.below(9));
+    for (const RowEvents& row : rows) add_to(shares[random.below(shares.size())], row);
+
+    dnf::Rows merged = through_parts(shares);
+    CAPTURE(round);
+    REQUIRE((nested || merged.in_order()));
+    REQUIRE(merged.cubes().size() == rows.size());
+    REQUIRE(dnf::lineage_text(merged, endless) == dnf::lineage_text(whole, endless));
+    for (const std::size_t least : {std::size_t{1}, std::size_t{2}, rows.size()})
+      REQUIRE(dnf::event_of_rows(merged, least, endless) == dnf::event_of_rows(whole, least, endless));
+
+    const RowEvents later = {Event::tuple("a", Key::integer(0), 0.5), some_atom(random, 2)};
+    add_to(merged, later);
+    add_to(whole, later);
+    REQUIRE(dnf::lineage_text(merged, endless) == dnf::lineage_text(whole, endless));
+  }
+}
+
+TEST_CASE("parts that disagree on a probability are refused, even in an impossible row") {
+  std::vector<dnf::Rows> shares(2);
+  add_to(shares[0], {Event::tuple("r", Key::integer(1), 0.5)});
+  add_to(shares[1], {Event::tuple("r", Key::integer(1), 0.25), Event::impossible()});
+  CHECK_THROWS_WITH_AS(through_parts(shares), doctest::Contains("two probabilities, 0.25 and 0.5"),
+                       core::InputError);
+}
+
+TEST_CASE("the queue keeps every row and its place, and each event its probability") {
+  core::Random random(2);
+  core::Watch endless;
+  dnf::Rows direct;
+  dnf::RowQueue queue;
+  for (const RowEvents& row : some_rows(random, 5000, 4000, true)) {
+    add_to(direct, row);
+    add_to(queue, row);
+  }
+  const dnf::Rows& queued = queue.rows();
+  REQUIRE(queued.events().size() > 8000);
+  CHECK(std::ranges::equal(queued.cubes().starts, direct.cubes().starts));
+  CHECK(std::ranges::equal(queued.cubes().literals, direct.cubes().literals));
+
+  const dnf::Encoding encoding = dnf::encode(queued, endless);
+  std::size_t wrong = 0;
+  for (dnf::Variable variable = 0; variable < encoding.events.size(); ++variable) {
+    const std::uint32_t id = encoding.events[variable];
+    const double weight = encoding.problem.weights.probabilities(variable)[0].to_double();
+    wrong += !direct.events().name(id).is_choice() && weight != direct.events().probability(id) ? 1 : 0;
+  }
+  CHECK(wrong == 0);
+
+  add_to(queue, {Event::tuple("new", Key::integer(1), 0.5)});
+  add_to(queue, {Event::tuple("new", Key::integer(1), 0.25)});
+  CHECK_THROWS_AS(queue.rows(), core::InputError);
+}
+
+}  // namespace
+}  // namespace dnfcount
