@@ -46,13 +46,13 @@ void* take_aligned(std::size_t bytes) {
 
 void give_back(void* start) {
   auto* bytes = static_cast<unsigned char*>(start);
-  if (bytes != nullptr) ::operator delete(bytes - bytes[-1]);
+  ::operator delete(bytes - bytes[-1]);
 }
 #endif
 
 }  // namespace
 
-Allocation::~Allocation() {
+void Allocation::release() noexcept {
   if (is_mapped(bytes_)) {
     munmap(data_, bytes_);
   } else {

@@ -15,13 +15,16 @@ namespace dnfcount::core {
 class Allocation {
  public:
   Allocation() = default;
-  Allocation(Allocation&& other) noexcept { *this = std::move(other); }
+  Allocation(Allocation&& other) noexcept
+      : data_(std::exchange(other.data_, nullptr)), bytes_(std::exchange(other.bytes_, 0)) {}
   Allocation& operator=(Allocation&& other) noexcept {
     std::swap(data_, other.data_);
     std::swap(bytes_, other.bytes_);
     return *this;
   }
-  ~Allocation();
+  ~Allocation() {
+    if (data_ != nullptr) release();
+  }
 
   /// Grows to at least `bytes`, keeping the first `kept`. Throws std::bad_alloc.
   void grow(std::size_t bytes, std::size_t kept);
@@ -29,6 +32,8 @@ class Allocation {
   [[nodiscard]] std::size_t bytes() const { return bytes_; }
 
  private:
+  void release() noexcept;
+
   void* data_ = nullptr;
   std::size_t bytes_ = 0;
 };
@@ -48,7 +53,7 @@ class Buffer {
   explicit Buffer(std::size_t size) { resize(size); }
   Buffer(std::size_t size, const T& value) { assign(size, value); }
   Buffer(const Buffer& other) { append(other); }
-  Buffer(Buffer&& other) noexcept { swap(other); }
+  Buffer(Buffer&& other) noexcept : memory_(std::move(other.memory_)), size_(std::exchange(other.size_, 0)) {}
   Buffer& operator=(Buffer other) noexcept {
     swap(other);
     return *this;
