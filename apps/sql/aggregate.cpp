@@ -54,13 +54,15 @@ void Aggregate::absorb(Aggregate& other, const Cancellation& cancelled) {
   sketch_.absorb(other.sketch_, cancelled);
   for (core::Buffer<char>& part : std::exchange(other.parts_, {})) parts_.push_back(std::move(part));
   part_bytes_ += std::exchange(other.part_bytes_, 0);
-  if (other.queue_.rows().cubes().size() > 0) throw std::logic_error("only a deserialised group is absorbed");
+  const dnf::Rows& rows = other.queue_.rows();
+  core::Watch watch = watch_on_host(cancelled);
+  if (rows.cubes().size() > 0) queue_.rows().merge(rows, watch);
 }
 
 std::string Aggregate::serialise(const Cancellation& cancelled) {
   core::Watch watch = watch_on_host(cancelled);
-  dnf::Rows& rows = all_rows(watch);
-  rows.rest();
+  std::optional<dnf::Rows> merged;
+  const dnf::Rows& rows = all_rows(merged, watch);
   std::string sketch;
   sketch_.value(sketch, cancelled);
   dnf::PartWriter out(rows.bytes() / 2);
@@ -82,32 +84,31 @@ Aggregate Aggregate::deserialise(std::string_view bytes) {
   return aggregate;
 }
 
-dnf::Rows& Aggregate::all_rows(core::Watch& watch) {
+const dnf::Rows& Aggregate::all_rows(std::optional<dnf::Rows>& merged, core::Watch& watch) {
   dnf::Rows& rows = queue_.rows();
+  rows.rest();
   if (parts_.empty()) return rows;
   std::vector<std::string_view> parts;
   for (const core::Buffer<char>& part : parts_) parts.emplace_back(part.data(), part.size());
-  const dnf::Rows own = std::exchange(rows, dnf::merge_parts(parts, watch));
-  if (own.cubes().size() > 0) rows.merge(own, watch);
-  parts_.clear();
-  part_bytes_ = 0;
-  return rows;
+  dnf::Rows& all = merged.emplace(dnf::merge_parts(parts, watch));
+  if (rows.cubes().size() > 0) all.merge(rows, watch);
+  return all;
 }
 
-Result Aggregate::result(const Cancellation& cancelled) {
+Result Aggregate::result(const dnf::Rows& rows, const Cancellation& cancelled) const {
   const Options options =
       parameters_.epsilon != 0 ? Options{parameters_.epsilon, parameters_.delta} : Options();
-  return detail::count_rows(queue_.rows(), options, on_host_thread(cancelled));
+  return detail::count_rows(rows, options, on_host_thread(cancelled));
 }
 
 DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Cancellation& cancelled) {
   core::Watch watch = watch_on_host(cancelled);
-  dnf::Rows& rows = all_rows(watch);
   if (dropped_ > 0 && what != DNF_SKETCH) {
-    const dnf::Rows all = std::exchange(rows, {});
-    rows.merge(all, watch, std::exchange(dropped_, 0));
+    const dnf::Rows all = std::exchange(queue_.rows(), {});
+    queue_.rows().merge(all, watch, std::exchange(dropped_, 0));
   }
-  rows.rest();
+  std::optional<dnf::Rows> merged;
+  const dnf::Rows& rows = all_rows(merged, watch);
   switch (what) {
     case DNF_ALL:
       return value_of(DNF_BLOB, buffer = dnf::event_of_rows(rows, rows.cubes().size(), watch));
@@ -121,13 +122,13 @@ DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Cancellatio
     case DNF_LINEAGE:
       return value_of(DNF_TEXT, buffer = dnf::lineage_text(rows, watch));
     case DNF_REPORT: {
-      Result found = result(cancelled);
+      Result found = result(rows, cancelled);
       // No row has told it the tolerance, and it is exactly 0 anyway.
       if (parameters_.epsilon == 0) found.epsilon = found.delta = 0;
       return value_of(DNF_TEXT, buffer = found.to_json());
     }
     default:
-      return value_of(probability_of(result(cancelled)));
+      return value_of(probability_of(result(rows, cancelled)));
   }
 }
 

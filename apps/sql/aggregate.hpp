@@ -13,7 +13,7 @@ class Aggregate {
   void add_row(DnfStep step, Arguments arguments, const Cancellation& cancelled);
   /// Takes the oldest row out, as a window moves on. Throws for a sketch.
   void drop_row();
-  /// Takes the rows of `other` from it, which all came from deserialise.
+  /// Adds the rows of `other`, which may then only be destroyed.
   void absorb(Aggregate& other, const Cancellation& cancelled);
 
   std::string serialise(const Cancellation& cancelled);
@@ -37,11 +37,12 @@ class Aggregate {
   };
 
   void agree_on(const Parameters& parameters);
-  dnf::Rows& all_rows(core::Watch& watch);
-  [[nodiscard]] Result result(const Cancellation& cancelled);
+  /// The parts are merged into `merged` and not kept so, since the host has accounted only for their bytes.
+  const dnf::Rows& all_rows(std::optional<dnf::Rows>& merged, core::Watch& watch);
+  [[nodiscard]] Result result(const dnf::Rows& rows, const Cancellation& cancelled) const;
 
   dnf::RowQueue queue_;
-  std::vector<core::Buffer<char>> parts_;  // of other processes, until they are all there
+  std::vector<core::Buffer<char>> parts_;  // of a parallel query, as dnf/lineage/parts.hpp has them
   std::size_t part_bytes_ = 0;
   GroupSketch sketch_;  // an aggregate uses either this or the rows
   std::size_t dropped_ = 0;

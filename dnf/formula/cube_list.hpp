@@ -28,16 +28,6 @@ struct CubeList {
     literals.append(cube);
     end_cube();
   }
-  /// The same without a call of memcpy, which is quicker for a few literals.
-  void push_back_short(Cube cube) {
-    literals.resize(literals.size() + cube.size());
-    Literal* out = literals.end() - cube.size();
-    for (const Literal literal : cube) {
-      *out++ = literal;
-      asm("");  // or the compiler would put the call back
-    }
-    end_cube();
-  }
 };
 
 }  // namespace dnfcount::dnf

@@ -116,7 +116,7 @@ class Encoder {
       const Cube row = row_at(i);
       pacer_.step(4 * row.size() + 1);
       if (i > 0 && !sorts_before(last, row)) continue;
-      distinct.push_back_short(row);
+      distinct.push_back(row);
       last = distinct[distinct.size() - 1];
     }
     if (keys_.empty()) {  // so the gates have kept their numbers

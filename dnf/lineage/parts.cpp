@@ -220,7 +220,7 @@ Rows merge_parts(std::span<const std::string_view> parts, core::Watch& watch) {
       cursors, [](PartCursor& cursor) { return cursor.next_row(); },
       [](const PartCursor& a, const PartCursor& b) { return sorts_before(a.row(), b.row()); },
       [&](const PartCursor& cursor) {
-        cubes.push_back_short(cursor.row());
+        cubes.push_back(cursor.row());
         pacer.step(4 * cursor.row().size() + 1);
       });
   for (; impossible > 0; --impossible, pacer.step()) cubes.push_back({&GateTable::kFalse, 1});
