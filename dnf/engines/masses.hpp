@@ -9,8 +9,9 @@ namespace dnfcount::dnf {
 /// A uniform word is below this with the probability `positive`, which is 1 - `negative`. The smaller of the
 /// two sets it, so that both keep their relative precision.
 inline std::uint64_t threshold_of(double positive, double negative) {
-  if (positive <= negative) return static_cast<std::uint64_t>(positive * 0x1p64);
-  return -std::max<std::uint64_t>(static_cast<std::uint64_t>(negative * 0x1p64), 1);
+  const auto lesser = static_cast<std::uint64_t>(std::min(positive, negative) * 0x1p64);
+  const std::array<std::uint64_t, 2> either = {-std::max<std::uint64_t>(lesser, 1), lesser};
+  return either[positive <= negative ? 1 : 0];  // a branch would be mispredicted
 }
 
 /// Cubes in some order, with a whole number of units of probability for each.

@@ -4,12 +4,16 @@
 // and keeps its state in registers.
 
 #include <bit>
+#include <cstring>
 
 #include "core/inline.hpp"
 #include "dnf/lineage/event.hpp"
 #include "dnf/lineage/key.hpp"
 
 namespace dnfcount::dnf {
+
+/// Of a double. As bits, whatever is negative or NaN is above 1 too.
+constexpr bool is_probability_bits(std::uint64_t bits) { return bits <= std::bit_cast<std::uint64_t>(1.0); }
 
 /// Takes the parts of an event off the front of some bytes. Throws InputError if they are not there.
 class EventBytes {
@@ -30,9 +34,8 @@ class EventBytes {
   }
   DNFCOUNT_INLINE Atom take_atom(int version) {
     const auto flags = static_cast<unsigned char>(take(1)[0]);
-    // As bits, whatever is negative or NaN is above 1 too.
     const auto bits = get_big_endian<std::uint64_t>(take(sizeof(double)));
-    if (flags > (Atom::kNegated | Atom::kChoice) || bits > std::bit_cast<std::uint64_t>(1.0)) refuse();
+    if (flags > (Atom::kNegated | Atom::kChoice) || !is_probability_bits(bits)) refuse();
     const char* name = rest_.data();
     take(take_word());
     take_key(version);
@@ -55,6 +58,23 @@ class EventBytes {
 inline bool is_conjunction_of_atoms(std::string_view event) {
   return event.size() >= kCertainEvent.size() && event[0] == kCertainEvent[0] && event[kVersionAt] >= 1 &&
          event[kVersionAt] <= kNewestVersion && event[2] == kCertainEvent[2];
+}
+
+/// The atom of the commonest event, which store_numbered_event writes, and nothing for any other. Its size
+/// gives the place of each part, so none of these tests waits for another.
+DNFCOUNT_INLINE std::optional<Atom> numbered_atom(std::string_view event) {
+  constexpr std::size_t kFlagsAt = kCertainEvent.size();
+  constexpr std::size_t kNameAt = kFlagsAt + Atom::kHeadBytes;
+  if (event.size() < kNumberedEventBytes) return std::nullopt;
+  const auto from = [&](std::size_t at) { return std::string_view(event.data() + at, event.size() - at); };
+  const std::size_t key_at = event.size() - kIntegerKeyBytes;
+  const auto bits = get_big_endian<std::uint64_t>(from(kFlagsAt + 1));
+  if (std::memcmp(event.data(), "\xdf\x01\x01\x00", kFlagsAt + 1) != 0 || !is_probability_bits(bits) ||
+      get_big_endian<FieldLength>(from(kNameAt)) != event.size() - kNumberedEventBytes ||
+      get_big_endian<FieldLength>(from(key_at - sizeof(FieldLength))) != kIntegerKeyBytes ||
+      kind_of_key(from(key_at)) != KeyKind::integer)
+    return std::nullopt;
+  return Atom{EventName(from(kNameAt)), std::bit_cast<double>(bits), false};
 }
 
 /// Reads bytes that a user may have forged. Throws InputError unless they are an event.

@@ -83,8 +83,8 @@ class EventTable {
 // A name has two lengths and a kind, and so a word before its last byte.
 DNFCOUNT_INLINE std::uint32_t EventTable::hash_of(EventName name) {
   const auto fold = [](std::uint64_t word) {
-    const __uint128_t product = static_cast<__uint128_t>(word) * 0x9e3779b97f4a7c15;
-    return static_cast<std::uint64_t>(product) ^ static_cast<std::uint64_t>(product >> 64);
+    word *= 0x9e3779b97f4a7c15;
+    return word ^ word >> 32;
   };
   const std::string_view bytes = name.bytes();
   const auto last = static_cast<unsigned char>(bytes.back());

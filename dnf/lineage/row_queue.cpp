@@ -12,33 +12,42 @@ void RowQueue::add(std::span<const std::string_view> events) {
   if (waiting_->used > WaitingRows::kBytes / 2) settle();
 }
 
-inline bool RowQueue::hold(std::span<const std::string_view> events) {
+DNFCOUNT_INLINE bool RowQueue::hold(std::span<const std::string_view> events) {
   WaitingRows& waiting = *waiting_;
-  std::size_t used = waiting.used;
-  std::size_t count = waiting.row_ends.empty() ? 0 : waiting.row_ends.back();
+  char* out = waiting.bytes.data() + waiting.used;
+  EventTable::Lookup* lookup = waiting.atoms.data() + waiting.count;
+  const auto keep = [&](const Atom& atom) __attribute__((always_inline)) {
+    // Field by field, since copying a whole that was just written in parts stalls.
+    lookup->atom.name = EventName({out, atom.name.bytes().size()});
+    lookup->atom.probability = atom.probability;
+    lookup->atom.negated = atom.negated;
+    out = copy_short(out, atom.name.bytes());
+    lookup++->hash = rows_.events().prepare(atom.name);
+  };
   for (const std::string_view event : events) {
-    if (!is_conjunction_of_atoms(event) || used + event.size() > WaitingRows::kBytes) return false;
+    if (event.size() > static_cast<std::size_t>(waiting.bytes.end() - out)) return false;
+    if (const std::optional<Atom> atom = numbered_atom(event)) [[likely]] {
+      keep(*atom);
+      continue;
+    }
+    if (!is_conjunction_of_atoms(event)) return false;
     EventBytes bytes(event);
     const int version = bytes.take(kCertainEvent.size())[kVersionAt];
-    while (bytes.left() > 0) {
-      const Atom atom = bytes.take_atom(version);
-      const EventName copy({&waiting.bytes[used], atom.name.bytes().size()});
-      used = copy_short(&waiting.bytes[used], atom.name.bytes()) - waiting.bytes.data();
-      waiting.atoms[count++] = {{copy, atom.probability, atom.negated}, rows_.events().prepare(atom.name)};
-    }
+    while (bytes.left() > 0) keep(bytes.take_atom(version));
   }
-  if (used == waiting.used) return false;
-  waiting.used = used;
-  waiting.row_ends.push_back(count);
+  const auto count = static_cast<std::size_t>(lookup - waiting.atoms.data());
+  if (count == waiting.count) return false;
+  waiting.used = out - waiting.bytes.data();
+  waiting.row_ends.push_back(waiting.count = count);
   return true;
 }
 
 void RowQueue::settle() {
-  if (!waiting_ || waiting_->row_ends.empty()) return;
+  if (!waiting_ || waiting_->count == 0) return;
   WaitingRows& waiting = *waiting_;
-  rows_.add_conjunctions({waiting.atoms.data(), waiting.row_ends.back()},
+  rows_.add_conjunctions({waiting.atoms.data(), waiting.count},
                          {waiting.row_ends.data(), waiting.row_ends.size()});
-  waiting.used = 0;
+  waiting.used = waiting.count = 0;
   waiting.row_ends.clear();
 }
 

@@ -30,8 +30,9 @@ class RowQueue {
     static constexpr std::size_t kBytes = 3072;
     static constexpr std::size_t kAtoms = kBytes / (2 * sizeof(FieldLength) + 1);
 
+    std::size_t used = 0;            ///< of the bytes
+    std::size_t count = 0;           ///< of the atoms
     std::array<char, kBytes> bytes;  ///< of the atoms' names
-    std::size_t used = 0;
     std::array<EventTable::Lookup, kAtoms> atoms;
     boost::container::static_vector<std::size_t, kAtoms> row_ends;
   };

@@ -131,5 +131,34 @@ TEST_CASE("the queue keeps every row and its place, and each event its probabili
   CHECK_THROWS_AS(queue.rows(), core::InputError);
 }
 
+TEST_CASE("the queue refuses the same damaged events as the reader") {
+  const auto refuses = [](auto act) {
+    try {
+      act();
+      return false;
+    } catch (const core::InputError&) {
+      return true;
+    }
+  };
+  dnf::RowQueue queue;
+  for (int key = 0; key < 5000; ++key) add_to(queue, {Event::tuple("filler", Key::integer(key), 0.5)});
+  int refused = 0;
+  int relation = 1000;
+  for (std::size_t at = 0; at < dnf::kNumberedEventBytes + 4; ++at) {
+    for (const int flipped : {0, 1, 2, 3, 4, 0x40, 0x80}) {  // with none, it is cut short there
+      std::string event(Event::tuple(std::to_string(relation), Key::integer(relation), 1).bytes());
+      ++relation;
+      event[at] = static_cast<char>(event[at] ^ flipped);
+      if (flipped == 0) event.resize(at);
+      const std::array<std::string_view, 1> row = {event};
+      const bool expected = refuses([&] { dnf::Rows().add(row); });
+      CAPTURE(at);
+      REQUIRE(refuses([&] { queue.add(row); }) == expected);
+      refused += expected ? 1 : 0;
+    }
+  }
+  CHECK(refused > 100);
+}
+
 }  // namespace
 }  // namespace dnfcount
