@@ -9,7 +9,7 @@ from perf.bench import plots
 from perf.bench.hosts import HOSTS, Database, seconds_in
 from perf.bench.measure import Row, Settings, report
 
-ROUNDS = 2
+ROUNDS = 3
 INTEGER, REAL = "integer", "double precision"
 # The columns that the queries use. Dates are text, which sorts alike on both hosts.
 TABLES = {
