@@ -131,7 +131,7 @@ int run(int argc, char** argv) {
       {"elimination --paper", Method::elimination, true, 0.5, with_core(8)},
   };
   core::Watch watch;
-  core::Context context(core::choose_isa(""), core::available_threads(), watch);
+  core::Context context(core::choose_isa(""), 0, watch);
   std::cout << settings.seeds << " seeds for each row, at delta " << kDelta << ".\n\n"
             << "| Method | ε | Family | Cubes | Misses | Rate | 99% upper bound | Worst error / ε | Stopped "
                "runs covered | Their median upper / lower |\n"
