@@ -31,7 +31,7 @@ class RadixSorter {
 
   /// Sorts the `count` items at `items` into `out`. That is either `items` or `spare`, which has as much
   /// room.
-  // NOLINTNEXTLINE(misc-no-recursion): each level settles at least kLeastBits of the 96, or the last of a key
+  // NOLINTNEXTLINE(misc-no-recursion): a level settles kLeastBits or more, so at most 21 nest, of 8 KB each
   void sort(SortItem* items, SortItem* spare, std::size_t count, SortItem* out) {
     // A scan of a table often leaves its rows in order.
     const auto descends = [](const SortItem& a, const SortItem& b) {

@@ -37,7 +37,8 @@ class Aggregate {
   };
 
   void agree_on(const Parameters& parameters);
-  /// The parts are merged into `merged` and not kept so, since the host has accounted only for their bytes.
+  /// Its own rows, or if it has parts, `merged` filled with all. The group keeps only the packed parts, since
+  /// those are what the host has accounted for.
   const dnf::Rows& all_rows(std::optional<dnf::Rows>& merged, core::Watch& watch);
   [[nodiscard]] Result result(const dnf::Rows& rows, const Cancellation& cancelled) const;
 

@@ -27,7 +27,11 @@ class Encoder {
   Encoding run() {
     Problem& problem = result_.problem;
     problem.variables = table_.size();
-    rows_.in_order() && !style_.leading ? encode_as_they_are() : sort_and_encode();
+    if (rows_.in_order() && !style_.leading) {
+      encode_as_they_are();
+    } else {
+      sort_and_encode();
+    }
     problem.stated_cubes = problem.cubes.size();
     problem.halves_by_default = true;
     return std::move(result_);

@@ -69,7 +69,9 @@ DNFCOUNT_INLINE std::optional<Atom> numbered_atom(std::string_view event) {
   const auto from = [&](std::size_t at) { return std::string_view(event.data() + at, event.size() - at); };
   const std::size_t key_at = event.size() - kIntegerKeyBytes;
   const auto bits = get_big_endian<std::uint64_t>(from(kFlagsAt + 1));
-  if (std::memcmp(event.data(), "\xdf\x01\x01\x00", kFlagsAt + 1) != 0 || !is_probability_bits(bits) ||
+  constexpr std::string_view kHeaderAndFlags{"\xdf\x01\x01\x00", kFlagsAt + 1};
+  if (std::memcmp(event.data(), kHeaderAndFlags.data(), kHeaderAndFlags.size()) != 0 ||
+      !is_probability_bits(bits) ||
       get_big_endian<FieldLength>(from(kNameAt)) != event.size() - kNumberedEventBytes ||
       get_big_endian<FieldLength>(from(key_at - sizeof(FieldLength))) != kIntegerKeyBytes ||
       kind_of_key(from(key_at)) != KeyKind::integer)

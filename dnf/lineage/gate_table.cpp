@@ -6,6 +6,15 @@
 #include "core/random.hpp"
 
 namespace dnfcount::dnf {
+namespace {
+
+/// Returns how many of the remaining inputs have to hold.
+std::size_t drop_constants(std::size_t least, std::vector<Literal>& inputs) {
+  std::erase(inputs, GateTable::kFalse);
+  return least - std::min(least, std::erase(inputs, GateTable::kTrue));
+}
+
+}  // namespace
 
 Literal GateTable::intern(std::uint32_t least, Cube inputs) {
   std::uint64_t hash = least;
@@ -25,14 +34,12 @@ Literal GateTable::intern(std::uint32_t least, Cube inputs) {
 Literal GateTable::all_of(std::vector<Literal>& inputs) {
   std::sort(inputs.begin(), inputs.end());
   inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
-  const auto opposed = [](Literal a, Literal b) { return b == negation(a); };
-  if (std::adjacent_find(inputs.begin(), inputs.end(), opposed) != inputs.end()) return kFalse;
+  if (has_opposed(inputs)) return kFalse;
   return inputs.size() == 1 ? inputs[0] : intern(static_cast<std::uint32_t>(inputs.size()), inputs);
 }
 
 Literal GateTable::at_least(std::size_t least, std::vector<Literal>& inputs) {
-  least -= std::min(least, std::erase(inputs, kTrue));
-  std::erase(inputs, kFalse);
+  least = drop_constants(least, inputs);
   if (least == 0 || least > inputs.size()) return least == 0 ? kTrue : kFalse;
   if (inputs.size() > kMaxCubes) throw core::LimitError("a gate would have over 2^31 - 1 inputs");
   if (least == inputs.size()) return all_of(inputs);
@@ -45,10 +52,12 @@ Literal GateTable::at_least(std::size_t least, std::vector<Literal>& inputs) {
 }
 
 Literal GateTable::combine(std::size_t least, std::vector<Literal>& inputs) {
+  least = drop_constants(least, inputs);  // which may leave an "and" or an "or"
   if (inputs.size() < 2 || (least != 1 && least != inputs.size())) return at_least(least, inputs);
   const Literal flip = least == 1 ? 1 : 0;
   std::sort(inputs.begin(), inputs.end());
   inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
+  if (has_opposed(inputs)) return kFalse ^ flip;
   std::vector<Literal> flat;
   flat.reserve(inputs.size());
   for (const Literal input : inputs) {

@@ -9,6 +9,12 @@
 
 namespace dnfcount::dnf {
 
+/// Whether sorted literals have one and its negation.
+inline bool has_opposed(Cube sorted) {
+  return std::adjacent_find(sorted.begin(), sorted.end(),
+                            [](Literal a, Literal b) { return b == negation(a); }) != sorted.end();
+}
+
 /// The gates of a lineage, over the ids of its events. Equal gates are one, so an event that is used many
 /// times is held once. A gate is the "and" of its inputs, or needs at least 2 and not all of them. An "or" is
 /// a negated "and", and constants are folded.

@@ -85,6 +85,41 @@ std::string write_rows(const Rows& rows, std::size_t least, bool negated, core::
   return write_event(rows.events(), gates, negated ? negation(root) : root, pacer);
 }
 
+/// Negates a nested event without numbering it again: its root changes sign, and all else stays. But an "or"
+/// of atoms becomes a conjunction. Nothing for an event that is not in the order in which write_event leaves
+/// it.
+std::optional<std::string> negate_at_root(std::string_view event, core::Watch& watch) {
+  EventReader reader(event);
+  if (!reader.nested()) return std::nullopt;
+  core::Pacer pacer(watch);
+  boost::container::small_vector<Atom, 32> atoms;
+  for (; const std::optional<Atom> atom = reader.next(); pacer.step(8)) {
+    if (!atoms.empty() && atoms.back().name.bytes() >= atom->name.bytes()) return std::nullopt;
+    atoms.push_back(*atom);
+  }
+  std::vector<Literal> inputs;
+  std::size_t gates = 0;
+  std::size_t last_least = 0;
+  for (; const std::optional<std::uint32_t> least = reader.next_gate(inputs); ++gates) {
+    last_least = *least;
+    pacer.step(1 + inputs.size());
+  }
+  const Literal root = negation(reader.root());
+  std::string bytes;
+  bytes.reserve(event.size());
+  if (gates != 1 || root != make_literal(static_cast<Variable>(atoms.size())) ||
+      last_least != inputs.size()) {
+    put_big_endian(bytes.append(event.substr(0, event.size() - sizeof root)), root);
+    return bytes;
+  }
+  bytes = kCertainEvent;
+  for (std::size_t i = 0; i < inputs.size(); ++i, pacer.step(8)) {
+    if (variable_of(inputs[i]) != i) return std::nullopt;
+    Atom{atoms[i].name, atoms[i].probability, atoms[i].negated != is_negated(inputs[i])}.append_to(bytes);
+  }
+  return bytes;
+}
+
 }  // namespace
 
 std::string event_of_rows(const Rows& rows, std::size_t least, core::Watch& watch) {
@@ -97,36 +132,12 @@ std::string combine_events(std::span<const std::string_view> events, std::size_t
   return write_rows(rows, least, false, watch);
 }
 
-// The root changes its sign, and all else stays. But the negation of an "or" of atoms is a conjunction.
 std::string negate_event(std::string_view event, core::Watch& watch) {
   if (std::optional<std::string> simple = negate_simple_event(event)) return std::move(*simple);
-  EventReader reader(event);
-  if (!reader.nested()) {
-    Rows rows;
-    rows.add({&event, 1});
-    return write_rows(rows, 1, true, watch);
-  }
-  boost::container::small_vector<Atom, 32> atoms;
-  while (const std::optional<Atom> atom = reader.next()) atoms.push_back(*atom);
-  std::vector<Literal> inputs;
-  std::size_t gates = 0;
-  std::size_t last_least = 0;
-  for (; const std::optional<std::uint32_t> least = reader.next_gate(inputs); ++gates) last_least = *least;
-  const Literal root = negation(reader.root());
-  std::string bytes;
-  bytes.reserve(event.size());
-  if (gates != 1 || root != make_literal(static_cast<Variable>(atoms.size())) ||
-      last_least != inputs.size()) {
-    put_big_endian(bytes.append(event.substr(0, event.size() - sizeof root)), root);
-    return bytes;
-  }
-  bytes = kCertainEvent;
-  for (const Literal input : inputs) {
-    Atom atom = atoms[variable_of(input)];
-    atom.negated = atom.negated != is_negated(input);
-    atom.append_to(bytes);
-  }
-  return bytes;
+  if (std::optional<std::string> flipped = negate_at_root(event, watch)) return std::move(*flipped);
+  Rows rows;
+  rows.add({&event, 1});
+  return write_rows(rows, 1, true, watch);
 }
 
 }  // namespace dnfcount::dnf

@@ -9,9 +9,7 @@ namespace {
 std::optional<Cube> sorted_if_consistent(std::span<Literal> literals) {
   boost::sort::pdqsort(literals.begin(), literals.end());
   const Cube sorted(literals.begin(), std::unique(literals.begin(), literals.end()));
-  const auto opposed = [](Literal a, Literal b) { return b == negation(a); };
-  if (std::adjacent_find(sorted.begin(), sorted.end(), opposed) != sorted.end()) return std::nullopt;
-  return sorted;
+  return has_opposed(sorted) ? std::nullopt : std::optional(sorted);
 }
 
 bool has_false(Cube row) {

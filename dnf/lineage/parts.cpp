@@ -21,7 +21,8 @@ class LastRow {
   std::array<Literal, 8> literals_{};
 };
 
-/// Of two names. It counts whole words, and then the bytes of the one that differs.
+/// How many bytes two names start with alike. It counts whole words, and then the bytes of the one that
+/// differs.
 std::size_t common_prefix(std::string_view a, std::string_view b) {
   const std::size_t most = std::min(a.size(), b.size());
   for (std::size_t at = 0;; at = std::min(at + kWordBytes, most - kWordBytes)) {
@@ -58,12 +59,12 @@ class PartCursor {
     nodes_.reserve(events_);
   }
 
-  /// How many it has.
+  /// How many events the part has.
   [[nodiscard]] std::size_t events() const { return events_; }
-  /// At most so many are in its rows.
+  /// Its rows have at most so many literals.
   [[nodiscard]] std::size_t literals() const { return literals_; }
 
-  /// The event before has been taken.
+  /// Call it once give_event has taken the one before.
   bool next_event() {
     if (nodes_.size() == events_) return false;
     const std::size_t shared = in_.number();
@@ -81,7 +82,7 @@ class PartCursor {
     nodes_.push_back(make_literal(table.intern_in_order(name(), probability_)));
   }
 
-  /// After the events.
+  /// Call it after the last event.
   void give_gates(GateTable& gates, core::Pacer& pacer) {
     std::vector<Literal> inputs;
     for (std::size_t left = in_.number(); left > 0; --left) {

@@ -92,6 +92,10 @@ TEST_CASE("a negation has the bytes of the event that De Morgan's laws give") {
   CHECK((!any({a, b, c})).bytes() == all({!a, !b, !c}).bytes());
   CHECK((!all({a, b, c})).bytes() == any({!a, !b, !c}).bytes());
   CHECK((!any({a, all({b, c})})).bytes() == all({!a, any({!b, !c})}).bytes());
+  CHECK(Event::at_least(2, std::array{all({a, b}), c, Event::impossible()}).bytes() ==
+        all({a, b, c}).bytes());
+  CHECK(any({Event::at_least(2, std::array{any({a, b}), c, Event::certain()})}).bytes() ==
+        any({a, b, c}).bytes());
   CHECK((!!Event::at_least(2, std::array{a, b, c})).bytes() ==
         Event::at_least(2, std::array{a, b, c}).bytes());
 }

@@ -95,6 +95,32 @@ TEST_CASE("parts merge to the lineage of all their rows, with its repeats and im
   }
 }
 
+/// An event that no function writes: the atoms of `events`, and then these words for its gates and its root.
+std::string forged(const RowEvents& events, const std::vector<std::uint32_t>& words) {
+  std::string bytes(dnf::kNestedEvent);
+  dnf::put_big_endian(bytes, static_cast<std::uint32_t>(events.size()));
+  for (const Event& event : events) bytes += event.bytes().substr(dnf::kCertainEvent.size());
+  for (const std::uint32_t word : words) dnf::put_big_endian(bytes, word);
+  return bytes;
+}
+
+TEST_CASE("events in an odd form are negated and passed on like any other") {
+  core::Watch endless;
+  const auto tuple = [](int key, double p = 0.5) { return Event::tuple("r", Key::integer(key), p); };
+  const std::string repeated = forged({tuple(1)}, {3, 3, 0, 0, 0, 3});
+  CHECK(dnf::negate_event(repeated, endless) == tuple(1).bytes());
+  CHECK_THROWS_AS(dnf::negate_event(forged({tuple(1), tuple(1, 0.25)}, {2, 2, 0, 2, 4}), endless),
+                  core::InputError);
+
+  // (1 and 2) and 3, with the negation of (1 and 2).
+  const std::string stacked = forged({tuple(1), tuple(2), tuple(3)}, {2, 2, 0, 2, 2, 2, 4, 6, 8});
+  const std::string opposite = forged({tuple(1), tuple(2)}, {2, 2, 0, 2, 5});
+  std::vector<dnf::Rows> one(1);
+  one[0].add(std::array<std::string_view, 2>{stacked, opposite});
+  CHECK(dnf::event_of_rows(one[0], 1, endless) == dnf::kImpossibleEvent);
+  CHECK(dnf::event_of_rows(through_parts(one), 1, endless) == dnf::kImpossibleEvent);
+}
+
 TEST_CASE("parts that disagree on a probability are refused, even in an impossible row") {
   std::vector<dnf::Rows> shares(2);
   add_to(shares[0], {Event::tuple("r", Key::integer(1), 0.5)});
