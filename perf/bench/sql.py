@@ -2,7 +2,7 @@
 import random
 import re
 import statistics
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from perf.bench import plots
@@ -10,7 +10,9 @@ from perf.bench.families import Join
 from perf.bench.hosts import HOSTS, Database, seconds_in
 from perf.bench.measure import Row, Settings, report
 
-ROUNDS = 9
+ROUNDS = 5
+ONE_ANSWER_ROUNDS = 15
+SCALES = 1, 10
 SMALL_GROUPS = 100000
 EVENTS = "dnf_event('r', r.x, r.p), dnf_event('s', s.id, s.p), dnf_event('t', t.y, t.p)"
 JOIN = "FROM r JOIN s ON s.x = r.x JOIN t ON t.y = s.y"
@@ -54,35 +56,62 @@ def write_tables(folder: Path, scale: int) -> dict[str, Path]:
     return paths
 
 
+def compared(name: str, turns: Sequence[tuple[float, float]]) -> Row:
+    """Of the seconds of sum and of ours, in each turn."""
+    plain, ours = (min(seconds) for seconds in zip(*turns))
+    median = statistics.median(b / a for a, b in turns)
+    return {"query": name, "sum_seconds": plain, "seconds": ours, "ratio": ours / plain, "median_ratio": median}
+
+
+def time_one_answer(settings: Settings, host: str, tables: dict[int, dict[str, Path]]) -> dict[int, Row]:
+    """Both sizes take turns in one database, since a machine's speed drifts by more than their ratios differ."""
+    schema = "".join(re.sub(r"TABLE (\w)", rf"TABLE \g<1>{scale}", SCHEMA) for scale in SCALES)
+    paths = {f"{name}{scale}": tables[scale][name] for scale in SCALES for name in "rst"}
+    script = "".join(
+        re.sub(r"(FROM|JOIN) (\w)", rf"\1 \g<2>{scale} AS \2", sql) + ";\n"
+        for scale in SCALES
+        for sql in QUERIES["one answer"]
+    )
+    seconds = seconds_in(HOSTS[host](settings, Database(schema, paths), script * ONE_ANSWER_ROUNDS))
+    turns = list(zip(seconds[::2], seconds[1::2]))
+    return {
+        scale: compared(f"{host}, one answer, {scale}x", turns[index :: len(SCALES)])
+        for index, scale in enumerate(SCALES)
+    }
+
+
+def time_others(settings: Settings, host: str, scale: int, tables: dict[str, Path], one_answer: Row) -> list[Row]:
+    """The rows of one size. Peak memory is measured first, while the process is new."""
+    first_sum, first_prob = QUERIES["one answer"]
+    pairs = {name: QUERIES[name] for name in ("grouped by x", "small groups")} | {"one sketch": (first_sum, SKETCH)}
+    script = "".join(f"{sql};\nPEAK\n" for sql in (first_sum, SKETCH, first_prob))
+    script += "".join(f"{plain};\n{ours};\n" * ROUNDS for plain, ours in pairs.values()) + INEXACT + "\n"
+    output = HOSTS[host](settings, Database(SCHEMA, tables), script)
+    if "inexact|0\n" not in output:
+        raise RuntimeError(f"on {host}, not every answer grouped by x is exact")
+    before, sketched, counted = (int(kb) * 1024 / 1e6 for kb in re.findall(r"VmHWM:\s*(\d+)", output))
+    seconds = seconds_in(output)[3:-1]
+    turns = list(zip(seconds[::2], seconds[1::2]))
+    by_x, small, sketch = (
+        compared(f"{host}, {name}, {scale}x", turns[ROUNDS * index :][:ROUNDS]) for index, name in enumerate(pairs)
+    )
+    per_group = (small["seconds"] - small["sum_seconds"]) * 1e6 / (SMALL_GROUPS * scale)
+    return [
+        one_answer | {"extra_peak_mb": counted - before},
+        by_x,
+        small | {"extra_microseconds_per_group": per_group},
+        sketch | {"extra_peak_mb": sketched - before},
+    ]
+
+
 def run(settings: Settings) -> None:
     """A join's one answer, its sketch, its answers by x, and many small groups, at 200,000 rows and ten times that."""
+    tables = {scale: write_tables(settings.inputs / f"tables-{scale}", scale) for scale in SCALES}
     rows: list[Row] = []
-    for scale in 1, 10:
-        tables = write_tables(settings.inputs / "tables", scale)
-        first_sum, first_prob = QUERIES["one answer"]
-        script = "".join(f"{sql};\nPEAK\n" for sql in (first_sum, SKETCH, first_prob))
-        pairs = {**QUERIES, "one sketch": (first_sum, SKETCH)}
-        script += "".join(f"{plain};\n{ours};\n" * ROUNDS for plain, ours in pairs.values()) + INEXACT + "\n"
-        for host, execute in HOSTS.items():
-            output = execute(settings, Database(SCHEMA, tables), script)
-            if "inexact|0\n" not in output:
-                raise RuntimeError(f"on {host}, not every answer grouped by x is exact")
-            before, sketched, counted = (int(kb) * 1024 / 1e6 for kb in re.findall(r"VmHWM:\s*(\d+)", output))
-            seconds = seconds_in(output)[3:-1]
-            for index, name in enumerate(pairs):
-                turns = seconds[2 * ROUNDS * index :][: 2 * ROUNDS]
-                plain, ours = turns[::2], turns[1::2]
-                row = {
-                    "query": f"{host}, {name}, {scale}x",
-                    "sum_seconds": min(plain),
-                    "seconds": min(ours),
-                    "ratio": min(ours) / min(plain),
-                    "median_ratio": statistics.median(b / a for a, b in zip(plain, ours)),
-                }
-                if name.startswith("one"):
-                    row["extra_peak_mb"] = (sketched if name == "one sketch" else counted) - before
-                if name == "small groups":
-                    row["extra_microseconds_per_group"] = (min(ours) - min(plain)) * 1e6 / (SMALL_GROUPS * scale)
+    for host in HOSTS:
+        one_answer = time_one_answer(settings, host, tables)
+        for scale in SCALES:
+            for row in time_others(settings, host, scale, tables[scale], one_answer[scale]):
                 report(rows, row)
     marks = [
         {"query": row["query"], "function": function, "seconds": row[key]}
