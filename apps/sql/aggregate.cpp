@@ -95,12 +95,6 @@ const dnf::Rows& Aggregate::all_rows(std::optional<dnf::Rows>& merged, core::Wat
   return all;
 }
 
-Result Aggregate::result(const dnf::Rows& rows, const Cancellation& cancelled) const {
-  const Options options =
-      parameters_.epsilon != 0 ? Options{parameters_.epsilon, parameters_.delta} : Options();
-  return detail::count_rows(rows, options, on_host_thread(cancelled));
-}
-
 DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Cancellation& cancelled) {
   core::Watch watch = watch_on_host(cancelled);
   if (dropped_ > 0 && what != DNF_SKETCH) {
@@ -109,6 +103,12 @@ DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Cancellatio
   }
   std::optional<dnf::Rows> merged;
   const dnf::Rows& rows = all_rows(merged, watch);
+  const auto result = [&] {
+    const Options options =
+        parameters_.epsilon != 0 ? Options{parameters_.epsilon, parameters_.delta} : Options();
+    return merged ? detail::count_rows(std::move(*merged), options, on_host_thread(cancelled))
+                  : detail::count_rows(rows, options, on_host_thread(cancelled));
+  };
   switch (what) {
     case DNF_ALL:
       return value_of(DNF_BLOB, buffer = dnf::event_of_rows(rows, rows.cubes().size(), watch));
@@ -122,13 +122,13 @@ DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Cancellatio
     case DNF_LINEAGE:
       return value_of(DNF_TEXT, buffer = dnf::lineage_text(rows, watch));
     case DNF_REPORT: {
-      Result found = result(rows, cancelled);
+      Result found = result();
       // No row has told it the tolerance, and it is exactly 0 anyway.
       if (parameters_.epsilon == 0) found.epsilon = found.delta = 0;
       return value_of(DNF_TEXT, buffer = found.to_json());
     }
     default:
-      return value_of(probability_of(result(rows, cancelled)));
+      return value_of(probability_of(result()));
   }
 }
 

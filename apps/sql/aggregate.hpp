@@ -40,7 +40,6 @@ class Aggregate {
   /// Its own rows, or if it has parts, `merged` filled with all. The group keeps only the packed parts, since
   /// those are what the host has accounted for.
   const dnf::Rows& all_rows(std::optional<dnf::Rows>& merged, core::Watch& watch);
-  [[nodiscard]] Result result(const dnf::Rows& rows, const Cancellation& cancelled) const;
 
   dnf::RowQueue queue_;
   std::vector<core::Buffer<char>> parts_;  // of a parallel query, as dnf/lineage/parts.hpp has them

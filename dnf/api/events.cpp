@@ -41,12 +41,23 @@ std::size_t most_alternatives(const dnf::EventTable& events) {
   return most;
 }
 
+Result count_encoded(dnf::Encoding encoding, Call& call, const Options& options, const Runtime& runtime) {
+  encoding.events = {};
+  return count(Access::wrap(std::move(encoding.problem), call.watch().seconds()), options, runtime);
+}
+
 }  // namespace
 
 Result count_rows(const dnf::Rows& rows, const Options& options, const Runtime& runtime) {
   Call call(runtime);
-  dnf::Problem problem = dnf::encode(rows, call.watch()).problem;
-  return count(Access::wrap(std::move(problem), call.watch().seconds()), options, runtime);
+  return count_encoded(dnf::encode(rows, call.watch()), call, options, runtime);
+}
+
+Result count_rows(dnf::Rows&& rows, const Options& options, const Runtime& runtime) {
+  Call call(runtime);
+  dnf::Encoding encoding = dnf::encode(rows, call.watch());
+  rows = {};
+  return count_encoded(std::move(encoding), call, options, runtime);
 }
 
 // If both terms of the ratio are within the square root of the factor, the ratio is within the factor.
