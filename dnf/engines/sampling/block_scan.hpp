@@ -12,6 +12,8 @@ namespace dnfcount::dnf {
 namespace {  // NOLINT(google-build-namespaces): each instruction set needs its own copy
 
 constexpr std::size_t kPollInterval = 1 << 13;
+/// The slots of so many variables take 2 MB, and those of more do not stay in a core's own cache.
+constexpr std::uint32_t kCachedSlots = 1 << 19;
 
 /// Every variable is drawn in advance, and has the column of its own number.
 class EagerColumns {
@@ -252,7 +254,7 @@ class BlockScan {
 
   template <bool kOrdered>
   Lanes scan_any(std::uint32_t stop, const Lanes& live) {
-    constexpr std::uint32_t kAhead = 8;
+    constexpr std::uint32_t kAhead = 16;
     const Segment segment = *segment_;
     const std::size_t first_test = first_test_;
     Lanes covered(0);
@@ -261,6 +263,8 @@ class BlockScan {
       if (kOrdered && position + 2 * kAhead < segment.end) {
         __builtin_prefetch(segment.starts + segment.order[position + 2 * kAhead]);
         __builtin_prefetch(segment.literals + segment.starts[segment.order[position + kAhead]]);
+        if (!Columns::kDirect && block_.variables > kCachedSlots)
+          prefetch_slots(segment, segment.order[position + kAhead / 2]);
       }
       const Word* start = segment.starts + (kOrdered ? segment.order[position] : position);
       const Literal* cube = segment.literals + start[0];
@@ -270,6 +274,13 @@ class BlockScan {
     }
     count_literals(literals);
     return covered;
+  }
+
+  /// Of the cube's first literals, which are all that most scans read.
+  DNFCOUNT_INLINE void prefetch_slots(const Segment& segment, std::uint32_t cube) const {
+    const Word end = segment.starts[cube + 1];
+    for (Word at = segment.starts[cube], left = 3; at < end && left > 0; ++at, --left)
+      __builtin_prefetch(block_.slots + variable_of(segment.literals[at]));
   }
 
   void count_literals(std::size_t count) {
