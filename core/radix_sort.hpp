@@ -15,8 +15,6 @@ struct SortItem {
   std::uint64_t low;
   std::uint32_t high;
   std::uint32_t index;
-
-  [[nodiscard]] bool ties_with(const SortItem& other) const { return low == other.low && high == other.high; }
 };
 
 /// Sorts items in time that grows only in proportion to their number, and polls on the way, which Boost's

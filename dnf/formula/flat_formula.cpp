@@ -62,14 +62,15 @@ void FlatFormula::apply_weights(const Problem& problem, const VariableMap* names
     if (!problem.is_shown(entry.variable)) continue;
     --unweighted;
     const Weights::Pair& weight = problem.weights.pair(entry);
-    const bool normalised = !entry.both_given() || problem.weights.sum(entry) == one;
-    if (!normalised) scale_ = scale_ * problem.weights.sum(entry);
+    const core::Wide sum = entry.both_given() ? problem.weights.sum(entry) : one;
+    const bool normalised = sum == one;
+    if (!normalised) scale_ = scale_ * sum;
     const Variable variable = names != nullptr ? names->find(entry.variable) : entry.variable;
     if (variable == VariableMap::kAbsent || weight[0] == weight[1]) continue;
     if (normalised) {
       borrow(variable, weight);
     } else {
-      set(variable, problem.weights.probabilities(entry.variable));
+      set(variable, {weight[0] / sum, weight[1] / sum});
     }
   }
   if (!problem.halves_by_default) scale_ = scale_.shifted(unweighted);

@@ -59,9 +59,7 @@ class PartCursor {
     nodes_.reserve(events_);
   }
 
-  /// How many events the part has.
-  [[nodiscard]] std::size_t events() const { return events_; }
-  /// Its rows have at most so many literals.
+  /// The part's rows have at most so many literals.
   [[nodiscard]] std::size_t literals() const { return literals_; }
 
   /// Call it once give_event has taken the one before.
