@@ -1,7 +1,12 @@
 """The tests of nested events that both SQL hosts must pass."""
+import contextlib
+import itertools
 import json
+import math
 import random
 import re
+import sqlite3
+from collections import Counter
 
 from tests.apps.sql_cases import TANGLE, World, pseudo_random_rows
 from tests.docs.blocks import tagged
@@ -9,6 +14,41 @@ from tests.support.harness import BUILD, ROOT
 
 MEASURES = ["birnbaum", "criticality", "diagnosis", "raw", "rrw"]
 EDGES = "(SELECT x, y, dnf_event('s', dnf_key(x, y), p) AS e FROM s)"
+
+# The ordinary query that each operator in the manual's table stands for. Those that give 1 ask if there is any answer.
+ORDINARY = {
+    "DISTINCT": "SELECT DISTINCT x FROM s",
+    "JOIN": "SELECT 1 FROM r JOIN s ON s.x = r.x",
+    "EXISTS": "SELECT 1 FROM r WHERE EXISTS (SELECT * FROM s WHERE s.x = r.x)",
+    "IN": "SELECT 1 FROM r WHERE x IN (SELECT x FROM s)",
+    "INTERSECT": "SELECT 1 FROM (SELECT x FROM r INTERSECT SELECT x FROM s)",
+    "UNION": "SELECT 1 FROM (SELECT x FROM r UNION SELECT x FROM s)",
+    "NOT EXISTS": "SELECT 1 FROM r WHERE NOT EXISTS (SELECT * FROM s WHERE s.x = r.x)",
+    "EXCEPT": "SELECT 1 FROM (SELECT x FROM r EXCEPT SELECT x FROM s)",
+    "NOT IN": "SELECT 1 FROM r WHERE x NOT IN (SELECT x FROM s)",
+    "LEFT JOIN": "SELECT 1 FROM r LEFT JOIN s ON s.x = r.x",
+    "ALL": "SELECT 1 WHERE (SELECT count(*) FROM s WHERE y < 2) = (SELECT count(*) FROM s)",  # SQLite has no ALL
+    "HAVING count(*) >= 2": "SELECT x FROM s GROUP BY x HAVING count(*) >= 2",
+    "HAVING count(*) = 1": "SELECT x FROM s GROUP BY x HAVING count(*) = 1",
+    "min": "SELECT 1 WHERE (SELECT min(y) FROM s) = 2",
+    "ORDER BY y NULLS LAST LIMIT 1": "SELECT 1 WHERE (SELECT y FROM s ORDER BY y NULLS LAST LIMIT 1) = 2",
+    "A grouped view in a join": "SELECT 1 FROM (SELECT x FROM s GROUP BY x) AS v JOIN s ON s.x = v.x WHERE y = 1",
+}
+
+
+def answer_probabilities(rows):
+    """For each ordinary query, the probabilities of its answers, from running it in every possible world."""
+    found = {operator: Counter() for operator in ORDINARY}
+    with contextlib.closing(sqlite3.connect(":memory:")) as db:
+        db.executescript("CREATE TABLE r (x, y); CREATE TABLE s (x, y)")
+        for present in itertools.product([False, True], repeat=len(rows)):
+            db.executescript("DELETE FROM r; DELETE FROM s")
+            for table, x, y, _ in itertools.compress(rows, present):
+                db.execute(f"INSERT INTO {table} VALUES ({x}, {y})")
+            weight = math.prod(p if here else 1 - p for (*_, p), here in zip(rows, present))
+            for operator, sql in ORDINARY.items():
+                found[operator].update(dict.fromkeys(db.execute(sql), weight))
+    return found
 
 
 def random_query(rng, depth):
@@ -109,6 +149,24 @@ class NestedCases:
         self.assertGreater(len(forms), 12)
         for sql, answer in forms:
             self.assertAlmostEqual(float(self.value(tagged(page, "tables") + sql)), float(answer), places=12, msg=sql)
+
+    def test_the_manual_s_operators_agree_with_the_possible_worlds_of_tables_with_nulls(self):
+        table = re.findall(r"^\| (.*) \| `(SELECT .*)` \|", (ROOT / "docs/sql.md").read_text(), flags=re.M)
+        forms = {name: sql for names, sql in table for name in re.findall("`(.*?)`", names) or [names]}
+        columns = " UNION ALL ".join(f"SELECT '{name}', q.* FROM ({sql}) AS q" for name, sql in forms.items())
+        for seed in range(16):
+            rng = random.Random(seed)
+            values = ["CAST(NULL AS integer)", 1, 2]
+            rows = [(name, rng.choice(values), rng.choice(values), rng.randint(1, 9) / 10) for name in "rrssss"]
+            tuples = [f"({x}, {y}, dnf_event('{name}', {i}, {p}))" for i, (name, x, y, p) in enumerate(rows)]
+            tables = f"r(x, y, e) AS (VALUES {', '.join(tuples[:2])}), s(x, y, e) AS (VALUES {', '.join(tuples[2:])})"
+            found = self.rows(f"WITH {tables} {columns}")
+            for operator, answers in answer_probabilities(rows).items():
+                with self.subTest(operator, rows=rows):
+                    self.assertCountEqual(
+                        [round(float(p), 9) for name, p in found if name == operator and float(p) > 0],
+                        [round(p, 9) for p in answers.values()],
+                    )
 
     def test_an_event_that_is_used_twice_in_each_step_grows_linearly(self):
         step = "dnf_or(dnf_and(e, dnf_event('a', i, 0.9)), dnf_and(dnf_not(e), dnf_event('b', i, 0.2)))"
