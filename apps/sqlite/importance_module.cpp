@@ -40,8 +40,9 @@ int connect(sqlite3* db, void* /*data*/, int /*count*/, const char* const* /*wor
   return *table != nullptr ? SQLITE_OK : SQLITE_NOMEM;
 }
 
-/// A plan is possible only if it has all the arguments that the query gives.
-int best_index(sqlite3_vtab* table, sqlite3_index_info* info) {
+/// Prices a way to run the table. SQLite also asks about each branch of an OR, without the arguments. So a
+/// plan that lacks them is not an error yet. It is priced as a last resort, and fails only if it is run.
+int best_index(sqlite3_vtab* /*table*/, sqlite3_index_info* info) {
   std::array<int, 3> places = {-1, -1, -1};
   for (int i = 0; i < info->nConstraint; ++i) {
     const int argument = info->aConstraint[i].iColumn - DNF_IMPORTANCE_COLUMNS;
@@ -49,18 +50,22 @@ int best_index(sqlite3_vtab* table, sqlite3_index_info* info) {
     if (info->aConstraint[i].usable == 0) return SQLITE_CONSTRAINT;
     places.at(argument) = i;
   }
-  if (places[0] < 0 || (places[1] < 0) != (places[2] < 0))
-    return guarded_table(
-        table, [] { throw std::invalid_argument("give an event, and both epsilon and delta or neither"); });
-  for (int argument = 0; argument < 3 && places.at(argument) >= 0; ++argument)
-    info->aConstraintUsage[places.at(argument)] = {argument + 1, 1};
-  info->estimatedCost = 1e9;  // so that a join computes it once
+  int passed = 0;
+  for (const int place : places) {
+    if (place >= 0 && places[0] >= 0) info->aConstraintUsage[place] = {++passed, 1};
+  }
+  info->estimatedCost = passed > 0 ? 1e9 : 1e50;  // even the first is high, so that a join computes it once
   info->estimatedRows = 100;
   return SQLITE_OK;
 }
 
 int filter(sqlite3_vtab_cursor* base, int /*plan*/, const char* /*name*/, int count, sqlite3_value** values) {
   return guarded_table(base->pVtab, [&] {
+    if (count == 0) {
+      throw std::invalid_argument(
+          "give an event; SQLite 3.40 passes none in a RIGHT JOIN, so there write RIGHT JOIN (SELECT * FROM "
+          "dnf_importance(...))");
+    }
     const Values arguments = values_of(count, values);
     cursor_of(base).table =
         std::make_unique<ImportanceTable>(Arguments(arguments.data(), arguments.size()),

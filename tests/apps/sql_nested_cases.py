@@ -143,6 +143,25 @@ class NestedCases:
                 checked += 1
         self.assertGreater(checked, 40)
 
+    def test_importance_is_filtered_and_joined_like_any_table(self):
+        tables = (
+            "WITH t(k) AS (VALUES (1), (5)), "
+            "v(e) AS (SELECT dnf_or(dnf_event('r', 1, 0.5), dnf_event('r', 2, 0.25), dnf_event('r', 3, 0.125))) "
+        )
+        ranks, same = "dnf_importance((SELECT e FROM v))", "k = CAST(key AS integer)"
+        for source, keys in [
+            (f"{ranks} WHERE p = 0.5 OR raw > 9", "1"),
+            (f"{ranks} WHERE p > 0.3 OR (relation = 'r' AND p < 0.2)", "13"),
+            ("v, dnf_importance(e, 0.1, 0.1) WHERE p = 0.25 OR birnbaum > 0.6", "12"),
+            (f"t JOIN {ranks} AS i ON p = 0.5 * k OR birnbaum > k", "1"),
+            (f"t LEFT JOIN {ranks} AS i ON {same} WHERE p = 0.5 OR p IS NULL", "-1"),
+            (f"t FULL JOIN {ranks} AS i ON {same} WHERE k = 1 OR p < 0.2", "13"),
+            (f"{ranks} AS i RIGHT JOIN t ON {same}", "-1"),
+            (f"t RIGHT JOIN (SELECT * FROM {ranks}) AS i ON {same} WHERE k = 1 OR p < 0.2", "13"),
+        ]:
+            found = self.rows(f"{tables} SELECT coalesce(CAST(key AS text), '-') FROM {source}")
+            self.assertCountEqual([key for key, in found], keys, source)
+
     def test_the_manual_s_table_of_operators(self):
         page = ROOT / "docs/sql.md"
         forms = re.findall(r"`(SELECT [^`]*)`(?: \| | gives )(0\.\d+)", page.read_text())

@@ -48,6 +48,18 @@ class Sqlite(SharedCases, NestedCases, SketchCases, Case):
     def test_missing_arguments(self):
         self.assert_fails("SELECT dnf_prob()", "at least one event")
         self.assert_fails("SELECT dnf_report(0.1)", "at least one event")
+        self.assert_fails("SELECT * FROM dnf_importance WHERE p = 1 OR raw > 9", "give an event")
+        self.assert_fails("SELECT * FROM dnf_importance(dnf_and(), 0.1)", "both epsilon and delta")
+
+    def test_a_right_join_to_importance_is_right_or_names_the_form_that_is(self):
+        """SQLite 3.40 hides the arguments from the table, and a table without rows would be a wrong answer."""
+        ranks = "dnf_importance(dnf_or(dnf_event('r', 1, 0.5), dnf_event('r', 2, 0.5)))"
+        try:
+            found = self.rows(f"WITH t(k) AS (VALUES (1), (5)) SELECT k, key FROM t RIGHT JOIN {ranks} ON k = key")
+        except HostError as error:
+            self.assertIn("RIGHT JOIN (SELECT * FROM dnf_importance(", str(error))
+        else:
+            self.assertCountEqual(found, [["1", "1"], ["None", "2"]])
 
     def test_a_utf_16_database(self):
         event = self.value("SELECT dnf_event('ré', 'Zoë', '0.5')")
