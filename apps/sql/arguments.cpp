@@ -1,7 +1,5 @@
 #include "apps/sql/arguments.hpp"
 
-#include <limits>
-
 #include "dnf/api/access.hpp"
 #include "dnf/lineage/key.hpp"
 
@@ -87,14 +85,6 @@ Options options_of(Arguments values) {
   const Options options{number_of(values[0], "epsilon"), number_of(values[1], "delta")};
   detail::check_options(options);
   return options;
-}
-
-double probability_of(const Result& result) {
-  const Number& probability = result.probability;
-  if (probability.mantissa == 0 || probability.to_double() >= std::numeric_limits<double>::min())
-    return probability.to_double();
-  throw core::LimitError(core::text("the probability, about ", probability.to_string(3),
-                                    ", is too small for a double; dnf_report gives it as text"));
 }
 
 std::string message_of(const std::exception& error) {

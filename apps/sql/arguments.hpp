@@ -42,8 +42,8 @@ std::string key_of(const DnfValue& value);
 /// From an epsilon and a delta, or the defaults from no values.
 Options options_of(Arguments values);
 
-/// Throws rather than round a probability to zero.
-double probability_of(const Result& result);
+/// It is 0 below the least double, since an error would cost the query all its other groups.
+inline double probability_of(const Result& result) { return result.probability.to_double(); }
 /// The message of an exception, without advice on options that only the command has.
 std::string message_of(const std::exception& error);
 

@@ -35,6 +35,12 @@ DnfValue GroupSketch::value(std::string& buffer, const Cancellation& cancelled) 
   return state_ ? value_of(DNF_BLOB, buffer = state_->bytes()) : DnfValue();
 }
 
-double GroupSketch::probability() { return state_ ? probability_of(state_->estimate()) : 0; }
+double GroupSketch::probability() {
+  try {
+    return state_ ? probability_of(state_->estimate()) : 0;
+  } catch (const core::LimitError&) {
+    return 0;  // the probability is too small for a sketch to estimate, which is far below the least double
+  }
+}
 
 }  // namespace dnfcount::sql

@@ -3,6 +3,7 @@ import itertools
 import json
 import math
 import random
+from decimal import Decimal
 
 from tests.support.harness import BUILD
 
@@ -200,9 +201,30 @@ class SharedCases:
             (f"dnf_prob_within(0, 0.1, {event})", "epsilon must"),
             (f"dnf_report(0.1, NULL, {event})", "delta is NULL"),
             (f"dnf_prob_within(i / 10.0, 0.1, {event}) FROM {pseudo_random_rows(2)} AS s", "same in every row"),
-            ("dnf_prob(dnf_event('r', 1, 1e-200), dnf_event('r', 2, 1e-200))", "too small for a double"),
         ]:
             self.assert_fails("SELECT " + sql, phrase)
+
+    def test_a_group_below_the_least_double_is_0_and_spares_the_others(self):
+        """Each group is one conjunction. The last is also below what a sketch can estimate."""
+        groups = (
+            "WITH g(n, p) AS (VALUES (1, 0.5), (2, 1e-155), (3, 1e-200), (20, 1e-200)), "
+            "v AS (SELECT n, dnf_all(dnf_event('r', i, p)) AS e "
+            f"FROM g JOIN {pseudo_random_rows(20)} AS s ON i <= n GROUP BY n) "
+        )
+        for column, tolerance in [
+            ("dnf_prob(e)", 1e-9),
+            ("dnf_prob_within(0.1, 0.1, e)", 1e-9),
+            ("dnf_prob_of(dnf_any(e))", 1e-9),
+            ("dnf_prob_given(dnf_any(e), dnf_event('s', 1, 1e-300))", 1e-9),
+            ("dnf_sketch_prob(dnf_sketch(0.5, 0.1, e))", 0.5),
+        ]:
+            found = self.rows(f"{groups} SELECT {column} FROM v GROUP BY n ORDER BY n")
+            for (value,), truth in zip(found, [0.5, 1e-310, 0, 0], strict=True):
+                self.assert_near(value, truth, tolerance)
+        report = json.loads(self.value(f"{groups} SELECT dnf_report(0.1, 0.1, e) FROM v WHERE n = 3"))
+        self.assertAlmostEqual(Decimal(report["probability"]).scaleb(600), 1)
+        ranks = self.rows(f"{groups} SELECT birnbaum, criticality FROM dnf_importance((SELECT e FROM v WHERE n = 3))")
+        self.assertEqual([list(map(float, row)) for row in ranks], [[0, 1]] * 3)
 
     def test_probabilities_of_32_bits_may_sum_to_just_over_1(self):
         rows = "SELECT 'a' AS v, 0.60000002384185791 AS p UNION ALL SELECT 'b', 0.4000000059604645"
