@@ -187,6 +187,9 @@ std::variant<Request, Exit> parse_request(const Program& program, int argc, cons
   std::string fault;
   try {
     app.parse(argc, argv);
+    request.names_epsilon = app.count("--epsilon") > 0;
+    request.names_delta = app.count("--delta") > 0;
+    request.names_seed = app.count("--seed") > 0;
     request.runtime = request.runtime.resolved();
     if (show_version) {
       return print(core::text(program.name, " ", version(), " (", request.runtime.isa, ")\n"), program.name);

@@ -18,6 +18,10 @@ struct Request {
   Options options;
   Runtime runtime;
   std::string method;
+  // Which options the command line names. A stored sketch supplies the others.
+  bool names_epsilon = false;
+  bool names_delta = false;
+  bool names_seed = false;
   bool json = false;
   bool as_dnf = false;
   bool ignore_header = false;

@@ -1,5 +1,6 @@
 #include "apps/cli/run.hpp"
 
+#include <algorithm>
 #include <chrono>
 #include <new>
 
@@ -65,12 +66,16 @@ class FileJob {
   /// The file's sketch, or with --merge that of all files. Each is named while it is read.
   Sketch streamed() {
     std::optional<Sketch> all;
-    for (const std::string& file : request_.merge ? request_.files : std::vector{file_}) {
+    Options options = request_.options;
+    for (const std::string& file : request_.merge ? merge_order() : std::vector{file_}) {
       file_ = file;
-      // Unless they are given, the options are those of the first stored sketch.
-      const Options options = all && has_default_tolerance() ? all->options() : request_.options;
       Sketch part = Sketch::read(file, options, read_options(), for_part_of_time(1));
-      check_tolerance(part);
+      check_named_options(part);
+      if (!all) {
+        options.epsilon = part.options().epsilon;
+        options.delta = part.options().delta;
+        options.seed = part.options().seed;
+      }
       const bool whole = part.complete();
       if (all) all->merge(part);
       if (!all) all = std::move(part);
@@ -80,30 +85,50 @@ class FileJob {
     return std::move(all.value());
   }
 
-  [[nodiscard]] bool has_default_tolerance() const {
-    const Options& given = request_.options;
-    return given.epsilon == program_.defaults.epsilon && given.delta == program_.defaults.delta &&
-           given.seed == program_.defaults.seed;
+  /// The files, with a stored sketch first, since the formulas have to be sketched with its options. A pipe
+  /// can be read only once, so it cannot be examined. Pipes therefore come next, in case one has a sketch.
+  [[nodiscard]] std::vector<std::string> merge_order() const {
+    std::vector<std::string> files = request_.files;
+    const auto regular = std::stable_partition(files.begin(), files.end(), [](const std::string& file) {
+      std::error_code ignored;
+      return file == "-" || !std::filesystem::is_regular_file(file, ignored);
+    });
+    const auto stored =
+        std::find_if(regular, files.end(), [&](const std::string& file) { return is_stored_sketch(file); });
+    if (stored != files.end()) std::rotate(files.begin(), stored, stored + 1);
+    return files;
   }
 
-  /// A stored sketch has its own, so any other that was asked for cannot be had.
-  void check_tolerance(const Sketch& sketch) const {
-    const auto check = [&](auto Options::*member, std::string_view name) {
+  /// Only a stored sketch can be read without a valid epsilon. A formula is refused at its first cubes.
+  [[nodiscard]] bool is_stored_sketch(const std::string& file) const {
+    try {
+      Sketch::read(file, {.epsilon = 0}, {}, for_part_of_time(1));
+      return true;
+    } catch (const Error&) {
+      return false;
+    }
+  }
+
+  /// A stored sketch has its own epsilon, delta and seed, so any other that was named cannot be had.
+  void check_named_options(const Sketch& sketch) const {
+    const auto check = [&](bool named, auto Options::*member, std::string_view name) {
       const auto given = request_.options.*member;
-      if (given == program_.defaults.*member || given == sketch.options().*member) return;
+      if (!named || given == sketch.options().*member) return;
       throw Error(Error::Kind::input, text("the sketch was made with the ", name, " ",
                                            sketch.options().*member, ", not ", given));
     };
-    check(&Options::epsilon, "epsilon");
-    check(&Options::delta, "delta");
-    check(&Options::seed, "seed");
+    check(request_.names_epsilon, &Options::epsilon, "epsilon");
+    check(request_.names_delta, &Options::delta, "delta");
+    check(request_.names_seed, &Options::seed, "seed");
   }
 
   JobReport run(const Sketch& sketch) {
     refuse_model_options();
     if (request_.importance || request_.samples)
       throw Error(Error::Kind::input, "a sketch keeps no cubes, so it cannot give importance or samples");
-    check_tolerance(sketch);
+    if (request_.method != program_.methods.front())
+      throw Error(Error::Kind::input, "a sketch has a method of its own, so it takes no --method");
+    check_named_options(sketch);
     const Result result = sketch.estimate();
     JobReport done = report({{"", "", result}}, std::nullopt);
     if (!result.complete) {

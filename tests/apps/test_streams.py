@@ -68,6 +68,36 @@ class Streams(Case):
         self.assertEqual(self.result(DNFCOUNT, both)["count"], expected["count"])
         self.assertIn("made with the epsilon 0.3, not 0.1", self.refusal("-e", 0.1, both))
 
+    def stored_sketch(self):
+        """Its epsilon, delta and seed are not the defaults."""
+        stored, text = self.folder / "stored", text_of(40, random_cubes(30, 40, 8))
+        self.succeed(DNFCOUNT, "--stream", "-e", 0.5, "-d", 0.3, "-s", 7, "--save-sketch", stored, "-", input=text)
+        return stored
+
+    def test_a_stored_sketch_refuses_other_options_even_if_they_are_the_defaults(self):
+        stored = self.stored_sketch()
+        for mode in [], ["--stream"], ["--merge", self.write("more.dnf", "p dnf 40 1\n1 2 0\n")]:
+            for name, own, default in ("epsilon", 0.5, 0.05), ("delta", 0.3, 0.01), ("seed", 7, 1):
+                said = self.refusal(f"--{name}", default, *mode, stored)
+                self.assertIn(f"{stored}: the sketch was made with the {name} {own}, not {default}", said)
+        for method in "exact", "sampling":
+            self.assertIn("takes no --method", self.refusal("-m", method, stored))
+
+    def test_options_that_are_not_named_come_from_a_stored_sketch_wherever_it_stands(self):
+        stored, text = self.stored_sketch(), text_of(40, random_cubes(31, 40, 8))
+        formula, packed = self.write("more.dnf", text), self.folder / "packed"
+        packed.write_bytes(gzip.compress(stored.read_bytes()))
+        piped = stored.read_bytes().decode(errors="surrogateescape")
+        count = self.result(DNFCOUNT, "-e", 0.5, "-d", 0.3, "-s", 7, "--merge", stored, formula)["count"]
+        orders = [(stored, formula, ""), (formula, stored, ""), (formula, packed, ""), ("-", stored, text)]
+        for first, second, given in [*orders, (formula, "-", piped)]:
+            for named in [], ["-e", 0.5], ["-d", 0.3], ["-s", 7]:
+                found = self.result(DNFCOUNT, *named, "--merge", first, second, input=given)
+                self.assertEqual(
+                    [found[key] for key in ("file", "count", "epsilon", "delta", "seed")],
+                    [str(first), count, 0.5, 0.3, 7],
+                )
+
     def test_what_a_stream_cannot_take(self):
         for text, phrase in [
             ("p dnf 2 1\n1 0\nw 1 0.3\n", "-:3:"),
