@@ -148,6 +148,7 @@ dnfcount_add_layer(
           io/text_source.cpp
           io/transcode.cpp
           io/unicode.cpp
+          io/unread_formats.cpp
           io/weight_text.cpp
           io/window.cpp
           lineage/alternatives.cpp

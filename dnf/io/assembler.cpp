@@ -1,6 +1,7 @@
 #include "dnf/io/assembler.hpp"
 
 #include "core/text.hpp"
+#include "dnf/io/unread_formats.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -9,10 +10,6 @@ using core::InputError;
 using core::text;
 
 constexpr std::size_t kMaxTitleLines = 100;
-constexpr std::string_view kNoHeader =
-    "the file has no header; start it with 'p dnf VARIABLES CUBES', or if it lists cut sets by name, add "
-    "--with EVENTS";
-constexpr std::string_view kNoCnfHeader = "the file has no header; start it with 'p cnf VARIABLES CLAUSES'";
 
 }  // namespace
 
@@ -25,11 +22,12 @@ void Assembler::warn(std::uint64_t line, std::string_view message) const {
 }
 
 void Assembler::refuse_headless() const {
-  throw InputError(std::string(settings_.format == Format::cnf ? kNoCnfHeader : kNoHeader),
+  throw InputError(missing_header(source_, settings_.format),
                    title_lines_.empty() ? 1 : title_lines_.front());
 }
 
 void Assembler::take(const Chunk& chunk) {
+  if (chunk.error && !header_ && unread_format(source_)) refuse_headless();
   for (const std::uint64_t line : chunk.title_lines) {
     title_lines_.push_back(lines_ + line);
     if (title_lines_.size() > kMaxTitleLines) refuse_headless();

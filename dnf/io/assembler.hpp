@@ -8,14 +8,16 @@
 #include "dnf/formula/problem.hpp"
 #include "dnf/io/chunk_parser.hpp"
 #include "dnf/io/read_settings.hpp"
+#include "dnf/io/text_source.hpp"
 
 namespace dnfcount::dnf {
 
 /// Joins chunks, in the order of the file, into a problem, and makes the checks that span the file.
 class Assembler {
  public:
-  Assembler(const ReadSettings& settings, core::Context& context)
-      : settings_(settings), context_(context), cleaner_(context.watch()) {}
+  /// `source` only serves to say what a file without a header is.
+  Assembler(const TextSource& source, const ReadSettings& settings, core::Context& context)
+      : source_(source), settings_(settings), context_(context), cleaner_(context.watch()) {}
 
   /// The state in which the next chunk starts.
   [[nodiscard]] ChunkParser::State state() const;
@@ -58,6 +60,7 @@ class Assembler {
   void check_cube_count(bool finished) const;
   void warn(std::uint64_t line, std::string_view message) const;
 
+  const TextSource& source_;
   const ReadSettings& settings_;
   core::Context& context_;
   CubeCleaner cleaner_;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "dnf/io/psa/xml.hpp"
 #include "dnf/io/text_source.hpp"
 
@@ -22,8 +24,13 @@ class ModelReader {
     std::uint32_t file;
   };
 
+  NamedModel read_model(double mission_time, const SourceWarning& warn);
+  /// Called on a failure in `file`. If that is empty or in a format that is not read, this throws the better
+  /// error.
+  void refuse_unread_format(std::uint32_t file) const;
+
   core::Watch& watch_;
-  std::uint32_t files_ = 0;
+  std::vector<std::optional<std::string>> unread_formats_;  // for each file
   XmlStore store_;
   std::vector<const Element*> roots_;
   std::vector<Table> tables_;

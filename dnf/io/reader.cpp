@@ -13,11 +13,11 @@ namespace {
 /// stay in the cache, and only the finished cubes go to fresh memory.
 class Reader {
  public:
-  Reader(ByteSource& source, const ReadSettings& settings, core::Context& context)
+  Reader(TextSource& source, const ReadSettings& settings, core::Context& context)
       : source_(source),
         settings_(settings),
         context_(context),
-        assembler_(settings, context),
+        assembler_(source, settings, context),
         window_(source, window_bytes(), settings.long_line, settings.drain != nullptr) {}
 
   Problem read() {
@@ -30,9 +30,6 @@ class Reader {
       if (!assembler_.ended()) continue;
       look_past_end(text);
       break;
-    }
-    if (window_.total() == 0) {
-      throw core::InputError("the file is empty; it needs a 'p dnf VARIABLES CUBES' header", 1);
     }
     source_.finish();
     return assembler_.finish();

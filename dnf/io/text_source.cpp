@@ -9,11 +9,6 @@ namespace {
 
 constexpr std::size_t kHeadBytes = 4096;
 
-std::string_view without_lead(std::string_view text) {
-  if (text.starts_with("\xef\xbb\xbf")) text.remove_prefix(3);
-  return text.substr(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
-}
-
 }  // namespace
 
 TextSource::TextSource(ByteSource& stored, core::Watch& watch)
@@ -24,16 +19,24 @@ TextSource::TextSource(ByteSource& stored, core::Watch& watch)
       decoded_(transcode(encoded_)),
       text_(decoded_ ? *decoded_ : encoded_, kHeadBytes) {}
 
+std::string_view TextSource::head() const {
+  std::string_view text = text_.head();
+  if (text.starts_with("\xef\xbb\xbf")) text.remove_prefix(3);
+  return text.substr(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
+}
+
+bool TextSource::is_empty() const { return head().empty() && text_.head().size() < kHeadBytes; }
+
 // Any other text in angle brackets may be the title of a numbered file.
 bool TextSource::is_xml() const {
-  const std::string_view head = without_lead(text_.head());
-  return (head.starts_with("<?xml") || head.starts_with("<!--") || head.starts_with("<!DOCTYPE") ||
-          head.starts_with("<opsa-mef")) &&
+  const std::string_view start = head();
+  return (start.starts_with("<?xml") || start.starts_with("<!--") || start.starts_with("<!DOCTYPE") ||
+          start.starts_with("<opsa-mef")) &&
          !has_numbered_header();
 }
 
 bool TextSource::has_numbered_header() const {
-  for (std::string_view rest = without_lead(text_.head()); !rest.empty();) {
+  for (std::string_view rest = head(); !rest.empty();) {
     const Line line = first_line(rest);
     Tokens tokens(line.text);
     if (is_word(tokens.next(), "p") && (is_word(tokens.peek(), "dnf") || is_word(tokens.peek(), "cnf")))

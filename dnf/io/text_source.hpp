@@ -20,6 +20,10 @@ class TextSource final : public ByteSource {
   [[nodiscard]] bool was_transcoded() const { return decoded_ != nullptr; }
   // What its first few thousand bytes show.
   [[nodiscard]] bool starts_with(std::string_view mark) const { return text_.head().starts_with(mark); }
+  /// Without a byte-order mark and leading white space.
+  [[nodiscard]] std::string_view head() const;
+  /// Whether it has nothing else than those.
+  [[nodiscard]] bool is_empty() const;
   [[nodiscard]] bool is_xml() const;
   [[nodiscard]] bool has_numbered_header() const;
   /// All that has not been read.

@@ -88,7 +88,7 @@ class Tables(Case):
         self.refused("1,2.0\n", "0,0.1\n1,0.1\n2,0.1\n", "sets:1", "whole numbers")
         self.refused("1,A,B\n", EVENTS, "sets:1", "head it")
         self.refused('C\n"A,B\n', EVENTS, "sets:2", "quote")
-        self.refused("", EVENTS, "sets", "no cut set")
+        self.refused("# None yet\n", EVENTS, "sets", "no cut set")
 
     def test_no_number_is_guessed(self):
         self.refused(CUT_SETS, "A,0,5\nB,0,2\nC,0,1\n", "events:1", "decimal mark")
