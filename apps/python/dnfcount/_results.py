@@ -1,6 +1,4 @@
 """What counts give."""
-from __future__ import annotations
-
 import abc
 import functools
 import math
@@ -14,6 +12,8 @@ from dnfcount._types import Number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+else:
+    Axes = Any  # for typing.get_type_hints, since matplotlib is optional
 
 
 def _short(number: Number) -> str:
@@ -44,15 +44,28 @@ class _Figure(abc.ABC):
         return bool(self._figure())
 
     def __round__(self, digits: int | None = None) -> Any:
-        return round(self._figure()) if digits is None else round(self._figure(), digits)
+        figure = self._figure()
+        if digits is None:
+            return round(figure)
+        # A huge Decimal has no digits in that place, and round() would fail to pad it with zeros.
+        return figure if isinstance(figure, Decimal) and figure.adjusted() + digits >= 17 else round(figure, digits)
 
     def __format__(self, form: str) -> str:
-        return format(self._figure(), form) if form else str(self)
+        if not form:
+            return str(self)
+        figure = self._figure()
+        try:
+            return format(figure, form)
+        except (OverflowError, ValueError):
+            if not isinstance(figure, int) or figure < 10**308:
+                raise
+            # Python formats an int by way of a float, and refuses to write thousands of digits. A Decimal does neither.
+            return format(Decimal(figure), form.removesuffix("d"))
 
     def __eq__(self, other: object) -> bool:
         return other == self._figure() if isinstance(other, (_Figure, numbers.Number)) else NotImplemented
 
-    def __lt__(self, other: _Figure | Number) -> bool:
+    def __lt__(self, other: "_Figure | Number") -> bool:
         return other > self._figure() if not isinstance(other, _Figure) else self._figure() < other._figure()
 
     def __hash__(self) -> int:
@@ -171,7 +184,7 @@ class Importance(Mapping[Hashable, EventImportance]):
         lines = [f"{name:{width}}  {p:11}  {criticality:11}  {birnbaum}" for name, p, criticality, birnbaum in rows]
         return "\n".join([repr(self.result), *lines, *[f"and {len(self) - 15} more"] * (len(self) > 15)])
 
-    def plot(self, measure: str = "criticality", top: int = 15, ax: Axes | None = None) -> Axes:
+    def plot(self, measure: str = "criticality", top: int = 15, ax: "Axes | None" = None) -> Axes:
         """Draws the `top` events by `measure` as bars with their intervals, and returns the axes. Needs matplotlib."""
         from dnfcount._plot import draw
 

@@ -3,17 +3,19 @@ from __future__ import annotations
 
 import os
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from dnfcount import _core
 
 if TYPE_CHECKING:
-    import sqlite3
+    from sqlite3 import Connection
+else:
+    Connection = Any  # for typing.get_type_hints, since a Python may be built without sqlite3
 
 EXTENSION = os.path.join(os.path.dirname(_core.__file__), "dnfcount_sqlite.so")
 
 
-def load_sqlite(connection: sqlite3.Connection) -> sqlite3.Connection:
+def load_sqlite(connection: Connection) -> Connection:
     """Gives the connection dnf_event, dnf_prob and the other SQL functions, and returns it.
 
     Afterwards the connection does not allow loading extensions.
@@ -40,7 +42,7 @@ def load_sqlite(connection: sqlite3.Connection) -> sqlite3.Connection:
     return connection
 
 
-def _load_through_c(connection: sqlite3.Connection) -> None:
+def _load_through_c(connection: Connection) -> None:
     """A Python that is built with the default settings, as pyenv's are, leaves out the two methods, though its SQLite
     has them. In the versions that are known here, a connection's first field is SQLite's handle."""
     import _sqlite3
