@@ -1,10 +1,12 @@
 """Counts, importance and samples of each form of input."""
 import collections
 import doctest
+import inspect
 import math
 import pickle
 import random
 import sys
+import typing
 from decimal import Decimal
 
 import numpy
@@ -40,10 +42,10 @@ class Formulas(Case):
 
     def test_numbered_forms_agree(self):
         cubes, p = [[1, 2], [2, -3], [4]], [0.1, 0.2, 0.3, 0.4, 0.5]
-        padded = numpy.array([[1, 2, 0], [0, 2, -3], [4, 0, 0]])
+        padded = numpy.array([[1, 2, 0], [2, -3, 0], [4, 0, 0]])
         signed = numpy.array([[1, 1, 0, 0, 0], [0, 1, -1, 0, 0], [0, 0, 0, 1, 0]])
         forms = [cubes, [numpy.array(cube) for cube in cubes], Or(And(1, 2), And(2, Not(3)), 4), padded.astype("int8")]
-        forms += [padded, numpy.asfortranarray(padded), padded[:, ::-1], scipy.sparse.csr_array(signed)]
+        forms += [padded, numpy.asfortranarray(padded), padded[::-1], scipy.sparse.csr_array(signed)]
         forms += [scipy.sparse.coo_matrix(signed), scipy.sparse.csc_array(signed.astype(float))]
         for form in forms:
             for chances in p, tuple(p), numpy.array(p), numpy.repeat(p, 2)[::2]:
@@ -98,6 +100,22 @@ class Formulas(Case):
         self.assertEqual((int(count([[1]], 99)), round(probability([[1]], 0.123), 2)), (2**98, 0.12))
         self.assertRaises(OverflowError, float, count([[1]], 2000, weights={1: (0.5, 0.5)}))
         self.assertRaisesRegex(ValueError, "stopped", format, probability(tangle(9000), 0.03, timeout=0), ".3g")
+
+    def test_huge_counts_are_formatted_and_rounded(self):
+        huge = count([[1]], 20000)
+        self.assertEqual((f"{huge:.3e}", f"{huge:>12.2G}"), ("1.990e+6020", "   2.0E+6020"))
+        self.assertEqual({int(Decimal(f"{huge:{form}}".replace(",", ""))) for form in ("d", ",", ".1f")}, {2**19999})
+        self.assertEqual((f"{huge:x}"[:2], f"{count([[1]], 11):.1e}"), ("80", "1.0e+03"))
+        vast = count([[1]], 2**31 - 1)
+        self.assertEqual((f"{vast:.3g}", round(vast, 2)), ("4.40e+646456992", vast.count))
+
+    def test_type_hints_can_be_read(self):
+        for thing in (getattr(dnfcount, name) for name in dnfcount.__all__):
+            members = [getattr(member, "fget", member) for _, member in inspect.getmembers(thing)]
+            for one in [thing, *filter(inspect.isroutine, members)]:
+                if getattr(one, "__annotations__", None):
+                    self.assertLessEqual(one.__annotations__.keys(), typing.get_type_hints(one).keys())
+        self.assertEqual(typing.get_type_hints(dnfcount.Result)["count"], int | float | Decimal)
 
     def test_a_seed_gives_one_result_whatever_the_order_of_sets(self):
         script = (

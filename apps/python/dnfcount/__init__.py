@@ -9,7 +9,7 @@ The modules dnfcount.problog, dnfcount.torch and dnfcount.spark each need the pa
 """
 from dnfcount import _core
 from dnfcount._counting import count, importance, probabilities, probability, sample
-from dnfcount._errors import FileWarning, InputError, LimitError
+from dnfcount._errors import FileWarning, InputError, InputWarning, LimitError
 from dnfcount._files import Formula
 from dnfcount._logic import And, AtLeast, Not, Or
 from dnfcount._model import Model
@@ -27,6 +27,7 @@ __all__ = [
     "Formula",
     "Importance",
     "InputError",
+    "InputWarning",
     "LimitError",
     "Measure",
     "Model",
@@ -44,6 +45,7 @@ __all__ = [
     "sketch",
 ]
 
-# Pickles and tracebacks then name these by their public path, which will not move.
+# Pickles and tracebacks then name these by their public path, which will not move. A class's annotations must
+# therefore not be strings, which typing.get_type_hints would look up in this module.
 for _name in __all__:
     globals()[_name].__module__ = __name__

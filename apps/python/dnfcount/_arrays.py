@@ -2,9 +2,11 @@
 from typing import Any
 
 from dnfcount import _core
-from dnfcount._errors import InputError
+from dnfcount._errors import InputError, warn
 
 MOST_VARIABLES = 2**31 - 1
+FROM_ZERO = "the array seems to have a variable 0, which is read as padding; variables count from 1"
+EMPTY_ROW = "a row of the array has only padding, so the formula always holds; variables count from 1"
 
 
 def unwrapped(cubes: Any) -> Any:
@@ -18,6 +20,11 @@ def unwrapped(cubes: Any) -> Any:
     if hasattr(cubes, "tocsr"):
         return _signed_columns(cubes)
     array = numpy.asarray(numpy.ma.filled(cubes, 0))
+    masked = numpy.ma.is_masked(cubes) and array.ndim == 2
+    if masked and cubes.mask.all(axis=1).any():
+        warn(EMPTY_ROW)
+    if masked and array.dtype.kind in "OU":
+        return [row.compressed().tolist() for row in cubes]
     if array.dtype.kind in "OU":
         return array.tolist()
     if array.ndim != 2:
@@ -35,7 +42,22 @@ def unwrapped(cubes: Any) -> Any:
             "the variables, pass scipy.sparse.csr_array(it), or booleans"
         )
     values = numpy.ascontiguousarray(array, numpy.int64 if array.itemsize > 4 else numpy.int32).ravel()
+    zeros = values.size - numpy.count_nonzero(values)
+    if masked and zeros > numpy.count_nonzero(cubes.mask):
+        warn(FROM_ZERO)
+    elif zeros and not masked:
+        _check_padding(values == 0, array.shape[1])
     return _core.ArrayCubes(values, numpy.arange(len(array) + 1, dtype=numpy.int64) * array.shape[1], None, variables)
+
+
+def _check_padding(is_zero: Any, width: int) -> None:
+    """Padding follows a row's literals. The rows are end to end, since NumPy is slow on many short ones."""
+    before_literal = is_zero[:-1] > is_zero[1:]
+    before_literal[width - 1 :: width] = False
+    if before_literal.any():
+        warn(FROM_ZERO)
+    elif is_zero[::width].any():
+        warn(EMPTY_ROW)
 
 
 def _checked(variables: int) -> int:

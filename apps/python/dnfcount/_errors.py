@@ -1,5 +1,6 @@
 """Exceptions and warnings."""
 import contextlib
+import sys
 import warnings
 from collections.abc import Iterator, Sequence
 
@@ -21,6 +22,18 @@ class LimitError(RuntimeError):
 
 class FileWarning(UserWarning):
     """A file was read, but is not quite in order."""
+
+
+class InputWarning(UserWarning):
+    """The input was read as the manual says, but it looks as if something else was meant."""
+
+
+def warn(message: str) -> None:
+    """Issues an InputWarning at the first caller outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 # The library's remedies name the command's options.

@@ -9,7 +9,9 @@ namespace dnfcount::python {
 const LogicTypes& LogicTypes::get() {
   static const LogicTypes types = [] {
     const nb::module_ logic = nb::module_::import_("dnfcount._logic");
-    return LogicTypes{nb::getattr(logic, "Not").release(), nb::getattr(logic, "AtLeast").release()};
+    const nb::module_ names = nb::module_::import_("dnfcount._names");
+    return LogicTypes{nb::getattr(logic, "Not").release(), nb::getattr(logic, "AtLeast").release(),
+                      nb::getattr(names, "test_for").release(), nb::getattr(names, "is_number").release()};
   }();
   return types;
 }
@@ -61,7 +63,8 @@ void check_unlisted_name(nb::handle name) {
   if (std::string_view text; PyUnicode_Check(object) && nb::try_cast(name, text)) {
     doubtful = text.empty() || (text[0] == '-' && text.find_first_not_of("0123456789", 1) == text.npos);
   } else if (PyNumber_Check(object) != 0) {
-    doubtful = integer_of(name).value_or(-1) < 0;
+    const std::optional<std::int64_t> number = integer_of(name);
+    doubtful = number ? *number < 0 : LogicTypes::get().is_number(name.type()).is(Py_True);
   }
   if (doubtful) {
     refuse_type(
@@ -69,6 +72,25 @@ void check_unlisted_name(nb::handle name) {
         "probabilities allows any names",
         name);
   }
+}
+
+nb::handle doubtful_part(nb::handle name, int depth) {  // NOLINT(misc-no-recursion): `depth` ends it
+  constexpr int kDeepest = 8;
+  PyObject* const object = name.ptr();
+  if (PyLong_Check(object) || (PyFloat_Check(object) && !std::isnan(PyFloat_AS_DOUBLE(object)))) return {};
+  if (PyUnicode_Check(object)) {
+    if (depth > 0 || PyUnicode_GET_LENGTH(object) == 0) return {};
+    const Py_UCS4 first = PyUnicode_READ_CHAR(object, 0);
+    return first == '~' || first == '!' || first == '-' || first == U'¬' ? name : nb::handle();
+  }
+  if (PyTuple_Check(object)) {
+    for (Py_ssize_t i = 0; depth < kDeepest && i < PyTuple_GET_SIZE(object); ++i) {
+      if (const nb::handle part = doubtful_part(PyTuple_GET_ITEM(object, i), depth + 1)) return part;
+    }
+    return {};
+  }
+  const nb::object test = LogicTypes::get().test_for(name.type());
+  return !test.is_none() && test(name).is(Py_True) ? name : nb::handle();
 }
 
 double probability_of(nb::handle value, nb::handle name) {
@@ -82,10 +104,8 @@ double probability_of(nb::handle value, nb::handle name) {
 }
 
 NamedChances::NamedChances(nb::handle mapping) : mapping_(mapping) {
-  if (PyDict_Check(mapping.ptr()) || !nb::hasattr(mapping, "iloc")) return;
-  // pandas numbers the rows of a column from 0, and variables count from 1.
-  if (nb::getattr(nb::getattr(mapping, "index"), "start", nb::none()).equal(nb::int_(0)))
-    refuse_type("p could be by label or by position; pass its to_dict() or its to_numpy()");
+  if (!PyDict_Check(mapping.ptr()) && nb::hasattr(mapping, "iloc"))
+    nb::module_::import_("dnfcount._names").attr("check_labels")(mapping);
 }
 
 nb::object NamedChances::find(nb::handle name) const {

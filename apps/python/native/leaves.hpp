@@ -6,10 +6,12 @@
 
 namespace dnfcount::python {
 
-/// The classes of dnfcount/_logic.py.
+/// The classes of dnfcount/_logic.py, and the functions of dnfcount/_names.py.
 struct LogicTypes {
   nb::handle negation;
   nb::handle gate;
+  nb::handle test_for;
+  nb::handle is_number;
   nb::handle operand = PyUnicode_InternFromString("operand");  ///< the attribute's name
 
   static const LogicTypes& get();
@@ -28,6 +30,8 @@ void check_cube(nb::handle cube);
 /// Without a dict of probabilities, nothing else catches padding, a row of a matrix or a forgotten `*`, which
 /// would be counted as events.
 void check_unlisted_name(nb::handle name);
+/// The name, or the part of it, that looks like a missing value or a negation. It is null if there is none.
+nb::handle doubtful_part(nb::handle name, int depth = 0);
 
 /// Throws unless `value` is a number from 0 to 1.
 double probability_of(nb::handle value, nb::handle name);

@@ -83,6 +83,8 @@ class CubeReader {
   /// `stated` is the number of variables, if the caller gave one.
   void finish(std::optional<std::uint32_t> stated) {
     posed_.named = named_.value_or(false);
+    if (!doubtful_.empty())
+      nb::module_::import_("dnfcount._names").attr("report")(doubtful_, posed_.numbers, chances_.has_value());
     if (stated && *stated < greatest_) {
       refuse(posed_.named ? "the formula has {} names, but only {} variables"
                           : "variable {} is used, but there are only {}; they count from 1",
@@ -121,6 +123,7 @@ class CubeReader {
     }
     if (known == nullptr) {
       if (!chances_) check_unlisted_name(leaf);
+      if (const nb::handle part = doubtful_part(leaf)) doubtful_.append(nb::make_tuple(leaf, part));
       posed_.numbers[leaf] = ++greatest_;
       posed_.names.append(leaf);
     }
@@ -204,6 +207,7 @@ class CubeReader {
   Statement& out_;
   std::optional<NamedChances> chances_;
   std::optional<bool> named_;
+  nb::list doubtful_;  ///< names, each with its doubtful_part
   std::uint32_t greatest_ = 0;
   bool met_set_ = false;
   bool sort_cubes_ = false;
@@ -211,28 +215,30 @@ class CubeReader {
   std::unordered_map<PyObject*, std::pair<nb::object, std::int32_t>> gates_;
 };
 
-/// Many small formulas may share one long `p`, so each takes only what it uses.
-std::vector<std::uint32_t> used_variables(const Statement& statement) {
-  std::vector<std::uint32_t> used;
-  const auto note = [&](std::int32_t literal) {
-    const auto variable = static_cast<std::uint32_t>(std::abs(literal));
-    if (variable != 0 && variable <= statement.variables) used.push_back(variable);
-  };
-  std::ranges::for_each(statement.cubes.literals, note);
-  std::ranges::for_each(statement.gates.literals, note);
-  note(statement.condition);
-  std::ranges::sort(used);
-  used.erase(std::unique(used.begin(), used.end()), used.end());
-  return used;
+/// Whether it is a masked array of NumPy that hides some entry. Its buffer still has a number there.
+bool hides_entries(nb::handle p) {
+  if (PyList_Check(p.ptr()) || PyDict_Check(p.ptr()) || PyFloat_Check(p.ptr()) ||
+      !nb::hasattr(p, "recordmask"))
+    return false;
+  return nb::cast<bool>(nb::bool_(p.attr("mask").attr("any")()));
 }
 
 void weigh(Posed& posed, nb::handle p, const std::optional<NamedChances>& by_name, bool all) {
   Statement& out = posed.statement;
-  if (all || posed.named || out.arrays || out.cubes.literals.size() > out.variables) {
+  // Many small formulas may share one long `p`, so each takes only what it uses. The rest may be masked.
+  const bool masked = hides_entries(p);
+  if (all || posed.named || (!masked && (out.arrays || out.cubes.literals.size() > out.variables))) {
     out.weighted.resize(posed.named ? posed.names.size() : out.variables);
     std::iota(out.weighted.begin(), out.weighted.end(), 1U);
   } else {
-    out.weighted = used_variables(out);
+    out.weighted = out.used_variables();
+  }
+  if (masked && !is_one_number(p)) {
+    const auto mask = nb::cast<nb::bytes>(p.attr("mask").attr("tobytes")());
+    for (const std::uint32_t variable : out.weighted) {
+      if (variable <= mask.size() && mask.c_str()[variable - 1] != 0)
+        refuse("the probability of {} is masked", variable);
+    }
   }
   out.p.reserve(out.weighted.size());
   ArrayCubes::Vector<double> array;

@@ -1,5 +1,7 @@
 #include "apps/python/native/statement.hpp"
 
+#include <algorithm>
+
 namespace dnfcount::python {
 namespace {
 
@@ -40,6 +42,20 @@ void take_cubes(const Statement& statement, Take take) {
 }
 
 }  // namespace
+
+std::vector<std::uint32_t> Statement::used_variables() const {
+  std::vector<std::uint32_t> used;
+  const auto note = [&](std::int32_t literal) {
+    const auto variable = static_cast<std::uint32_t>(std::abs(literal));
+    if (variable != 0 && variable <= variables) used.push_back(variable);
+  };
+  take_cubes(*this, [&](Literals cube) { std::ranges::for_each(cube, note); });
+  std::ranges::for_each(gates.literals, note);
+  note(condition);
+  std::ranges::sort(used);
+  used.erase(std::unique(used.begin(), used.end()), used.end());
+  return used;
+}
 
 Formula Statement::formula(std::span<const double> chances) const {
   Formula built(variables + static_cast<std::uint32_t>(gates.size()));

@@ -46,6 +46,8 @@ struct Statement {
   std::vector<std::uint32_t> weighted;
   std::vector<double> p;
 
+  /// The free variables that occur in it, ascending.
+  [[nodiscard]] std::vector<std::uint32_t> used_variables() const;
   /// `chances` are for the variables in `weighted`.
   [[nodiscard]] Formula formula(std::span<const double> chances) const;
   [[nodiscard]] Result probability_given_condition(const Options& options, const Runtime& runtime) const;
