@@ -4,7 +4,6 @@ import sqlite3
 import sys
 import time
 
-import pandas
 import pyspark
 from pyspark.sql import SparkSession
 from pyspark.sql import functions as F
@@ -12,6 +11,7 @@ from pyspark.sql import functions as F
 import dnfcount
 from dnfcount.spark import choice, event, probabilities, sketch
 from tests.docs.pycon import check_examples
+from tests.python.keys import KEYS, OPTIONS, RARE
 from tests.support.harness import PATIENCE, Case
 
 ROWS = 10**7
@@ -34,6 +34,7 @@ class Spark(Case):
         )
         settings = {"spark.ui.enabled": False, "spark.ui.showConsoleProgress": False, "spark.log.level": "OFF"}
         settings |= {"spark.driver.host": "127.0.0.1", "spark.sql.shuffle.partitions": 4}
+        settings |= {"spark.sql.session.timeZone": "America/Lima"}
         cls.spark = SparkSession.builder.master("local-cluster[2,1,1024]").config(map=settings).getOrCreate()
         cls.addClassCleanup(cls.spark.stop)
         deadline = time.monotonic() + PATIENCE
@@ -77,6 +78,26 @@ class Spark(Case):
         self.assertEqual(found.columns, ["the g", "probability", "lower", "upper", "exact"])
         self.assertEqual({row[0]: row.probability for row in found.collect()}, dict(expected))
 
+    def test_keys_are_those_of_the_other_hosts(self):
+        """tests/python/test_keys.py compares Python's keys with the databases'. One job takes them all, in turn."""
+        keys = [key for key in KEYS if key.spark]
+        events = []
+        for i, key in enumerate(keys):
+            columns = [key.spark] if isinstance(key.spark, str) else key.spark
+            events.append(event(str(i), [F.when(F.col("id") == 0, F.expr(column)) for column in columns], RARE))
+        # The keys of the second row are null.
+        found = sketch(self.spark.range(2, numPartitions=1), *events, **OPTIONS)
+        names = [(str(i), key.python) for i, key in enumerate(keys)]
+        self.assertEqual(found, dnfcount.sketch([names], dict.fromkeys(names, RARE), **OPTIONS))
+
+    def test_the_padding_of_a_char_is_no_part_of_its_key(self):
+        self.write("t.csv", "k\n")
+        self.spark.sql(f"CREATE TABLE padded (c char(4)) USING csv LOCATION '{self.folder}'")
+        rows = self.spark.table("padded")
+        found = sketch(rows, event("r", "c", RARE), event("r", F.col("c").cast("string"), RARE), **OPTIONS)
+        names = [("r", "k"), ("r", "k   ")]
+        self.assertEqual(found, dnfcount.sketch([names], dict.fromkeys(names, RARE), **OPTIONS))
+
     def test_no_rows_and_no_keys(self):
         none = self.spark.range(0)
         self.assertEqual(sketch(none, event("r", "id", 0.5)).estimate().count, 0)
@@ -86,7 +107,6 @@ class Spark(Case):
 
     def test_mistakes(self):
         rows = self.spark.range(2)
-        self.assertRaisesRegex(TypeError, "to_numpy", dnfcount.probability, [[1]], pandas.Series([0.1, 0.2]))
         self.assertRaisesRegex(TypeError, "cast it", sketch, rows, event("r", F.array("id"), 0.5))
         self.assertRaisesRegex(ValueError, "no choice", sketch, rows, choice("r", "id", "id", 0.5))
         self.assertRaisesRegex(ValueError, "epsilon", probabilities, rows, [], event("r", "id", 0.5), epsilon=2)

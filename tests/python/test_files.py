@@ -85,7 +85,6 @@ class Files(Case):
 
     def test_what_a_sketch_refuses(self):
         self.assertRaisesRegex(TypeError, "across processes", sketch, [[None]], {None: 0.5})
-        self.assertRaisesRegex(TypeError, "across processes", sketch, [[2**70]], {2**70: 0.5})
         self.assertRaisesRegex(TypeError, "needs p as a dict", sketch, [["a"]], 0.5)
         self.assertRaisesRegex(InputError, "is a gate", sketch, [[dnfcount.Or("a")]], {"a": 0.5})
 

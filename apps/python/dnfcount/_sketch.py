@@ -82,8 +82,8 @@ def sketch(
     """The sketch of flat cubes, which are as for probability(), or without `p` as for count().
 
     With a dict of probabilities the cubes may come from a generator, and are not held. Names are then strings,
-    numbers, bytes or tuples of them, and (relation, key) is SQL's dnf_event(relation, key, p). Numbered sketches
-    merge only if they have the same variables and probabilities.
+    numbers, bytes, UUIDs, dates, times or tuples of them, and (relation, key) is SQL's dnf_event(relation, key, p).
+    Numbered sketches merge only if they have the same variables and probabilities.
 
     >>> p = {"a": 0.5, "b": 0.2}
     >>> sketch([{"a"}], p) | sketch([{"b"}], p) == sketch([{"b"}, {"a"}], p)

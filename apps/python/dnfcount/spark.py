@@ -18,7 +18,7 @@ import pyarrow
 from pyspark.sql import Column, DataFrame, functions, types
 
 import dnfcount
-from dnfcount import Result, Sketch, _core
+from dnfcount import Result, Sketch, _core, _keys
 from dnfcount._types import Options
 
 __all__ = ["Event", "choice", "event", "probabilities", "sketch"]
@@ -28,7 +28,10 @@ Columns: TypeAlias = str | Column | Sequence[str | Column]
 # For each event: its relation, the columns of its key and of its alternative, and whether it is negated.
 Layout = list[tuple[str, int, int, bool]]
 
-KEY_TYPES = types.IntegralType, types.StringType, types.BinaryType, types.BooleanType, types.FloatType, types.DoubleType
+KEY_TYPES = (
+    *(types.NumericType, types.BooleanType, types.StringType, types.BinaryType),
+    *(types.DateType, types.TimestampType, types.TimestampNTZType, types.DayTimeIntervalType),
+)
 RESULT = types.StructType(
     [
         *(types.StructField(name, types.DoubleType()) for name in ("probability", "lower", "upper")),
@@ -61,8 +64,8 @@ def _listed(columns: Columns) -> list[Column]:
 def event(relation: str, key: Columns, p: str | Column | float) -> Event:
     """That this tuple exists. Equal relation and key mean the same event, and others are independent.
 
-    A key is one or more columns of integers, floats, strings, bytes or dates. One that is all null cannot exist,
-    and one that is partly null is an error.
+    A key is one or more columns of numbers, booleans, strings, bytes, dates, timestamps or day-time intervals. One
+    that is all null cannot exist, and one that is partly null is an error.
     """
     if not _listed(key):
         raise ValueError("a key needs a column")
@@ -78,8 +81,9 @@ def choice(relation: str, key: Columns, alternative: Columns, p: str | Column | 
 
 def _key_column(rows: DataFrame, column: Column) -> Column:
     field = rows.select(column).schema[0]
-    if isinstance(field.dataType, types.DateType):
-        return column.cast("string")
+    # As in PostgreSQL, the blanks at the end of a char(n) are only padding.
+    if field.metadata.get("__CHAR_VARCHAR_TYPE_STRING", "").startswith("char"):
+        return functions.rtrim(column)
     if not isinstance(field.dataType, KEY_TYPES):
         raise TypeError(f"the key {field.name} is a {field.dataType.simpleString()}; cast it to a string or an integer")
     return column
@@ -95,9 +99,24 @@ def _flattened(rows: DataFrame, events: Sequence[Event]) -> tuple[list[Column], 
     return [column.alias(f"c{i}") for i, column in enumerate(columns)], layout
 
 
+def _values(array: pyarrow.Array) -> list[Any]:
+    kind, scale = array.type, 1
+    if not pyarrow.types.is_temporal(kind):
+        # NumPy is much the faster way to a list, but it would turn integers among nulls into floats.
+        values: list[Any] = array.to_pylist() if array.null_count else array.to_numpy(zero_copy_only=False).tolist()
+        return values
+    # Times are read as numbers, of days or else of microseconds, since Python's years end at 1 and 9999.
+    if pyarrow.types.is_date(kind):
+        letter, scale = _keys.DATE, _keys.MICROSECONDS_A_DAY
+    else:
+        letter = _keys.SPAN if pyarrow.types.is_duration(kind) else _keys.INSTANT if kind.tz else _keys.DATE
+    coded = array.view(f"int{kind.bit_width}").dictionary_encode(null_encoding="encode")
+    keys = [None if ticks is None else _keys.time_key(letter, ticks * scale) for ticks in _values(coded.dictionary)]
+    return [keys[index] for index in _values(coded.indices)]
+
+
 def _table(arrays: Sequence[pyarrow.Array], layout: Layout) -> list[Any]:
-    # NumPy is much the faster way to a list, but it would turn integers among nulls into floats.
-    lists = (a.to_pylist() if a.null_count else a.to_numpy(zero_copy_only=False).tolist() for a in arrays)
+    lists = map(_values, arrays)
 
     def take(width: int) -> list[Any] | None:
         parts = [next(lists) for _ in range(width)]

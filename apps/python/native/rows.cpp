@@ -16,17 +16,16 @@ using EventRow = std::vector<Event>;
 Key key_of(nb::handle name, int depth = 0) {  // NOLINT(misc-no-recursion): `depth` ends it
   constexpr int kDeepest = 8;
   PyObject* const object = name.ptr();
-  if (std::int64_t number = 0; PyIndex_Check(object) != 0 && nb::try_cast(nb::int_(name), number))
-    return Key::integer(number);
+  if (PyBool_Check(object)) return Key::integer(object == Py_True ? 1 : 0);
+  if (const std::optional<std::int64_t> number = integer_of(name);
+      number && *number != INT64_MAX && *number != -INT64_MAX)  // those two may have been clamped
+    return Key::integer(*number);
   if (std::string_view text; PyUnicode_Check(object) && nb::try_cast(name, text)) return Key::text(text);
   if (PyFloat_Check(object)) return Key::real(PyFloat_AsDouble(object));
   if (PyBytes_Check(object)) return Key::blob(view_of(nb::borrow<nb::bytes>(name)));
   if (!PyTuple_Check(object) || nb::len(name) < 2 || depth == kDeepest) {
-    refuse_type(
-        "{!r:.80} cannot name an event across processes; use strings, 64-bit integers, floats, bytes, or "
-        "tuples "
-        "of two or more of them",
-        name);
+    const nb::object plain = nb::module_::import_("dnfcount._keys").attr("plain_key")(name);
+    return PyLong_Check(plain.ptr()) ? Key::integer(nb::cast<std::int64_t>(plain)) : key_of(plain);
   }
   std::vector<Key> columns;
   for (const nb::handle column : name) columns.push_back(key_of(column, depth + 1));
@@ -111,7 +110,8 @@ struct EventColumn {
   [[nodiscard]] Event at(std::size_t row) const {
     const nb::object key = keys[row];
     if (key.is_none()) return negated ? Event::certain() : Event::impossible();
-    const double chance = probability_of(p[row], key);
+    if (p[row].is_none()) refuse("an event of {!r:.80} has a key, but its probability is null", relation);
+    const auto chance = nb::cast<double>(p[row]);
     const Event event = alternatives.is_none()
                             ? Event::tuple(relation, key_of(key), chance)
                             : Event::choice(relation, key_of(key), key_of(alternatives[row]), chance);
