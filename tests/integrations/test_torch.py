@@ -2,6 +2,8 @@
 import math
 
 import torch
+from torch import func
+from torch.autograd import forward_ad, functional
 
 import dnfcount
 from dnfcount import AtLeast, Not
@@ -15,6 +17,15 @@ CUBES = [[1, 2], [2, -3], [-1, 4, 5], [4, -4]]
 
 def chances(*shape):
     return (0.05 + 0.9 * torch.rand(*shape, dtype=torch.float64, generator=torch.manual_seed(1))).requires_grad_()
+
+
+def small(p):
+    return probability(CUBES[:2], p)
+
+
+def polynomial(p):
+    """The same in PyTorch's own operations."""
+    return p[..., 1] * (1 - (1 - p[..., 0]) * p[..., 2])
 
 
 class Torch(Case):
@@ -56,8 +67,79 @@ class Torch(Case):
         self.assertRaisesRegex(ValueError, "different names", probability, [["a"]], bad, "aa")
         self.assertRaisesRegex(TypeError, "must be a list", probability, [["a"]], bad, {"a", "b"})
         self.assertRaisesRegex(TypeError, "floats", probability, [[1]], torch.tensor([1]))
-        p = chances(6)
-        self.assertRaises(NotImplementedError, torch.autograd.grad, probability(CUBES, p), p, create_graph=True)
+
+    def test_each_way_to_a_first_derivative_agrees_with_the_polynomial(self):
+        def dual(f, p):
+            with forward_ad.dual_level():
+                return forward_ad.unpack_dual(f(forward_ad.make_dual(p, p.cos()))).tangent
+
+        def traced(f, p):
+            trace = torch.jit.trace(f, torch.full((2, 3), 0.5, dtype=p.dtype))
+            return trace(p), functional.jacobian(trace, p)
+
+        ways = {
+            "forward mode": dual,
+            "trace": traced,
+            "grad": lambda f, p: func.grad(f)(p[0]),
+            "vmap": lambda f, p: func.vmap(f, in_dims=1)(p.T),
+            "vmap of vmap": lambda f, p: func.vmap(func.vmap(f))(p.expand(2, -1, -1)),
+            "vmap of grad": lambda f, p: func.vmap(func.grad(f))(p),
+            "grad of vmap": lambda f, p: func.grad(lambda q: func.vmap(f)(q).square().sum())(p),
+            "jvp": lambda f, p: func.jvp(f, (p,), (p.cos(),)),
+            "jvp of vmap": lambda f, p: func.jvp(func.vmap(f), (p,), (p.cos(),)),
+            "jvp by double backward": lambda f, p: functional.jvp(f, p, p.cos()),
+            "jacrev": lambda f, p: func.jacrev(f)(p),
+            "jacfwd": lambda f, p: func.jacfwd(f)(p),
+            "jacobian": lambda f, p: functional.jacobian(f, p, vectorize=True),
+            "forward jacobian": lambda f, p: functional.jacobian(f, p, vectorize=True, strategy="forward-mode"),
+            "compile": lambda f, p: functional.jacobian(torch.compile(f, backend="aot_eager"), p),
+        }
+        p = chances(4, 3).detach()
+        for ours, plain in (small, polynomial), (
+            lambda p: log_probability(CUBES[:2], p),
+            lambda p: polynomial(p).log(),
+        ):
+            for name, way in ways.items():
+                with self.subTest(name):
+                    torch.testing.assert_close(way(ours, p), way(plain, p))
+
+    def test_p_and_the_result_may_be_changed_in_place(self):
+        p = chances(3)
+        value, expected = small(p).mul_(2), 2 * func.grad(polynomial)(p.detach())
+        p.detach().zero_()
+        torch.testing.assert_close(torch.autograd.grad(value, p)[0], expected)
+
+    def test_a_formula_from_a_generator_or_a_tensor_is_transformed_too(self):
+        p = chances(3).detach()
+        for cubes in iter(CUBES[:2]), torch.tensor(CUBES[:2]):
+            torch.testing.assert_close(func.jacfwd(lambda p: probability(cubes, p))(p), func.grad(polynomial)(p))
+
+    def test_a_second_derivative_is_refused(self):
+        p = chances(3)
+        for name, way in {
+            "double backward": lambda: torch.autograd.grad(small(p), p, create_graph=True)[0].sum().backward(),
+            "functional hessian": lambda: functional.hessian(small, p),
+            "hvp": lambda: functional.hvp(small, p, p),
+            "hessian": lambda: func.hessian(small)(p),
+            "jacrev of jacrev": lambda: func.jacrev(func.jacrev(small))(p),
+            "jacrev of jacfwd": lambda: func.jacrev(func.jacfwd(small))(p),
+            "jacfwd of jacfwd": lambda: func.jacfwd(func.jacfwd(small))(p),
+            "jacfwd of a tangent": lambda: func.jacfwd(lambda t: func.jvp(small, (p.detach(),), (t,))[1])(p),
+        }.items():
+            with self.subTest(name):
+                self.assertRaisesRegex(NotImplementedError, "no second derivatives", way)
+
+    def test_a_graph_that_would_leave_the_count_out_is_refused(self):
+        class Layer(torch.nn.Module):
+            def forward(self, p):
+                return small(p)
+
+        p = chances(3).detach()
+        self.assertRaisesRegex(NotImplementedError, "cannot be exported", torch.export.export, Layer(), (p,))
+        self.assertRaisesRegex(NotImplementedError, "cannot be exported", func.linearize, small, p)
+        self.assertRaisesRegex(RuntimeError, "Could not export", torch.jit.trace(small, p).save, str(self.folder / "f"))
+        self.assertRaises(torch.jit.frontend.NotSupportedError, torch.jit.script, small)
+        self.assertRaises(torch._dynamo.exc.Unsupported, torch.compile(Layer(), backend="eager", fullgraph=True), p)
 
     def test_the_manual(self):
         check_examples(self, "torch")

@@ -128,22 +128,18 @@ nb::bytes sketch_formula(const Prepared& prepared, const nb::dict& keywords) {
 
 /// For each row of `p`, writes the probability or its logarithm, and if `slopes` are wanted its gradient.
 /// `columns` maps each name to its column, or is None for numbered variables.
-void differentiate(nb::handle cubes, nb::handle columns, const Tensor<const double, 2>& p, bool logarithm,
+void differentiate(const Posed& posed, nb::handle columns, const Tensor<const double, 2>& p, bool logarithm,
                    const Tensor<double, 1>& values, const std::optional<Tensor<double, 2>>& slopes,
                    const nb::dict& keywords) {
   const PythonCall call(keywords);
   const std::size_t width = p.shape(1);
   if (values.size() != p.shape(0) || (slopes && slopes->size() != p.size())) refuse("the shapes differ");
-  // Any probabilities will do for reading, which checks the names or the number of variables.
-  const nb::object halves =
-      columns.is_none() ? nb::make_tuple(0.5) * nb::int_(width) : nb::dict().attr("fromkeys")(columns, 0.5);
-  const Posed posed = Posed::read(cubes, halves, std::nullopt, nb::none(), false);
   const std::vector<std::uint32_t>& weighted = posed.statement.weighted;
   std::vector<std::size_t> column_of(posed.statement.variables + 1);
   for (const std::uint32_t variable : weighted) {
     column_of[variable] =
         posed.named ? nb::cast<std::size_t>(columns[posed.name_of(variable)]) : variable - 1;
-    if (column_of[variable] >= width) refuse("there are more names than columns");
+    if (column_of[variable] >= width) refuse("there are more variables than columns");
   }
   for_each_item(call, p.shape(0), "row", [&](std::size_t row, const Runtime& runtime) {
     std::vector<double> chances;
@@ -185,6 +181,7 @@ void bind_formulas(nb::module_& module) {
           },
           "values"_a, "starts"_a, "signs"_a.none(), "variables"_a);
   const nb::class_<Prepared> prepared(module, "Prepared");
+  const nb::class_<Posed> posed(module, "Posed");
   module.def("prepare", &prepare, "cubes"_a.none(), "p"_a.none(), "variables"_a = nb::none(),
              "weigh_all"_a = false, "weights"_a = nb::none(), "shown"_a = nb::none());
   module.def("parse_formula", &parse_formula);
@@ -194,7 +191,10 @@ void bind_formulas(nb::module_& module) {
   module.def("rank", &rank_formula);
   module.def("sample", &sample_formula);
   module.def("sketch", &sketch_formula);
-  module.def("differentiate", &differentiate, "cubes"_a, "columns"_a.none(), "p"_a, "logarithm"_a,
+  module.def("pose", [](nb::handle cubes, nb::handle p) {
+    return Posed::read(cubes, p, std::nullopt, nb::none(), false);
+  });
+  module.def("differentiate", &differentiate, "posed"_a, "columns"_a.none(), "p"_a, "logarithm"_a,
              "values"_a.noconvert(), "slopes"_a.noconvert().none(), "options"_a);
 }
 
