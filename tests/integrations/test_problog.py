@@ -1,4 +1,5 @@
 """dnfcount.problog, beside ProbLog's own engine."""
+import math
 import random
 import sys
 
@@ -15,6 +16,7 @@ from tests.python.worlds import tangle
 from tests.support.harness import Case, run
 
 COINS = "0.4::a. 0.2::b; 0.5::c :- a. d :- b. d :- \\+a. query(d)."
+HARD = "0.03::e(X) :- between(1, 190, X). query(q)." + "".join(f" q :- e({a}), e({b})." for a, b in tangle())
 
 
 def random_program(rng):
@@ -54,9 +56,21 @@ class ProbLog(Case):
             self.assertAlmostEqual(ground.get_evaluator(evidence={a: False}).evaluate_evidence(), 0.6)
 
     def test_a_hard_query_is_estimated_and_says_so(self):
-        text = "0.03::e(X) :- between(1, 190, X). query(q)." + "".join(f" q :- e({a}), e({b})." for a, b in tangle())
-        (value,) = Engine.create_from(PrologString(text)).evaluate(epsilon=0.02).values()
+        (value,) = Engine.create_from(PrologString(HARD)).evaluate(epsilon=0.02).values()
         self.assertTrue(not value.result.exact and value.result.lower < value < value.result.upper < value * 1.05)
+
+    def test_a_timeout_gives_what_is_known(self):
+        for evidence in "", " seen :- e(1). seen :- e(102). evidence(seen).":
+            engine = Engine.create_from(PrologString(HARD + evidence))
+            (truth,) = engine.evaluate().values()
+            for timeout in 1e-9, 0.1:
+                (value,) = engine.evaluate(epsilon=1e-7, timeout=timeout).values()
+                result = value.result
+                self.assertFalse(result.complete)
+                self.assertTrue(result.lower <= truth.result.upper and truth.result.lower <= result.upper <= 1)
+                self.assertTrue(math.isnan(value) if result.epsilon is None else value == result.count)
+        command = sys.executable, "-m", "dnfcount.problog", self.write("hard.pl", HARD), "--timeout", 1e-9
+        self.assertRegex(self.succeed(*command), r"^q\t\S+\tin \[.*\], stopped\n$")
 
     def test_errors_are_problog_s(self):
         for text, error in [

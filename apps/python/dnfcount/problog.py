@@ -30,13 +30,16 @@ ROUNDING = 1e-12
 
 
 class Probability(float):
-    """The float that ProbLog expects. Its `result` says whether it is exact, and has its interval."""
+    """The float that ProbLog expects. Its `result` says whether it is exact, and has its interval.
+
+    It is NaN if the timeout came before there was an estimate. The interval holds even then.
+    """
 
     result: Result
 
 
 class Engine(LogicDAG, Evaluatable):
-    """A ground program whose evaluate() takes dnfcount's options. Delta holds for each query."""
+    """A ground program whose evaluate() takes dnfcount's options. Delta and the timeout hold for each query."""
 
     def __init__(self, **settings: Any) -> None:
         LogicDAG.__init__(self, **settings)
@@ -107,7 +110,7 @@ class _GateEvaluator(Evaluator):
             if "is impossible" not in error.message:
                 raise
             raise InconsistentEvidenceError(context=" during evidence evaluation") from None
-        value = Probability(result)
+        value = Probability(math.nan if result.epsilon is None else result)
         value.result = result
         return value
 
@@ -124,7 +127,7 @@ class _GateEvaluator(Evaluator):
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m dnfcount.problog", description="Answers a program's queries.")
     parser.add_argument("file")
-    for name, kind in ("epsilon", float), ("delta", float), ("seed", int):
+    for name, kind in ("epsilon", float), ("delta", float), ("seed", int), ("timeout", float):
         parser.add_argument(f"--{name}", type=kind, default=argparse.SUPPRESS)
     options = vars(parser.parse_args())
     try:
@@ -133,7 +136,8 @@ def main() -> None:
         sys.exit(str(error))
     for query, answer in sorted(answers.items(), key=lambda item: str(item[0])):
         result = answer.result
-        print(f"{query}\t{result:.8g}\t{'exact' if result.exact else f'in [{result.lower:.8g}, {result.upper:.8g}]'}")
+        sureness = "exact" if result.exact else f"in [{result.lower:.8g}, {result.upper:.8g}]"
+        print(f"{query}\t{answer:.8g}\t{sureness}{'' if result.complete else ', stopped'}")
 
 
 if __name__ == "__main__":
