@@ -1,5 +1,4 @@
 """dnfcount.problog, beside ProbLog's own engine."""
-import math
 import random
 import sys
 
@@ -68,7 +67,7 @@ class ProbLog(Case):
                 result = value.result
                 self.assertFalse(result.complete)
                 self.assertTrue(result.lower <= truth.result.upper and truth.result.lower <= result.upper <= 1)
-                self.assertTrue(math.isnan(value) if result.epsilon is None else value == result.count)
+                self.assertEqual(value, (result.lower, result.upper) if result.epsilon is None else result.count)
         command = sys.executable, "-m", "dnfcount.problog", self.write("hard.pl", HARD), "--timeout", 1e-9
         self.assertRegex(self.succeed(*command), r"^q\t\S+\tin \[.*\], stopped\n$")
 

@@ -23,17 +23,20 @@ from problog.program import PrologFile
 import dnfcount
 from dnfcount import And, Not, Or, Result
 
-__all__ = ["Engine", "Probability"]
+__all__ = ["Bounds", "Engine", "Probability"]
 
 # Alternatives whose sum is this near 1 are meant to leave nothing.
 ROUNDING = 1e-12
 
 
 class Probability(float):
-    """The float that ProbLog expects. Its `result` says whether it is exact, and has its interval.
+    """The float that ProbLog expects. Its `result` says whether it is exact, and has its interval."""
 
-    It is NaN if the timeout came before there was an estimate. The interval holds even then.
-    """
+    result: Result
+
+
+class Bounds(tuple[float, float]):
+    """The lower and upper end, as ProbLog's anytime engine gives them, if the timeout came before any estimate."""
 
     result: Result
 
@@ -103,24 +106,24 @@ class _GateEvaluator(Evaluator):
             return Or() if index is None else And()
         return self._nodes[index] if index > 0 else Not(self._nodes[-index])
 
-    def _count(self, holds: Iterable[Hashable], given: list[Hashable]) -> Probability:
+    def _count(self, holds: Iterable[Hashable], given: list[Hashable]) -> Probability | Bounds:
         try:
             result = dnfcount.probability(And(*holds), self._p, given=And(*given) if given else None, **self._options)
         except dnfcount.InputError as error:
             if "is impossible" not in error.message:
                 raise
             raise InconsistentEvidenceError(context=" during evidence evaluation") from None
-        value = Probability(math.nan if result.epsilon is None else result)
+        value = Bounds((float(result.lower), float(result.upper))) if result.epsilon is None else Probability(result)
         value.result = result
         return value
 
-    def evaluate(self, index: int | None) -> Probability:
+    def evaluate(self, index: int | None) -> Probability | Bounds:
         return self._count([self._literal(index)], [*map(self._literal, self.evidence()), *self._constraints])
 
-    def evaluate_fact(self, node: int) -> Probability:
+    def evaluate_fact(self, node: int) -> Probability | Bounds:
         return self.evaluate(node)
 
-    def evaluate_evidence(self) -> Probability:
+    def evaluate_evidence(self) -> Probability | Bounds:
         return self._count(map(self._literal, self.evidence()), self._constraints)
 
 
@@ -137,7 +140,8 @@ def main() -> None:
     for query, answer in sorted(answers.items(), key=lambda item: str(item[0])):
         result = answer.result
         sureness = "exact" if result.exact else f"in [{result.lower:.8g}, {result.upper:.8g}]"
-        print(f"{query}\t{answer:.8g}\t{sureness}{'' if result.complete else ', stopped'}")
+        value = "unknown" if result.epsilon is None else f"{result:.8g}"
+        print(f"{query}\t{value}\t{sureness}{'' if result.complete else ', stopped'}")
 
 
 if __name__ == "__main__":
