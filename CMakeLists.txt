@@ -1,9 +1,12 @@
 cmake_minimum_required(VERSION 3.25)
 project(
   dnfcount
-  VERSION 1.1.0
+  VERSION 1.2.0
   DESCRIPTION "Fast model counting for DNF formulas, with a guarantee"
   LANGUAGES CXX)
+
+# The number in the soname. It rises whenever a type in the public headers changes its layout.
+set(DNFCOUNT_ABI 2)
 
 option(DNFCOUNT_APPS "Build the programs and database extensions" ${PROJECT_IS_TOP_LEVEL})
 option(DNFCOUNT_OPTIONAL_APPS "Among them, those that need SQLite, PostgreSQL or CryptoMiniSat, where these are found" ON)

@@ -24,7 +24,7 @@ function(dnfcount_package component name depends description)
 endfunction()
 
 string(REGEX MATCH "[0-9]+" server "${DNFCOUNT_PG_version}")
-set(library libdnfcount${PROJECT_VERSION_MAJOR})
+set(library libdnfcount${DNFCOUNT_ABI})
 dnfcount_package(program dnfcount "" "The dnfcount command and the manual.")
 dnfcount_package(cnf cnfcount "" "The cnfcount command, for CNF formulas and the complement of a DNF formula.")
 dnfcount_package(library ${library} "" "The shared library.")

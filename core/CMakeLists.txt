@@ -6,6 +6,7 @@ dnfcount_add_layer(
           cell_rule.cpp
           decimal.cpp
           dyadic.cpp
+          error.cpp
           isa.cpp
           paper_schedule.cpp
           stopping_rule.cpp

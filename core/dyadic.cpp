@@ -33,6 +33,46 @@ Dyadic::Dyadic(const Wide& value) {
   *this = rest < 0 ? part(value.mantissa()) - part(rest) : part(value.mantissa()) + part(rest);
 }
 
+// Reading a decimal, and scaling weights to a sum of 1, err by a few units in the 104th bit. Two decimals of
+// 25 digits, or two such fractions, are much further apart than that, so at most one is near enough.
+std::optional<Dyadic> Dyadic::before_rounding(const Wide& value, std::int64_t bits) {
+  constexpr int kReliableBits = 97;
+  const Dyadic stored(value);
+  if (value.mantissa_rest() == 0) return stored;
+  if (value.exponent() < -(1 << 16) || value.exponent() >= 0) return std::nullopt;
+  const Integer power = pow(Integer(10), static_cast<unsigned>(-value.log10()));
+  const Integer above = stored.numerator_->value * power;  // above / below is from 0.1 to 1
+  const Integer below = Integer(1) << -stored.exponent_;
+  const auto is_near = [&](const Integer& p, const Integer& q) {
+    return abs(above * q - below * p) << kReliableBits <= above * q;
+  };
+  Integer q = pow(Integer(10), 25);
+  Integer p = (above * q + below / 2) / below;
+  if (!is_near(p, q)) {  // try the convergents of the continued fraction
+    Integer earlier_p = 0;
+    Integer earlier_q = 1;
+    p = 1;
+    q = 0;
+    for (Integer a = above, b = below; q.is_zero() || !is_near(p, q); a = std::exchange(b, a % b)) {
+      earlier_p = std::exchange(p, a / b * p + earlier_p);
+      earlier_q = std::exchange(q, a / b * q + earlier_q);
+      if (q >> 40 != 0) return std::nullopt;
+    }
+  }
+  const std::int64_t shift = bits - value.exponent() + 2;
+  return Dyadic({(p << shift) / (q * power)}, -shift).truncated(bits);
+}
+
+Dyadic Dyadic::binomial_tail(std::uint64_t least, std::uint64_t coins, Pacer& pacer) {
+  Integer ways = 1;
+  Integer sum = Integer(1) << coins;
+  for (std::uint64_t heads = 0; heads < least; ++heads, pacer.step(coins / 16)) {
+    sum -= ways;
+    ways = ways * (coins - heads) / (heads + 1);
+  }
+  return {{std::move(sum)}, -static_cast<std::int64_t>(coins)};
+}
+
 Dyadic Dyadic::truncated(std::int64_t bits) const {
   const std::int64_t dropped = numerator_ ? std::int64_t{msb(numerator_->value)} + 1 - bits : 0;
   return dropped <= 0 ? *this : Dyadic({numerator_->value >> dropped}, exponent_ + dropped);

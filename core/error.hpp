@@ -1,38 +1,56 @@
 #pragma once
 
-#include <cstdint>
-#include <stdexcept>
-#include <string>
+#include <dnfcount/error.hpp>
+
+#include "core/text.hpp"
 
 namespace dnfcount::core {
 
-/// The input is wrong. `line` is 0 where no line is to blame.
-class InputError : public std::runtime_error {
- public:
-  explicit InputError(const std::string& what, std::uint64_t line = 0)
-      : std::runtime_error(what), line_(line) {}
-  [[nodiscard]] std::uint64_t line() const { return line_; }
-
- private:
-  std::uint64_t line_;
+/// See Diagnosis::advice.
+struct Advice {
+  std::string_view words;
 };
 
-/// An option is wrong, whatever the input.
-class UsageError : public std::runtime_error {
+/// The parts that are a Remedy or Advice become those, and the others are joined to the cause, as by text().
+template <class... Parts>
+Diagnosis diagnose(const Parts&... parts) {
+  Diagnosis diagnosis;
+  const auto add = [&diagnosis]<class Part>(const Part& part) {
+    if constexpr (std::is_same_v<Part, Remedy>) {
+      diagnosis.remedies.push_back(part);
+    } else if constexpr (std::is_same_v<Part, Advice>) {
+      diagnosis.advice = part.words;
+    } else {
+      diagnosis.cause += text(part);
+    }
+  };
+  (add(parts), ...);
+  return diagnosis;
+}
+
+/// The public Error with its kind in its type, so that code in this tree can catch one kind alone.
+template <Error::Kind kKind>
+class ErrorOfKind : public Error {
  public:
-  using std::runtime_error::runtime_error;
+  explicit ErrorOfKind(const std::string& what, std::uint64_t line = 0) : Error(kKind, what, line) {}
+  explicit ErrorOfKind(Diagnosis diagnosis, std::uint64_t line = 0)
+      : Error(kKind, std::move(diagnosis), line) {}
 };
 
-/// The request is valid, but it is past a stated limit of memory, work or precision.
-class LimitError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
+using InputError = ErrorOfKind<Error::Kind::input>;
+using UsageError = ErrorOfKind<Error::Kind::usage>;
+using LimitError = ErrorOfKind<Error::Kind::limit>;
 
 /// Unwinds a computation whose deadline has passed or whose caller has asked it to stop.
-class Stopped : public std::runtime_error {
+class Stopped : public Error {
  public:
-  Stopped() : std::runtime_error("stopped early") {}
+  Stopped() : Error(Kind::stopped, "stopped early") {}
 };
+
+/// Checks an invariant in every build, since a count that breaks one may be wrong. Throws std::logic_error.
+inline void ensure(bool holds, const char* invariant) {
+  if (!holds)
+    throw std::logic_error(std::string("this is a bug in dnfcount, which expects that ") + invariant);
+}
 
 }  // namespace dnfcount::core

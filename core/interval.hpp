@@ -12,6 +12,8 @@ struct Range {
   Number upper;
 
   [[nodiscard]] Number clamp(const Number& value) const { return std::clamp(value, lower, upper); }
+  void extend_to(const Number& value) { *this = {std::min(lower, value), std::max(upper, value)}; }
+
   /// The part of `other` inside this range. If they are disjoint, the end of this range that is nearest.
   [[nodiscard]] Range narrowed(const Range& other) const { return {clamp(other.lower), clamp(other.upper)}; }
 };

@@ -30,9 +30,10 @@ class StoppingRule {
   StoppingRule(double epsilon, double delta, double offset, double least_trials)
       : epsilon_(epsilon), unspent_(delta), offset_(offset), least_trials_(least_trials) {}
 
-  /// Changes the tolerance, and the delta that is left to share out. For use between stages.
-  void aim(double epsilon, double unspent) {
+  /// Changes the tolerance, and the delta that is left to share out.
+  void aim(double epsilon, double offset, double unspent) {
     epsilon_ = epsilon;
+    offset_ = offset;
     unspent_ = unspent;
   }
 

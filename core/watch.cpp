@@ -8,16 +8,39 @@
 namespace dnfcount::core {
 
 Watch::Watch(std::stop_token stop, std::optional<double> timeout, Observer observer)
-    : stop_(std::move(stop)), timeout_(timeout), observer_(std::move(observer)) {}
+    : stop_(std::move(stop)), scope_{timeout}, observer_(std::move(observer)) {}
+
+Watch::Step::Step(Watch& watch, double first, double last, double deadline)
+    : watch_(watch), outer_(watch.scope_), last_(last) {
+  watch.scope_.first += first * outer_.width;
+  watch.scope_.width *= last - first;
+  if (deadline < outer_.deadline.value_or(HUGE_VAL)) {
+    watch.scope_.deadline = deadline;
+    watch.scope_.start = watch.seconds();
+  }
+  watch.set_progress(0);
+}
+
+Watch::Step::~Step() {
+  watch_.scope_ = outer_;
+  watch_.set_progress(last_);
+}
+
+double Watch::deadline_for(double share) const {
+  if (!scope_.deadline || share >= 1) return scope_.deadline.value_or(HUGE_VAL);
+  const double now = seconds();
+  return now + (*scope_.deadline - now) * share;
+}
 
 bool Watch::stopped() {
   constexpr double kReportInterval = 0.01;
-  if (timeout_ || observer_) {
+  if (scope_.deadline || observer_) {
     const double now = seconds();
-    if (timeout_ && now >= *timeout_) return true;
+    if (scope_.deadline && now >= *scope_.deadline) return true;
     if (observer_ && std::this_thread::get_id() == owner_ && now - last_report_ >= kReportInterval) {
       last_report_ = now;
-      observer_(phase_, std::clamp(fraction_.load(std::memory_order_relaxed), 0.0, 1.0));
+      const double fraction = std::clamp(fraction_.load(std::memory_order_relaxed), 0.0, 1.0);
+      observer_(phase_, std::min(scope_.first + scope_.width * fraction, 1.0));
     }
   }
   return stop_.stop_requested();

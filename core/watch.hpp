@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <cmath>
 #include <functional>
 #include <optional>
 #include <stop_token>
@@ -16,8 +17,32 @@ namespace dnfcount::core {
 /// observer is called only on the thread that made the watch, so a database host can check for cancellation
 /// in it.
 class Watch {
+  /// What a Step changes.
+  struct Scope {
+    std::optional<double> deadline;
+    double start = 0;
+    double first = 0;
+    double width = 1;
+  };
+
  public:
   using Observer = std::function<void(std::string_view phase, double fraction)>;
+
+  /// One step of a longer call. While it exists, progress from 0 to 1 is shown as the part of the enclosing
+  /// progress from `first` to `last`, and the watch also stops when seconds() reaches `deadline`. It is made
+  /// and destroyed on the owning thread, outside any parallel loop.
+  class Step {
+   public:
+    Step(Watch& watch, double first, double last, double deadline = HUGE_VAL);
+    Step(const Step&) = delete;
+    Step& operator=(const Step&) = delete;
+    ~Step();
+
+   private:
+    Watch& watch_;
+    Scope outer_;
+    double last_;
+  };
 
   Watch() : Watch({}, std::nullopt, nullptr) {}
   Watch(std::stop_token stop, std::optional<double> timeout, Observer observer);
@@ -33,11 +58,17 @@ class Watch {
 
   /// Seconds since the watch was made.
   [[nodiscard]] double seconds() const;
-  [[nodiscard]] std::optional<double> timeout() const { return timeout_; }
+  /// The seconds that the call, or its current step, was given in all.
+  [[nodiscard]] std::optional<double> timeout() const {
+    return scope_.deadline ? std::optional(*scope_.deadline - scope_.start) : std::nullopt;
+  }
+  /// The value of seconds() at which `share` of the time that is left will be gone. It is infinite without a
+  /// timeout.
+  [[nodiscard]] double deadline_for(double share) const;
 
  private:
   std::stop_token stop_;
-  std::optional<double> timeout_;
+  Scope scope_;
   Observer observer_;
   std::thread::id owner_ = std::this_thread::get_id();
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();

@@ -9,114 +9,78 @@ endif()
 
 dnfcount_add_layer(
   dnf
-  SOURCES api/answer_table.cpp
-          api/call.cpp
-          api/count.cpp
-          api/counting.cpp
-          api/details_report.cpp
+  SOURCES api/call.cpp
           api/events.cpp
           api/formula.cpp
-          api/importance.cpp
+          api/formula_questions.cpp
           api/lineage.cpp
-          api/measures.cpp
           api/model.cpp
-          api/model_data.cpp
           api/model_files.cpp
-          api/quantify.cpp
-          api/report.cpp
-          api/results.cpp
-          api/samples.cpp
+          api/model_questions.cpp
           api/sketch.cpp
-          api/sketch_format.cpp
-          api/sketch_state.cpp
-          api/subject.cpp
-          engines/allowance.cpp
-          engines/bounds.cpp
+          engines/bdd/bdd_bounds.cpp
+          engines/bdd/bdd_derivatives.cpp
+          engines/bdd/bdd_sampler.cpp
+          engines/bdd/bdd_trials.cpp
+          engines/bdd/builder.cpp
+          engines/bdd/cube_orders.cpp
+          engines/bdd/exact_bdd.cpp
+          engines/bdd/gate_orders.cpp
+          engines/bdd/manager.cpp
+          engines/bdd/monte_carlo.cpp
+          engines/bdd/ordering.cpp
+          engines/bdd/prepared_gates.cpp
+          engines/bdd/refinement.cpp
+          engines/bdd/shared_bdd.cpp
+          engines/bdd/trie.cpp
+          engines/bdd/weighted_bdd.cpp
           engines/chains.cpp
-          engines/diagram/blueprint.cpp
-          engines/diagram/bounding_diagrams.cpp
-          engines/diagram/builder.cpp
-          engines/diagram/cube_orders.cpp
-          engines/diagram/diagram.cpp
-          engines/diagram/exact_diagram.cpp
-          engines/diagram/forest.cpp
-          engines/diagram/gap_trials.cpp
-          engines/diagram/layout.cpp
-          engines/diagram/plain_trials.cpp
-          engines/diagram/trie.cpp
+          engines/cube_weights.cpp
+          engines/derivative_bounds.cpp
           engines/elimination/cell_models.cpp
           engines/elimination/elimination.cpp
-          engines/elimination/elimination_contender.cpp
+          engines/elimination/elimination_engine.cpp
           engines/elimination/width_profile.cpp
-          engines/exact/search.cpp
-          engines/exact/search_contender.cpp
-          engines/exact/splitter.cpp
-          engines/exact/subformula.cpp
-          engines/gates/cone.cpp
-          engines/gates/expansion.cpp
-          engines/gates/fixing.cpp
-          engines/gates/gate_orders.cpp
-          engines/gates/shared_diagrams.cpp
-          engines/guard_bounds.cpp
-          engines/importance/conditioning.cpp
-          engines/importance/decomposition.cpp
-          engines/importance/effect.cpp
-          engines/importance/enclosure.cpp
-          engines/importance/exact_effects.cpp
-          engines/importance/flip_circuit.cpp
-          engines/importance/flip_trials.cpp
-          engines/importance/gradient.cpp
-          engines/importance/importance.cpp
-          engines/importance/influence.cpp
-          engines/importance/leaves.cpp
-          engines/importance/occurrences.cpp
-          engines/importance/pivot_blocks.cpp
-          engines/importance/pivot_trials.cpp
-          engines/importance/ranker.cpp
-          engines/importance/rates.cpp
-          engines/importance/study.cpp
-          engines/inquiry.cpp
-          engines/klm.cpp
-          engines/masses.cpp
-          engines/planner/composition.cpp
-          engines/planner/contest.cpp
-          engines/planner/cores.cpp
-          engines/planner/field.cpp
-          engines/planner/flat_contest.cpp
-          engines/planner/gate_planner.cpp
-          engines/planner/planner.cpp
-          engines/planner/schedule.cpp
-          engines/planner/tops.cpp
-          engines/planner/tournament.cpp
-          engines/samples/cover_models.cpp
-          engines/samples/cube_models.cpp
-          engines/samples/rejection.cpp
-          engines/samples/samples.cpp
+          engines/gradient.cpp
+          engines/initial_bounds.cpp
+          engines/klm/klm.cpp
+          engines/limits.cpp
+          engines/query.cpp
+          engines/rates.cpp
+          engines/rejection.cpp
           engines/sampling/grouping.cpp
+          engines/sampling/karp_luby_sampler.cpp
+          engines/sampling/occurrences.cpp
+          engines/sampling/pivot_blocks.cpp
+          engines/sampling/pivot_trials.cpp
           engines/sampling/sampling.cpp
           engines/sampling/scan_plan.cpp
           engines/sampling/trials.cpp
-          engines/simplify/shell.cpp
-          engines/simplify/simplify.cpp
-          engines/simplify/twins.cpp
-          engines/sketch/coins.cpp
-          engines/sketch/literal_equations.cpp
-          engines/sketch/model_finder.cpp
-          engines/sketch/sketch_chains.cpp
-          engines/sketch/sketch_rule.cpp
-          engines/stages.cpp
+          engines/search/guard_bounds.cpp
+          engines/search/search.cpp
+          engines/search/search_engine.cpp
+          engines/sequential_estimator.cpp
+          engines/simulation/fault_simulation.cpp
+          engines/simulation/fault_simulator.cpp
           engines/symbolic/cell_counter.cpp
           engines/symbolic/published.cpp
           engines/symbolic/symbolic.cpp
-          formula/chance.cpp
+          engines/transform/circuit_parts.cpp
+          engines/transform/cone.cpp
+          engines/transform/fixing.cpp
+          engines/transform/splitter.cpp
+          engines/transform/subformula.cpp
+          engines/transform/twins.cpp
           formula/circuit.cpp
+          formula/compile.cpp
           formula/cube_cleaner.cpp
           formula/distribution.cpp
-          formula/flat_formula.cpp
+          formula/expansion.cpp
+          formula/formula.cpp
           formula/gate_list.cpp
-          formula/named_model.cpp
-          formula/nested_formula.cpp
-          formula/network.cpp
+          formula/instance.cpp
+          formula/modules.cpp
+          formula/probability.cpp
           formula/weights.cpp
           io/assembler.cpp
           io/characters.cpp
@@ -127,6 +91,7 @@ dnfcount_add_layer(
           io/json_string.cpp
           io/line_parser.cpp
           io/model_reader.cpp
+          io/named_model.cpp
           io/psa/catalogue.cpp
           io/psa/common_cause.cpp
           io/psa/event_tree_index.cpp
@@ -165,9 +130,42 @@ dnfcount_add_layer(
           lineage/parts.cpp
           lineage/row_queue.cpp
           lineage/rows.cpp
+          report/answer_table.cpp
+          report/details_report.cpp
+          report/measures.cpp
+          report/report.cpp
+          report/results.cpp
+          sketch/coins.cpp
+          sketch/literal_equations.cpp
+          sketch/model_finder.cpp
+          sketch/sketch_chains.cpp
+          sketch/sketch_format.cpp
+          sketch/sketch_rule.cpp
+          sketch/sketch_state.cpp
+          solve/count.cpp
+          solve/count_job.cpp
+          solve/count_portfolio.cpp
+          solve/counter.cpp
+          solve/decomposition/cube_rules.cpp
+          solve/decomposition/decomposer.cpp
+          solve/decomposition/decomposition.cpp
+          solve/decomposition/gate_rules.cpp
+          solve/given.cpp
+          solve/importance.cpp
+          solve/importance/chain_rule.cpp
+          solve/importance/conditioning.cpp
+          solve/importance/core_ranking.cpp
+          solve/importance/exact_gradient.cpp
+          solve/importance/influence.cpp
+          solve/importance/leaves.cpp
+          solve/importance/ranker.cpp
+          solve/portfolio.cpp
+          solve/samples.cpp
+          solve/scheduler.cpp
+          solve/shares.cpp
           ${xml_parser}
-  KERNELS engines/diagram/diagram_kernels.cpp
-          engines/importance/pivot_kernels.cpp
+  KERNELS engines/gate_kernels.cpp
+          engines/sampling/pivot_kernels.cpp
           engines/sampling/sampling_kernels.cpp
           engines/symbolic/symbolic_kernels.cpp
           io/scan_kernels.cpp
@@ -187,7 +185,7 @@ target_link_libraries(dnfcount_internal INTERFACE dnfcount_archive ${libraries})
 if(PROJECT_IS_TOP_LEVEL OR BUILD_SHARED_LIBS)
   add_library(dnfcount SHARED ${objects} ${kernels})
   target_link_libraries(dnfcount PRIVATE Threads::Threads ${libraries})
-  set_target_properties(dnfcount PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+  set_target_properties(dnfcount PROPERTIES VERSION ${DNFCOUNT_ABI}.${PROJECT_VERSION} SOVERSION ${DNFCOUNT_ABI})
 else()
   add_library(dnfcount INTERFACE)
   target_link_libraries(dnfcount INTERFACE dnfcount_internal)

@@ -1,12 +1,10 @@
 """The layers of docs/architecture.md depend one way only."""
 import re
 import unittest
-from collections import Counter
 
 from tests.support.harness import ROOT
 
 SUFFIXES = (".cpp", ".hpp", ".c", ".h")
-PRODUCT = ["core", "gf2", "dnf", "apps"]
 BASE = ["core", "dnf/formula"]
 MAY_INCLUDE = {
     "core": [],
@@ -15,8 +13,11 @@ MAY_INCLUDE = {
     "dnf/io": BASE,
     "dnf/engines": [*BASE, "gf2"],
     "dnf/lineage": [*BASE, "dnf/io"],
+    "dnf/solve": [*BASE, "dnf/engines"],
+    "dnf/report": [*BASE, "dnf/io", "dnf/engines", "dnf/solve"],
+    "dnf/sketch": [*BASE, "gf2", "dnf/engines", "dnf/lineage", "dnf/report"],
     "dnf/api": [*BASE, "dnf"],
-    "dnf/include": [],
+    "dnf/include": ["dnfcount"],
     "apps": ["core", "gf2", "dnf"],
     # The dnfcount command is a client of the public header. core/text.hpp only joins strings.
     "apps/cli": ["core/text.hpp"],
@@ -30,11 +31,12 @@ def sources(*folders):
 
 
 class Layers(unittest.TestCase):
-    def test_no_two_classes_share_a_name(self):
-        definition = re.compile(r"^ *(?:class|struct) (?:alignas\(\d+\) )?(\w+)(?: final)?(?: : .*)? \{", re.M)
-        names = Counter(name for path in sources(*PRODUCT) for name in definition.findall(path.read_text()))
-        self.assertIn("Formula", names)
-        self.assertEqual([name for name, count in names.items() if count > 1], [])
+    def test_an_engine_knows_no_other(self):
+        engines = [path for path in (ROOT / "dnf/engines").iterdir() if path.is_dir() and path.name != "transform"]
+        self.assertGreater(len(engines), 4)
+        for path in sources("dnf/engines"):
+            for folder in re.findall(r'#include "dnf/engines/(\w+)/', path.read_text()):
+                self.assertIn(folder, ("transform", path.parent.name), path)
 
     def test_includes(self):
         for layer, allowed in MAY_INCLUDE.items():

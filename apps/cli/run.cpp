@@ -156,13 +156,12 @@ class FileJob {
 
   JobReport run(const Formula& formula) {
     refuse_model_options();
-    // Too many samples are refused at once, so they come first.
     std::optional<Samples> samples;
-    if (request_.samples)
-      samples = sample(formula, *request_.samples, request_.options, for_part_of_time(0.5));
+    draw(samples, 0.5, formula);
     const Runtime runtime = for_part_of_time(1);
     Importance found = request_.importance ? importance(formula, request_.options, runtime)
                                            : Importance{{"", "", program_.count(formula, request_, runtime)}};
+    draw(samples, 1, formula);
     Result& result = found.answer.result;
     result.complete = result.complete && (!samples || samples->complete);
     return report(found, samples);
@@ -170,17 +169,34 @@ class FileJob {
 
   JobReport run(Model& model) {
     for (const auto& [name, probability] : request_.settings) model.set_probability(name, probability);
-    const std::vector<std::string> targets = request_.targets.empty() ? model.targets() : request_.targets;
+    const std::vector<std::string> targets =
+        request_.targets.empty() ? model.targets() : model.targets(request_.targets);
     if (targets.empty()) {
       throw Error(Error::Kind::input,
                   "the model has no gate and no sequence; add the files that have them, using --with");
     }
+    std::vector<std::optional<Samples>> drawn(targets.size());
+    std::vector<std::string> refusals(targets.size());
+    const auto draw_all = [&](double part) {
+      for (std::size_t i = 0; i < targets.size(); ++i) {
+        try {
+          if (refusals[i].empty()) draw(drawn[i], part, model, targets[i]);
+        } catch (const Error& error) {
+          if (error.kind() != Error::Kind::limit) throw;
+          refusals[i] = error.what();
+        }
+      }
+    };
+    draw_all(0.5 / static_cast<double>(targets.size()));
     std::vector<Importance> found = quantified(model, targets);
+    draw_all(1);
     std::vector<Answer> answers;
     JobReport done;
     for (Importance& one : found) {
       Answer& answer = one.answer;
-      const std::optional<Samples> samples = sampled(model, answer, found.size() - answers.size());
+      const std::optional<Samples>& samples = drawn[answers.size()];
+      if (answer.refusal.empty()) answer.refusal = refusals[answers.size()];
+      answer.result.complete = answer.result.complete && (!samples || samples->complete);
       answers.push_back(answer);
       if (answer.refusal.empty()) {
         done.text += with_details(request_.json ? presentation().json(answer) : "", one, samples);
@@ -195,7 +211,7 @@ class FileJob {
   }
 
   std::vector<Importance> quantified(const Model& model, std::span<const std::string> targets) {
-    const Runtime runtime = for_part_of_time(request_.samples ? 0.5 : 1);
+    const Runtime runtime = for_part_of_time(1);
     if (request_.importance) return importance(model, targets, request_.options, runtime);
     std::vector<Importance> found;
     for (Answer& answer : quantify(model, targets, request_.options, runtime))
@@ -203,19 +219,15 @@ class FileJob {
     return found;
   }
 
-  /// If that is stopped or refused, so is the answer.
-  std::optional<Samples> sampled(const Model& model, Answer& answer, std::size_t targets_left) {
-    if (!request_.samples || !answer.refusal.empty()) return std::nullopt;
-    try {
-      Samples samples = sample(model, answer.target, *request_.samples, request_.options,
-                               for_part_of_time(1 / static_cast<double>(targets_left)));
-      answer.result.complete = answer.result.complete && samples.complete;
-      return samples;
-    } catch (const Error& error) {
-      if (error.kind() != Error::Kind::limit) throw;
-      answer.refusal = error.what();
-      return std::nullopt;
-    }
+  /// Draws the samples that were asked for, in that `part` of the time that is left, unless `samples` has
+  /// them already. They come before the count, since too many are refused at once. If they are stopped, they
+  /// are drawn again in the time that the count leaves.
+  template <class... Subject>
+  void draw(std::optional<Samples>& samples, double part, const Subject&... subject) const {
+    if (!request_.samples || (samples && samples->complete)) return;
+    Samples again = sample(subject..., *request_.samples, request_.options, for_part_of_time(part));
+    if (!samples || again.complete || again.models.size() > samples->models.size())
+      samples = std::move(again);
   }
 
   /// A result's text, with the importance and the samples if they were asked for.

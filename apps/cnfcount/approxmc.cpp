@@ -46,7 +46,7 @@ class ApproxMc {
   Estimate count(std::unique_ptr<Oracle> oracle) {
     // Each model costs a blocking clause. A formula with few models needs no room for a whole cell.
     const double model_bytes = 128 + 4.0 * task_.cnf.counted;
-    const double room = (task_.allowance.memory - task_.cnf.solver_bytes()) / model_bytes;
+    const double room = (task_.limits.memory - task_.cnf.solver_bytes()) / model_bytes;
     const auto few = static_cast<std::uint64_t>(std::ceil(std::min(schedule_.exact_below, room / 4 + 2)));
     const std::uint64_t found = oracle->count(0, 0, few);
     oracle.reset();
@@ -55,7 +55,7 @@ class ApproxMc {
     const unsigned workers =
         task_.workers(task_.cnf.solver_bytes() + 4 * schedule_.exact_below * model_bytes);
     threshold_ = static_cast<std::uint64_t>(std::ceil(schedule_.threshold));
-    task_.allowance.say(schedule_.chains, " chains with the threshold ", threshold_);
+    task_.limits.say(schedule_.chains, " chains with the threshold ", threshold_);
     task_.evidence.at_least(Wide::from_integer(found));
 
     std::vector<Wide> estimates(schedule_.chains);
@@ -90,7 +90,7 @@ class ApproxMc {
     if (task_.paper) {
       return small > most ? Wide(1, most) : Wide::from_integer(count(small, threshold_)).shifted(small);
     }
-    task_.allowance.say("chain ", index, " reaches the threshold with ", small - 1, " rows");
+    task_.limits.say("chain ", index, " reaches the threshold with ", small - 1, " rows");
     return Wide::from_integer(count(small - 1, ~std::uint64_t{0})).shifted(small - 1);
   }
 

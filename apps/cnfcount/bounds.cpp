@@ -37,7 +37,7 @@ class BoundsProver {
     if (8 * kDispersion < repetitions_) {
       cut_upper_bound(rows);
     } else {
-      task_.allowance.say("the variance condition of the upper bound needs 9 repetitions or more");
+      task_.limits.say("the variance condition of the upper bound needs 9 repetitions or more");
     }
   }
 
@@ -58,7 +58,7 @@ class BoundsProver {
     return core::log_sat_search(1, most_rows_, empty - 3, [&](std::int64_t rows) {
       const bool filled = test(rows, trials);
       if (filled) task_.evidence.at_least(Wide(1, rows - 2));
-      task_.allowance.say("lower bound: cells of ", rows, " rows are ", filled ? "filled" : "too empty");
+      task_.limits.say("lower bound: cells of ", rows, " rows are ", filled ? "filled" : "too empty");
       return !filled;
     });
   }
@@ -78,7 +78,7 @@ class BoundsProver {
         return matrix;
       });
       if (!filled) task_.evidence.at_most(Wide(1, rows + 1));
-      task_.allowance.say("upper bound: cells of ", rows, " rows are ", filled ? "filled" : "too empty");
+      task_.limits.say("upper bound: cells of ", rows, " rows are ", filled ? "filled" : "too empty");
       return !filled;
     });
   }

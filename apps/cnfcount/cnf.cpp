@@ -1,6 +1,6 @@
 #include "apps/cnfcount/cnf.hpp"
 
-#include "dnf/formula/flat_formula.hpp"
+#include "dnf/formula/compile.hpp"
 
 namespace dnfcount::cnf {
 namespace {
@@ -24,26 +24,27 @@ void append_renamed(dnf::CubeList& to, const dnf::CubeList& from, bool negate, c
 
 }  // namespace
 
-Cnf Cnf::of_clauses(const dnf::Problem& problem, core::Watch& watch) {
+Cnf Cnf::of_clauses(const dnf::Instance& instance, core::Watch& watch) {
   Cnf cnf;
-  dnf::VariableMap names(std::min<std::size_t>(problem.variables, 4 * problem.cubes.literals.size()));
+  dnf::VariableMap names(std::min<std::size_t>(instance.variables, 4 * instance.cubes.literals.size()));
   core::Pacer pacer(watch);
-  for (const dnf::CubeList* lines : {&problem.cubes, &problem.parities}) {
+  for (const dnf::CubeList* lines : {&instance.cubes, &instance.parities}) {
     for (const Literal literal : lines->literals) {
-      if (problem.is_shown(dnf::variable_of(literal))) names.insert(dnf::variable_of(literal));
+      if (instance.is_shown(dnf::variable_of(literal))) names.insert(dnf::variable_of(literal));
       pacer.step(4);
     }
   }
   cnf.counted = names.size();
   const auto rename = [&](Variable variable) { return names.insert(variable); };
-  append_renamed(cnf.clauses, problem.cubes, false, watch, rename);
-  append_renamed(cnf.parities, problem.parities, false, watch, rename);
+  append_renamed(cnf.clauses, instance.cubes, false, watch, rename);
+  append_renamed(cnf.parities, instance.parities, false, watch, rename);
   cnf.variables = names.size();
   return cnf;
 }
 
-Cnf Cnf::of_complement(const dnf::Problem& problem, core::Watch& watch) {
-  const dnf::FlatFormula formula(problem, watch);
+Cnf Cnf::of_complement(const dnf::Instance& instance, core::Watch& watch) {
+  const dnf::Formula compiled = dnf::compile(instance, {&dnf::Instance::kAnyCube, 1}, watch);
+  const dnf::Dnf& formula = compiled.dnf(watch);
   Cnf cnf{{}, formula.variables(), formula.variables()};
   append_renamed(cnf.clauses, formula.cubes(), true, watch, [](Variable variable) { return variable; });
   return cnf;

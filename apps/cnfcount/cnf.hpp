@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/watch.hpp"
-#include "dnf/formula/problem.hpp"
+#include "dnf/formula/instance.hpp"
 
 namespace dnfcount::cnf {
 
@@ -13,9 +13,9 @@ struct Cnf {
   dnf::CubeList parities = {};  ///< of the literals of each, an odd number hold
 
   /// The problem's lines as clauses. Variables that are in none are left out.
-  static Cnf of_clauses(const dnf::Problem& problem, core::Watch& watch);
+  static Cnf of_clauses(const dnf::Instance& instance, core::Watch& watch);
   /// The negation of a DNF problem, after its projection.
-  static Cnf of_complement(const dnf::Problem& problem, core::Watch& watch);
+  static Cnf of_complement(const dnf::Instance& instance, core::Watch& watch);
 
   /// MakeCopies: the conjunction of `copies` copies that share no variable.
   [[nodiscard]] Cnf power(std::uint32_t copies, core::Watch& watch) const;

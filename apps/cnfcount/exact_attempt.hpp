@@ -1,14 +1,19 @@
 #pragma once
 
+#include <optional>
+
 #include "apps/cnfcount/cnf.hpp"
-#include "dnf/engines/allowance.hpp"
-#include "dnf/formula/chance.hpp"
+#include "dnf/solve/request.hpp"
 
 namespace dnfcount::cnf {
 
-/// The share of all assignments that are models, if the exact engines find it within a small budget of work.
-/// Every variable has to be counted.
-std::optional<dnf::Chance> attempt_exactly(const Cnf& cnf, const dnf::Allowance& allowance,
-                                           core::Context& context);
+/// Adds a gate for each clause and each parity line to the instance, and returns the one that says that all
+/// hold.
+dnf::Literal add_clauses(dnf::Instance& instance, const dnf::CubeList& clauses,
+                         const dnf::CubeList& parities);
+
+/// The share of all assignments that satisfy `cnf`, which has no projection, if the exact engines of the
+/// `request` find it quickly.
+std::optional<dnf::Probability> attempt_exactly(const Cnf& cnf, dnf::Request request);
 
 }  // namespace dnfcount::cnf

@@ -43,7 +43,7 @@ dnf::Estimate count_by_sparsecount2(const CnfTask& task, std::unique_ptr<Oracle>
   const Cnf product = task.cnf.power(static_cast<std::uint32_t>(copies), task.context.watch());
   RowFamily family(product.counted, kLargestMean, kWeakDispersion);
   std::vector<std::int64_t> levels(repetitions(task, product));
-  task.allowance.say(copies, " copies and ", levels.size(), " repetitions");
+  task.limits.say(copies, " copies and ", levels.size(), " repetitions");
 
   std::atomic<std::int64_t> previous = 1;
   task.context.parallel(levels.size(), workers, [&](std::size_t i, unsigned) {

@@ -42,15 +42,15 @@ struct CnfTask {
   bool paper;
   BoundsSettings bounds;
   core::Random random;
-  const dnf::Allowance& allowance;
+  const dnf::Limits& limits;
   core::Context& context;
   Supervisor& supervisor;
   CountEvidence& evidence;
 
   /// How many solvers may run at once if each needs `bytes`. Throws LimitError if not even one fits.
   [[nodiscard]] unsigned workers(double bytes) const {
-    allowance.require_memory(bytes, "the SAT solver");
-    return static_cast<unsigned>(std::min<double>(context.threads(), allowance.memory / (bytes + 1)));
+    limits.require_memory(bytes, "the SAT solver");
+    return static_cast<unsigned>(std::min<double>(context.threads(), limits.memory / (bytes + 1)));
   }
 };
 

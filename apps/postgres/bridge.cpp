@@ -30,9 +30,8 @@ std::string& buffer() {
 DnfStatus status_of(const std::exception& error) {
   if (dynamic_cast<const sql::Cancelled*>(&error) != nullptr) return DNF_CANCELLED;
   const auto* known = dynamic_cast<const dnfcount::Error*>(&error);
-  const bool past_limit = known != nullptr ? known->kind() == dnfcount::Error::Kind::limit
-                                           : dynamic_cast<const core::LimitError*>(&error) != nullptr;
-  return past_limit ? DNF_PAST_LIMIT : DNF_BAD_ARGUMENT;
+  return known != nullptr && known->kind() == dnfcount::Error::Kind::limit ? DNF_PAST_LIMIT
+                                                                           : DNF_BAD_ARGUMENT;
 }
 
 /// Gives what `body` returns, or a zero if it throws.

@@ -23,7 +23,7 @@ void Aggregate::add_row(DnfStep step, Arguments arguments, const Cancellation& c
   if (step == DNF_ROW_WITHIN || step == DNF_ROW_SKETCHED) {
     const Parameters given{number_of(arguments[0], "epsilon"), number_of(arguments[1], "delta")};
     if (given != parameters_ || given.epsilon == 0) {
-      detail::check_options({given.epsilon, given.delta});
+      Options{given.epsilon, given.delta}.check();
       agree_on(given);
     }
     arguments = arguments.subspan(2);
@@ -106,8 +106,8 @@ DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Cancellatio
   const auto result = [&] {
     const Options options =
         parameters_.epsilon != 0 ? Options{parameters_.epsilon, parameters_.delta} : Options();
-    return merged ? detail::count_rows(std::move(*merged), options, on_host_thread(cancelled))
-                  : detail::count_rows(rows, options, on_host_thread(cancelled));
+    return detail::count_rows(merged ? *merged : rows, options, on_host_thread(cancelled),
+                              merged ? &*merged : nullptr);
   };
   switch (what) {
     case DNF_ALL:

@@ -83,17 +83,20 @@ Options options_of(Arguments values) {
   if (values.empty()) return {};
   if (values.size() != 2) throw core::UsageError("give both epsilon and delta, or neither");
   const Options options{number_of(values[0], "epsilon"), number_of(values[1], "delta")};
-  detail::check_options(options);
+  options.check();
   return options;
 }
 
 std::string message_of(const std::exception& error) {
-  const std::string_view message = error.what();
-  const std::size_t advice = message.rfind("; raise --");
-  if (advice == std::string_view::npos || message.find('"', advice) != std::string_view::npos)
-    return std::string(message);
-  return core::text(message.substr(0, advice),
-                    message.find("--epsilon", advice) != std::string_view::npos ? "; raise epsilon" : "");
+  const auto* known = dynamic_cast<const Error*>(&error);
+  if (known == nullptr) return error.what();
+  // SQL's functions take no other options.
+  return known->diagnosis().sentence([](Remedy remedy) {
+    return remedy == Remedy::raise_epsilon          ? "raise epsilon"
+           : remedy == Remedy::raise_delta          ? "raise delta"
+           : remedy == Remedy::count_without_sketch ? "use dnf_prob"
+                                                    : "";
+  });
 }
 
 }  // namespace dnfcount::sql

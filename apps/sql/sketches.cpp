@@ -1,6 +1,7 @@
 #include "apps/sql/sketches.hpp"
 
 #include "dnf/api/access.hpp"
+#include "dnf/api/call.hpp"
 
 namespace dnfcount::sql {
 

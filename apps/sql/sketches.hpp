@@ -1,7 +1,7 @@
 #pragma once
 
 #include "apps/sql/arguments.hpp"
-#include "dnf/api/sketch_state.hpp"
+#include "dnf/sketch/sketch_state.hpp"
 
 namespace dnfcount::sql {
 

@@ -1,58 +1,54 @@
 #pragma once
 
-// What the implementation of the public header shares with the apps in this tree.
+// What is inside the public header's classes, for its implementation and for the apps in this tree.
 
 #include <dnfcount/dnfcount.hpp>
+#include <unordered_set>
 
-#include "core/context.hpp"
 #include "core/error.hpp"
 #include "core/text.hpp"
-#include "dnf/formula/problem.hpp"
+#include "dnf/formula/instance.hpp"
+#include "dnf/io/named_model.hpp"
 #include "dnf/io/read_settings.hpp"
 
 namespace dnfcount {
 
 struct Formula::Data {
-  dnf::Problem problem;
+  dnf::Instance instance;
   double read_seconds = 0;
+};
+
+struct Model::Data {
+  dnf::NamedModel model;
+  std::vector<std::filesystem::path> files;  ///< by an Origin's number
+  double read_seconds = 0;
+  /// The names that added gates use, which are therefore no top gates.
+  std::unordered_set<std::string> inputs;
 };
 
 namespace detail {
 
 struct Access {
-  static const dnf::Problem& problem(const Formula& formula) { return formula.data_->problem; }
+  static const dnf::Instance& instance(const Formula& formula) { return formula.data_->instance; }
   static double read_seconds(const Formula& formula) { return formula.data_->read_seconds; }
-  static Formula wrap(dnf::Problem problem, double read_seconds = 0) {
+
+  static Formula wrap(dnf::Instance instance, double read_seconds = 0) {
     Formula formula;
-    *formula.data_ = {std::move(problem), read_seconds};
+    *formula.data_ = {std::move(instance), read_seconds};
     return formula;
   }
 };
 
-/// The watch and the context of one call.
-class Call {
- public:
-  /// Throws UsageError for a wrong `runtime`.
-  explicit Call(const Runtime& runtime);
-
-  [[nodiscard]] core::Context& context() { return context_; }
-  [[nodiscard]] core::Watch& watch() { return watch_; }
-
- private:
-  core::Watch watch_;
-  core::Context context_;
+struct ModelAccess {
+  using Data = Model::Data;
+  static Data& data(Model& model) { return *model.data_; }
+  static const Data& data(const Model& model) { return *model.data_; }
 };
-
-/// Throws UsageError if a value is out of range.
-void check_options(const Options& options);
 
 template <class... Parts>
 [[noreturn]] void reject(const Parts&... parts) {
-  throw Error(Error::Kind::input, core::text(parts...));
+  throw core::InputError(core::text(parts...));
 }
-
-/// Throws an input Error unless each is one of so many variables, or its negative.
-std::vector<dnf::Literal> checked_literals(std::uint32_t variables, std::span<const std::int32_t> numbers);
 
 dnf::ReadSettings settings_of(const ReadOptions& options);
 
@@ -60,21 +56,6 @@ dnf::ReadSettings settings_of(const ReadOptions& options);
 Formula read_file(const std::filesystem::path& path, const dnf::ReadSettings& settings,
                   const Runtime& runtime);
 
-/// Calls `body`, and throws the library's internal exceptions as the public Error.
-template <class Body>
-auto translating_errors(Body body) {
-  try {
-    return body();
-  } catch (const core::InputError& error) {
-    throw Error(Error::Kind::input, error.what(), error.line());
-  } catch (const core::UsageError& error) {
-    throw Error(Error::Kind::usage, error.what());
-  } catch (const core::LimitError& error) {
-    throw Error(Error::Kind::limit, error.what());
-  } catch (const core::Stopped& error) {
-    throw Error(Error::Kind::stopped, error.what());
-  }
-}
-
 }  // namespace detail
+
 }  // namespace dnfcount

@@ -1,8 +1,11 @@
 #include <cmath>
 
 #include "core/text.hpp"
-#include "dnf/api/access.hpp"
-#include "dnf/api/methods.hpp"
+#include "dnf/api/call.hpp"
+
+#include "core/error.hpp"
+#include "dnf/report/results.hpp"
+#include "dnf/solve/solver.hpp"
 
 namespace dnfcount {
 
@@ -10,6 +13,29 @@ std::string_view version() { return DNFCOUNT_VERSION; }
 
 namespace detail {
 namespace {
+
+using dnf::Source;
+
+struct MethodEntry {
+  Method method;
+  std::string_view name;
+  dnf::Strategy strategy;
+};
+
+/// In the order of the enumeration.
+constexpr std::array<MethodEntry, 7> kMethods = {{
+    {Method::automatic,
+     "auto",
+     {.sampling = true, .elimination = true, .search = true, .exact_bdds = true, .bdd_bounds = true}},
+    {Method::symbolic, "symbolic", {Source::symbolic, dnf::count_by_symbolic_hashing}},
+    {Method::elimination, "elimination", {Source::elimination, dnf::count_by_elimination}},
+    {Method::sampling, "sampling", {.source = Source::sampling, .sampling = true}},
+    {Method::klm, "klm", {Source::klm, dnf::count_by_klm}},
+    {Method::exact, "exact", {.search = true, .exact_bdds = true}},
+    {Method::diagram, "diagram", {.exact_bdds = true, .bdd_bounds = true}},
+}};
+
+const MethodEntry& entry_of(Method method) { return kMethods.at(static_cast<std::size_t>(method)); }
 
 template <class... Parts>
 void require(bool condition, const Parts&... parts) {
@@ -32,22 +58,48 @@ core::Watch::Observer observer_of(const Runtime& runtime) {
 
 }  // namespace
 
-void check_options(const Options& options) {
-  constexpr double kLeastDelta =
-      1e-200;  // its shares, and the binomial tails beside them, stay far from underflow
-  require(options.epsilon > 0 && options.epsilon <= 1, "epsilon must be above 0 and at most 1, not ",
-          options.epsilon);
-  require(options.delta > 0 && options.delta < 1, "delta must be above 0 and below 1, not ", options.delta);
-  require(options.delta >= kLeastDelta, "delta must be at least ", kLeastDelta,
-          "; for certainty, use the method exact");
-  require(options.memory_limit_mib > 0, "the memory limit must be at least 1 MiB");
-  require(!options.paper || options.method == Method::symbolic || options.method == Method::elimination,
-          "the published schedule (--paper) needs the method symbolic or elimination");
+Call::Call(const Runtime& runtime, std::string_view phase)
+    : runtime_(runtime),
+      watch_(runtime.stop, runtime.timeout, observer_of(runtime)),
+      context_(core::choose_isa(runtime.isa), runtime.threads, watch_) {
+  watch_.begin(phase);
 }
 
-Call::Call(const Runtime& runtime)
-    : watch_(runtime.stop, runtime.timeout, observer_of(runtime)),
-      context_(core::choose_isa(runtime.isa), runtime.threads, watch_) {}
+dnf::Request Call::request(const Options& options) {
+  options.check();
+  return {context_,
+          {static_cast<double>(options.memory_limit_mib) * 0x1p20, runtime_.log},
+          entry_of(options.method).strategy,
+          solver_epsilon(options),
+          core::Random(options.seed),
+          options.paper};
+}
+
+Result blank_result(const dnf::Instance& instance, const Options& options, double read_seconds) {
+  Result result = Result::unknown(options);
+  result.weighted = !instance.weights.empty();
+  result.projected = instance.shown.has_value();
+  result.variables = instance.variables;
+  result.cubes = instance.stated_cubes;
+  result.read_seconds = read_seconds;
+  return result;
+}
+
+Result count_literal(const dnf::Instance& instance, dnf::Literal literal, const Options& options, Call& call,
+                     double read_seconds) {
+  const double start = call.watch().seconds();
+  const dnf::Target target = dnf::Target::of(literal);
+  const dnf::Outcome outcome =
+      std::move(dnf::count(instance, {&target, 1}, call.request(options), options.delta).front());
+  if (outcome.refusal) throw core::LimitError(outcome.refusal->diagnosis());
+  Result result = blank_result(instance, options, read_seconds);
+  // Cubes can hold even where they weigh nothing.
+  if (literal == dnf::Instance::kAnyCube && instance.gates.empty())
+    result.satisfiable = instance.cubes.size() > 0;
+  conclude(result, outcome.bounds, instance.scale(), options);
+  result.count_seconds = call.watch().seconds() - start;
+  return result;
+}
 
 }  // namespace detail
 
@@ -63,17 +115,25 @@ std::span<const Method> all_methods() {
 std::string_view method_name(Method method) { return detail::entry_of(method).name; }
 
 void Options::check() const {
-  detail::translating_errors([&] { detail::check_options(*this); });
+  using detail::require;
+  constexpr double kLeastDelta =
+      1e-200;  // its shares, and the binomial tails beside them, stay far from underflow
+  require(epsilon > 0 && epsilon <= 1, "epsilon must be above 0 and at most 1, not ", epsilon);
+  require(delta > 0 && delta < 1, "delta must be above 0 and below 1, not ", delta);
+  if (delta < kLeastDelta)
+    throw core::UsageError({core::text("delta must be at least ", kLeastDelta),
+                            {Remedy::raise_delta, Remedy::use_exact_method}});
+  require(memory_limit_mib > 0, "the memory limit must be at least 1 MiB");
+  require(!paper || method == Method::symbolic || method == Method::elimination,
+          "the paper's schedule needs the method symbolic or elimination");
 }
 
 Runtime Runtime::resolved() const {
-  return detail::translating_errors([&] {
-    detail::Call call(*this);
-    Runtime copy = *this;
-    copy.threads = call.context().threads();
-    copy.isa = name(call.context().isa());
-    return copy;
-  });
+  detail::Call call(*this);
+  Runtime copy = *this;
+  copy.threads = call.context().threads();
+  copy.isa = name(call.context().isa());
+  return copy;
 }
 
 }  // namespace dnfcount

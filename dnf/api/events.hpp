@@ -8,10 +8,10 @@
 
 namespace dnfcount::detail {
 
-/// The probability that some row holds.
-Result count_rows(const dnf::Rows& rows, const Options& options, const Runtime& runtime);
-/// The same, but the rows are freed once they are encoded, so that the count can use their memory.
-Result count_rows(dnf::Rows&& rows, const Options& options, const Runtime& runtime);
+/// The probability that some row holds. If `freed` is given, those rows are freed once these are encoded, so
+/// that the count can use their memory.
+Result count_rows(const dnf::Rows& rows, const Options& options, const Runtime& runtime,
+                  dnf::Rows* freed = nullptr);
 
 /// As dnfcount::probability_given.
 Result count_given(std::string_view event, std::string_view condition, const Options& options,

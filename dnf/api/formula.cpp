@@ -3,6 +3,7 @@
 
 #include "core/text.hpp"
 #include "dnf/api/access.hpp"
+#include "dnf/api/call.hpp"
 #include "dnf/formula/cube_cleaner.hpp"
 #include "dnf/io/file_source.hpp"
 #include "dnf/io/open_file.hpp"
@@ -11,40 +12,26 @@
 namespace dnfcount {
 namespace {
 
-using detail::checked_literals;
 using detail::reject;
+using dnf::checked_literal;
+using dnf::checked_literals;
 
-dnf::Literal checked_literal(std::uint32_t variables, std::int64_t number) {
-  if (number == 0 || std::abs(number) > variables) {
-    reject("there is no variable ", std::abs(number), "; they count from 1 to ", variables);
-  }
-  return dnf::from_dimacs(number);
-}
-
-void weigh(dnf::Problem& problem, std::uint32_t variable, const core::Wide& positive,
+void weigh(dnf::Instance& instance, std::uint32_t variable, const core::Wide& positive,
            const core::Wide& negative) {
-  const dnf::Literal literal = checked_literal(problem.variables, variable);
-  if (problem.weights.has(dnf::variable_of(literal))) reject("variable ", variable, " has weights already");
-  if (problem.gates.has(dnf::variable_of(literal)))
+  const dnf::Literal literal = checked_literal(instance.variables, variable);
+  if (instance.weights.has(dnf::variable_of(literal))) reject("variable ", variable, " has weights already");
+  if (instance.gates.has(dnf::variable_of(literal)))
     reject("variable ", variable, " is a gate, so it has no weights");
-  problem.weights.add(literal, {positive, std::nullopt}, 0);
-  problem.weights.add(dnf::negation(literal), {negative, std::nullopt}, 0);
+  instance.weights.add(literal, {positive, std::nullopt}, 0);
+  instance.weights.add(dnf::negation(literal), {negative, std::nullopt}, 0);
 }
 
 Formula read_source(dnf::ByteSource& source, const dnf::ReadSettings& settings, detail::Call& call) {
-  dnf::Problem problem = dnf::read_problem(source, settings, call.context());
-  return detail::Access::wrap(std::move(problem), call.watch().seconds());
+  dnf::Instance instance = dnf::read_instance(source, settings, call.context());
+  return detail::Access::wrap(std::move(instance), call.watch().seconds());
 }
 
 }  // namespace
-
-std::vector<dnf::Literal> detail::checked_literals(std::uint32_t variables,
-                                                   std::span<const std::int32_t> numbers) {
-  std::vector<dnf::Literal> literals;
-  literals.reserve(numbers.size());
-  for (const std::int32_t number : numbers) literals.push_back(checked_literal(variables, number));
-  return literals;
-}
 
 dnf::ReadSettings detail::settings_of(const ReadOptions& options) {
   return {options.as_dnf ? dnf::Format::either : dnf::Format::dnf, options.ignore_header, options.warning};
@@ -52,19 +39,17 @@ dnf::ReadSettings detail::settings_of(const ReadOptions& options) {
 
 Formula detail::read_file(const std::filesystem::path& path, const dnf::ReadSettings& settings,
                           const Runtime& runtime) {
-  return translating_errors([&] {
-    Call call(runtime);
-    const dnf::OpenFile file(path);
-    dnf::FileSource source(file.descriptor(), call.context());
-    return read_source(source, settings, call);
-  });
+  Call call(runtime);
+  const dnf::OpenFile file(path);
+  dnf::FileSource source(file.descriptor(), call.context());
+  return read_source(source, settings, call);
 }
 
 Formula::Formula(std::uint32_t variables) : data_(std::make_unique<Data>()) {
   if (variables > dnf::kMaxVariables) {
     reject("there can be at most ", dnf::kMaxVariables, " variables, not ", variables);
   }
-  data_->problem.variables = variables;
+  data_->instance.variables = variables;
 }
 
 Formula::Formula(Formula&& other) noexcept = default;
@@ -76,30 +61,22 @@ Formula Formula::read(const std::filesystem::path& path, const ReadOptions& opti
 }
 
 Formula Formula::parse(std::string_view contents, const ReadOptions& options, const Runtime& runtime) {
-  return detail::translating_errors([&] {
-    detail::Call call(runtime);
-    dnf::MemorySource source(contents);
-    return read_source(source, detail::settings_of(options), call);
-  });
+  detail::Call call(runtime);
+  dnf::MemorySource source(contents);
+  return read_source(source, detail::settings_of(options), call);
 }
 
 void Formula::add_cube(std::span<const std::int32_t> literals) {
-  dnf::Problem& problem = data_->problem;
-  if (problem.stated_cubes == dnf::kMaxCubes) reject("there can be at most ", dnf::kMaxCubes, " cubes");
-  std::vector<dnf::Literal> cube = checked_literals(problem.variables, literals);
-  core::Watch endless;
-  const std::optional<std::size_t> size = dnf::CubeCleaner(endless).clean(cube);
-  if (size) problem.cubes.push_back({cube.data(), *size});
-  ++problem.stated_cubes;
+  std::vector<dnf::Literal> cube = checked_literals(variables(), literals);
+  data_->instance.add_cube(cube);
 }
 
 void Formula::add_gate(std::uint32_t variable, std::uint32_t least, std::span<const std::int32_t> literals) {
-  dnf::Problem& problem = data_->problem;
-  const dnf::Variable gate = dnf::variable_of(checked_literal(problem.variables, variable));
-  if (problem.shown) reject("a formula with a projection cannot have gates");
-  if (problem.weights.has(gate)) reject("variable ", variable, " has weights, so it cannot be a gate");
-  detail::translating_errors(
-      [&] { problem.gates.add(gate, least, checked_literals(problem.variables, literals), 0); });
+  dnf::Instance& instance = data_->instance;
+  const dnf::Variable gate = dnf::variable_of(checked_literal(instance.variables, variable));
+  if (instance.shown) reject("a formula with a projection cannot have gates");
+  if (instance.weights.has(gate)) reject("variable ", variable, " has weights, so it cannot be a gate");
+  instance.gates.add(gate, least, checked_literals(instance.variables, literals), 0);
 }
 
 void Formula::set_weights(std::uint32_t variable, double positive, double negative) {
@@ -108,26 +85,26 @@ void Formula::set_weights(std::uint32_t variable, double positive, double negati
     reject("weights must be finite, 0 or more, and not both 0; variable ", variable, " was given ", positive,
            " and ", negative);
   }
-  weigh(data_->problem, variable, core::Wide(positive), core::Wide(negative));
+  weigh(data_->instance, variable, core::Wide(positive), core::Wide(negative));
 }
 
 void Formula::set_probability(std::uint32_t variable, double probability) {
   if (!(probability >= 0 && probability <= 1)) {
     reject("a probability must be from 0 to 1; variable ", variable, " was given ", probability);
   }
-  weigh(data_->problem, variable, core::Wide(probability), core::Wide::complement(probability));
+  weigh(data_->instance, variable, core::Wide(probability), core::Wide::complement(probability));
 }
 
 void Formula::project_on(std::span<const std::uint32_t> variables) {
-  dnf::Problem& problem = data_->problem;
-  for (const std::uint32_t variable : variables) checked_literal(problem.variables, variable);
-  if (!problem.gates.empty()) reject("a formula with gates cannot have a projection");
-  if (!problem.shown) problem.shown.emplace();
-  for (const std::uint32_t variable : variables) problem.shown->insert(variable - 1);
+  dnf::Instance& instance = data_->instance;
+  for (const std::uint32_t variable : variables) checked_literal(instance.variables, variable);
+  if (!instance.gates.empty()) reject("a formula with gates cannot have a projection");
+  if (!instance.shown) instance.shown.emplace();
+  for (const std::uint32_t variable : variables) instance.shown->insert(variable - 1);
 }
 
-std::uint32_t Formula::variables() const { return data_->problem.variables; }
+std::uint32_t Formula::variables() const { return data_->instance.variables; }
 
-std::uint64_t Formula::cubes() const { return data_->problem.stated_cubes; }
+std::uint64_t Formula::cubes() const { return data_->instance.stated_cubes; }
 
 }  // namespace dnfcount

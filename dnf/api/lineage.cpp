@@ -1,4 +1,5 @@
 #include "dnf/api/access.hpp"
+#include "dnf/api/call.hpp"
 #include "dnf/api/events.hpp"
 #include "dnf/lineage/encoding.hpp"
 #include "dnf/lineage/key.hpp"
@@ -6,20 +7,18 @@
 
 namespace dnfcount {
 
-using detail::translating_errors;
-
 namespace {
 
 std::string named_event(std::string_view relation, std::string_view key,
                         std::optional<std::string_view> alternative, double probability) {
   std::string event;
-  translating_errors([&] { dnf::write_named_event(event, relation, key, alternative, probability); });
+  dnf::write_named_event(event, relation, key, alternative, probability);
   return event;
 }
 
 std::string combined(std::span<const std::string_view> events, std::size_t least) {
   core::Watch endless;
-  return translating_errors([&] { return dnf::combine_events(events, least, endless); });
+  return dnf::combine_events(events, least, endless);
 }
 
 std::vector<std::string_view> bytes_of_events(std::span<const Event> events) {
@@ -33,9 +32,7 @@ std::vector<std::string_view> bytes_of_events(std::span<const Event> events) {
 
 Key Key::integer(std::int64_t value) { return Key(dnf::integer_key(value)); }
 
-Key Key::real(double value) {
-  return translating_errors([&] { return Key(dnf::real_key(value)); });
-}
+Key Key::real(double value) { return Key(dnf::real_key(value)); }
 
 Key Key::text(std::string_view text) { return Key(dnf::bytes_key(dnf::KeyKind::text, text)); }
 
@@ -48,7 +45,7 @@ Key Key::uuid(std::span<const std::uint8_t, 16> bytes) {
 Key Key::columns(std::span<const Key> keys) {
   std::vector<std::string> columns;
   for (const Key& key : keys) columns.push_back(key.bytes_);
-  return translating_errors([&] { return blob(dnf::columns_blob(columns)); });
+  return blob(dnf::columns_blob(columns));
 }
 
 Event Event::certain() { return Event(std::string(dnf::kCertainEvent)); }
@@ -65,7 +62,7 @@ Event Event::choice(std::string_view relation, const Key& key, const Key& altern
 
 Event Event::from_bytes(std::string_view bytes) {
   if (bytes.starts_with(dnf::kNestedEvent)) return Event(combined({&bytes, 1}, 1));
-  return translating_errors([&] { return Event(dnf::canonical_conjunction(bytes)); });
+  return Event(dnf::canonical_conjunction(bytes));
 }
 
 Event Event::at_least(std::size_t least, std::span<const Event> events) {
@@ -74,14 +71,14 @@ Event Event::at_least(std::size_t least, std::span<const Event> events) {
 
 Event Event::operator!() const {
   core::Watch endless;
-  return translating_errors([&] { return Event(dnf::negate_event(bytes_, endless)); });
+  return Event(dnf::negate_event(bytes_, endless));
 }
 
 Event& Event::operator&=(const Event& other) {
   if (bytes_.starts_with(dnf::kNestedEvent) || other.bytes_.starts_with(dnf::kNestedEvent)) {
     bytes_ = combined(std::array{bytes(), other.bytes()}, 2);
   } else if (&other != this) {
-    translating_errors([&] { dnf::conjoin_events(bytes_, other.bytes_); });
+    dnf::conjoin_events(bytes_, other.bytes_);
   }
   return *this;
 }
@@ -93,19 +90,16 @@ Event& Event::operator|=(const Event& other) {
 
 Result probability_given(const Event& event, const Event& condition, const Options& options,
                          const Runtime& runtime) {
-  return translating_errors(
-      [&] { return detail::count_given(event.bytes(), condition.bytes(), options, runtime); });
+  return detail::count_given(event.bytes(), condition.bytes(), options, runtime);
 }
 
 Importance importance(const Event& event, const Options& options, const Runtime& runtime) {
-  return translating_errors([&] {
-    dnf::Rows rows;
-    rows.add(std::array{event.bytes()});
-    Importance found = detail::rank_rows(rows, options, runtime);
-    for (EventImportance& entry : found.events)
-      entry.name = rows.events().name(std::exchange(entry.variable, 0)).describe();
-    return found;
-  });
+  dnf::Rows rows;
+  rows.add(std::array{event.bytes()});
+  Importance found = detail::rank_rows(rows, options, runtime);
+  for (EventImportance& entry : found.events)
+    entry.name = rows.events().name(std::exchange(entry.variable, 0)).describe();
+  return found;
 }
 
 struct Lineage::Data {
@@ -117,22 +111,19 @@ Lineage::Lineage(Lineage&& other) noexcept = default;
 Lineage& Lineage::operator=(Lineage&& other) noexcept = default;
 Lineage::~Lineage() = default;
 
-void Lineage::add_row(std::span<const Event> events) {
-  translating_errors([&] { data_->rows.add(bytes_of_events(events)); });
-}
+void Lineage::add_row(std::span<const Event> events) { data_->rows.add(bytes_of_events(events)); }
 
 void Lineage::merge(const Lineage& other) {
   core::Watch endless;
-  if (&other != this) translating_errors([&] { data_->rows.merge(other.data_->rows, endless); });
+  if (&other != this) data_->rows.merge(other.data_->rows, endless);
 }
 
 Formula Lineage::formula(const Runtime& runtime) const {
-  return translating_errors(
-      [&] { return detail::Access::wrap(dnf::encode(data_->rows, detail::Call(runtime).watch()).problem); });
+  return detail::Access::wrap(dnf::encode(data_->rows, detail::Call(runtime).watch()).instance);
 }
 
 std::string Lineage::text(const Runtime& runtime) const {
-  return translating_errors([&] { return dnf::lineage_text(data_->rows, detail::Call(runtime).watch()); });
+  return dnf::lineage_text(data_->rows, detail::Call(runtime).watch());
 }
 
 }  // namespace dnfcount

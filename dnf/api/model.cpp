@@ -1,7 +1,7 @@
 // Building and changing a Model.
 
 #include "core/text.hpp"
-#include "dnf/api/model_data.hpp"
+#include "dnf/api/access.hpp"
 #include "dnf/io/unicode.hpp"
 
 namespace dnfcount {
@@ -9,7 +9,7 @@ namespace {
 
 using detail::reject;
 
-dnf::Distribution::Pair checked_pair(std::string_view name, double probability) {
+dnf::ProbabilityPair checked_pair(std::string_view name, double probability) {
   if (!(probability >= 0 && probability <= 1)) {
     reject("a probability must be from 0 to 1; ", dnf::quoted_name(name), " was given ", probability);
   }
@@ -23,24 +23,6 @@ void require_new(const dnf::NamedModel& model, std::string_view name) {
 
 }  // namespace
 
-// A private name may be shortened to any of its endings that no other has.
-const std::pair<const std::string, dnf::NamedModel::Named>& detail::find_name(const dnf::NamedModel& model,
-                                                                              std::string_view name) {
-  if (const auto found = model.names.find(std::string(name)); found != model.names.end()) return *found;
-  const std::string ending = core::text(".", name);
-  std::vector<std::string_view> near;
-  for (const auto& [known, named] : model.names) {
-    if (known.ends_with(ending)) near.push_back(known);
-  }
-  if (near.empty()) reject("the model has no event or gate ", dnf::quoted_name(name));
-  std::sort(near.begin(), near.end());
-  if (near.size() > 1) {
-    reject(dnf::quoted_name(name), " could be ", dnf::quoted_name(near[0]), " or ", dnf::quoted_name(near[1]),
-           "; write it in full");
-  }
-  return *model.names.find(std::string(near[0]));
-}
-
 Model::Model() : data_(std::make_unique<Data>()) {}
 Model::Model(Model&& other) noexcept = default;
 Model& Model::operator=(Model&& other) noexcept = default;
@@ -49,8 +31,8 @@ Model::~Model() = default;
 void Model::add_event(std::string_view name, double probability, std::string_view label) {
   dnf::NamedModel& model = data_->model;
   require_new(model, name);
-  const dnf::Distribution::Pair pair = checked_pair(name, probability);
-  const dnf::Literal event = detail::translating_errors([&] { return model.network.event(pair); });
+  const dnf::ProbabilityPair pair = checked_pair(name, probability);
+  const dnf::Literal event = model.instance.add_event(pair);
   model.names.emplace(name, dnf::NamedModel::Named{dnf::variable_of(event), std::string(label)});
   ++model.events;
 }
@@ -66,24 +48,29 @@ void Model::add_gate(std::string_view name, std::size_t least, std::span<const I
       reject("the input ", dnf::quoted_name(input.name), " is not defined; add it before the gate");
     literals.push_back(dnf::make_literal(found->second.node, input.negated));
   }
-  const dnf::Literal gate =
-      detail::translating_errors([&] { return model.network.at_least(least, literals); });
+  const dnf::Literal gate = model.instance.at_least(least, literals);
   model.names.emplace(name, dnf::NamedModel::Named{dnf::variable_of(gate), std::string(label)});
-  model.targets.push_back({std::string(name), std::string(label), {{core::Wide(1), gate}}});
+  model.instance.targets.push_back({{{core::Wide(1), gate}}, std::string(name), std::string(label)});
   for (const Input& input : inputs) data_->inputs.emplace(input.name);
 }
 
 void Model::set_probability(std::string_view name, double probability) {
-  const auto& [full_name, named] = detail::find_name(data_->model, name);
-  if (named.is_house_event && probability != 0 && probability != 1) {
+  const auto& [full_name, named] = data_->model.find(name);
+  if (data_->model.instance.is_house_event(named.node) && probability != 0 && probability != 1) {
     reject(dnf::quoted_name(full_name), " is a house event, which is false or true; give it 0 or 1");
   }
   data_->model.set(named.node, checked_pair(name, probability));
 }
 
+std::vector<std::string> Model::targets(std::span<const std::string> names) const {
+  std::vector<std::string> full;
+  for (dnf::Target& target : data_->model.find_targets(names)) full.push_back(std::move(target.name));
+  return full;
+}
+
 std::vector<std::string> Model::targets() const {
   std::vector<std::string> names;
-  for (const dnf::NamedModel::Target& target : data_->model.targets) {
+  for (const dnf::Target& target : data_->model.instance.targets) {
     if (!data_->inputs.contains(target.name)) names.push_back(target.name);
   }
   return names;

@@ -2,7 +2,8 @@
 
 #include <cmath>
 
-#include "dnf/api/model_data.hpp"
+#include "dnf/api/access.hpp"
+#include "dnf/api/call.hpp"
 #include "dnf/api/sketch.hpp"
 #include "dnf/io/file_source.hpp"
 #include "dnf/io/model_reader.hpp"
@@ -20,9 +21,9 @@ auto blaming(Paths paths, std::size_t file, Body body) {
   try {
     return body();
   } catch (const dnf::SourceError& error) {
-    throw FileError(error.what(), paths[error.file()], error.line());
+    throw FileError(error.diagnosis(), paths[error.file()], error.line());
   } catch (const core::InputError& error) {
-    throw FileError(error.what(), paths[file], error.line());
+    throw FileError(error.diagnosis(), paths[file], error.line());
   }
 }
 
@@ -64,34 +65,30 @@ void ModelOptions::check() const {
 }
 
 Model Model::read(Paths paths, const ModelOptions& options, const Runtime& runtime) {
-  return detail::translating_errors([&] {
-    detail::Call call(runtime);
-    begin(paths.size(), options, call);
-    dnf::ModelReader reader(call.watch());
-    for (std::size_t file = 0; file < paths.size(); ++file) {
-      with_text(paths, file, call, [&](dnf::TextSource& text) { reader.add(text); });
-    }
-    return finish(reader, paths, options, call);
-  });
+  detail::Call call(runtime);
+  begin(paths.size(), options, call);
+  dnf::ModelReader reader(call.watch());
+  for (std::size_t file = 0; file < paths.size(); ++file) {
+    with_text(paths, file, call, [&](dnf::TextSource& text) { reader.add(text); });
+  }
+  return finish(reader, paths, options, call);
 }
 
 Model Model::parse(std::span<const std::string_view> contents, const ModelOptions& options,
                    const Runtime& runtime) {
-  return detail::translating_errors([&] {
-    detail::Call call(runtime);
-    begin(contents.size(), options, call);
-    dnf::ModelReader reader(call.watch());
-    std::vector<std::filesystem::path> names;
-    for (const std::string_view content : contents) {
-      names.emplace_back(core::text(names.size()));
-      blaming(names, names.size() - 1, [&] {
-        dnf::MemorySource source(content);
-        dnf::TextSource text(source, call.watch());
-        reader.add(text);
-      });
-    }
-    return finish(reader, names, options, call);
-  });
+  detail::Call call(runtime);
+  begin(contents.size(), options, call);
+  dnf::ModelReader reader(call.watch());
+  std::vector<std::filesystem::path> names;
+  for (const std::string_view content : contents) {
+    names.emplace_back(core::text(names.size()));
+    blaming(names, names.size() - 1, [&] {
+      dnf::MemorySource source(content);
+      dnf::TextSource text(source, call.watch());
+      reader.add(text);
+    });
+  }
+  return finish(reader, names, options, call);
 }
 
 std::variant<Formula, Model> read_any(Paths paths, const ReadOptions& for_formula,
@@ -106,19 +103,17 @@ std::variant<Formula, Model> read_any(Paths paths, const ReadOptions& for_formul
 AnyInput read_input(Paths paths, const ReadOptions& for_formula, const ModelOptions& for_model,
                     const Runtime& runtime) {
   if (paths.size() != 1) return Model::read(paths, for_model, runtime);
-  return detail::translating_errors([&] {
-    detail::Call call(runtime);
-    begin(1, for_model, call);
-    return with_text(paths, 0, call, [&](dnf::TextSource& text) -> AnyInput {
-      if (std::optional<Sketch> sketch = detail::load_sketch(text, call.watch())) return std::move(*sketch);
-      if (!text.is_xml()) {
-        dnf::Problem problem = dnf::read_problem(text, detail::settings_of(for_formula), call.context());
-        return detail::Access::wrap(std::move(problem), call.watch().seconds());
-      }
-      dnf::ModelReader reader(call.watch());
-      reader.add(text);
-      return finish(reader, paths, for_model, call);
-    });
+  detail::Call call(runtime);
+  begin(1, for_model, call);
+  return with_text(paths, 0, call, [&](dnf::TextSource& text) -> AnyInput {
+    if (std::optional<Sketch> sketch = detail::load_sketch(text, call.watch())) return std::move(*sketch);
+    if (!text.is_xml()) {
+      dnf::Instance instance = dnf::read_instance(text, detail::settings_of(for_formula), call.context());
+      return detail::Access::wrap(std::move(instance), call.watch().seconds());
+    }
+    dnf::ModelReader reader(call.watch());
+    reader.add(text);
+    return finish(reader, paths, for_model, call);
   });
 }
 

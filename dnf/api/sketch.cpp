@@ -2,6 +2,8 @@
 
 #include "dnf/api/sketch.hpp"
 
+#include "dnf/api/access.hpp"
+#include "dnf/api/call.hpp"
 #include "dnf/io/file_source.hpp"
 #include "dnf/io/open_file.hpp"
 #include "dnf/io/reader.hpp"
@@ -11,7 +13,6 @@ namespace dnfcount {
 namespace {
 
 using detail::SketchState;
-using detail::translating_errors;
 
 void flush_now(SketchState& state, const Runtime& runtime) { state.flush(detail::Call(runtime).context()); }
 
@@ -25,22 +26,22 @@ SketchState flushed(SketchState state, const Runtime& runtime) {
 SketchState stream(dnf::TextSource& text, const Options& options, const ReadOptions& reading,
                    detail::Call& call) {
   if (text.is_xml())
-    throw core::InputError(
-        "a sketch takes only flat, numbered cubes, and this is a model with names; count it without --stream",
-        1);
+    throw core::InputError({"a sketch takes only flat, numbered cubes, and this is a model with names",
+                            {Remedy::count_without_sketch}},
+                           1);
   std::optional<SketchState> state;
   std::uint64_t cubes = 0;
   const auto warning = [&](std::string_view message) {
     if (reading.warning) reading.warning(0, message);
   };
   dnf::ReadSettings settings = detail::settings_of(reading);
-  settings.drain = [&](const dnf::Problem& problem, double to_come) {
-    if (!state) state.emplace(options, problem);
-    if (problem.cubes.size() > 0) state->add_cubes(problem.cubes, to_come, warning, call.context());
-    cubes = problem.stated_cubes;
+  settings.drain = [&](const dnf::Instance& instance, double to_come) {
+    if (!state) state.emplace(options, instance);
+    if (instance.cubes.size() > 0) state->add_cubes(instance.cubes, to_come, warning, call.context());
+    cubes = instance.stated_cubes;
   };
   try {
-    dnf::read_problem(text, settings, call.context());
+    dnf::read_instance(text, settings, call.context());
   } catch (const core::Stopped&) {
     if (!state) throw;
     state->note_stopped();
@@ -60,19 +61,14 @@ std::optional<Sketch> detail::load_sketch(dnf::TextSource& text, core::Watch& wa
 
 Sketch::Sketch(std::unique_ptr<Data> data) : data_(std::move(data)) {}
 
-Sketch::Sketch(const Options& options)
-    : Sketch(translating_errors([&] { return detail::SketchAccess::wrap(SketchState(options)); })) {}
+Sketch::Sketch(const Options& options) : Sketch(detail::SketchAccess::wrap(SketchState(options))) {}
 
 Sketch::Sketch(const Formula& formula, const Options& options, const Runtime& runtime)
-    : Sketch(translating_errors([&] {
-        return detail::SketchAccess::wrap({options, detail::Access::problem(formula)});
-      })) {
-  translating_errors([&] {
-    detail::Call call(runtime);
-    const dnf::Problem& problem = detail::Access::problem(formula);
-    if (problem.cubes.size() > 0) data_->state.add_cubes(problem.cubes, 0, nullptr, call.context());
-    data_->state.note_read(problem.stated_cubes, call.watch().seconds());
-  });
+    : Sketch(detail::SketchAccess::wrap({options, detail::Access::instance(formula)})) {
+  detail::Call call(runtime);
+  const dnf::Instance& instance = detail::Access::instance(formula);
+  if (instance.cubes.size() > 0) data_->state.add_cubes(instance.cubes, 0, nullptr, call.context());
+  data_->state.note_read(instance.stated_cubes, call.watch().seconds());
 }
 
 Sketch::Sketch(Sketch&& other) noexcept = default;
@@ -81,55 +77,45 @@ Sketch::~Sketch() = default;
 
 Sketch Sketch::read(const std::filesystem::path& path, const Options& options, const ReadOptions& reading,
                     const Runtime& runtime) {
-  return translating_errors([&] {
-    detail::Call call(runtime);
-    const dnf::OpenFile file(path);
-    dnf::FileSource source(file.descriptor(), call.context());
-    dnf::TextSource text(source, call.watch());
-    if (std::optional<Sketch> stored = detail::load_sketch(text, call.watch())) return std::move(*stored);
-    return detail::SketchAccess::wrap(stream(text, options, reading, call));
-  });
+  detail::Call call(runtime);
+  const dnf::OpenFile file(path);
+  dnf::FileSource source(file.descriptor(), call.context());
+  dnf::TextSource text(source, call.watch());
+  if (std::optional<Sketch> stored = detail::load_sketch(text, call.watch())) return std::move(*stored);
+  return detail::SketchAccess::wrap(stream(text, options, reading, call));
 }
 
 Sketch Sketch::from_bytes(std::string_view bytes) {
-  return translating_errors([&] { return detail::SketchAccess::wrap(SketchState::from_bytes(bytes)); });
+  return detail::SketchAccess::wrap(SketchState::from_bytes(bytes));
 }
 
 void Sketch::add_cube(std::span<const std::int32_t> literals, const Runtime& runtime) {
-  translating_errors([&] {
-    data_->state.add_cube(literals);
-    if (data_->state.batch_is_due()) flush_now(data_->state, runtime);
-  });
+  data_->state.add_cube(literals);
+  if (data_->state.batch_is_due()) flush_now(data_->state, runtime);
 }
 
 void Sketch::add_row(std::span<const Event> events, const Runtime& runtime) {
   std::vector<std::string_view> views;
   for (const Event& event : events) views.push_back(event.bytes());
-  translating_errors([&] {
-    data_->state.add_row(views);
-    if (data_->state.batch_is_due()) flush_now(data_->state, runtime);
-  });
+  data_->state.add_row(views);
+  if (data_->state.batch_is_due()) flush_now(data_->state, runtime);
 }
 
 void Sketch::merge(const Sketch& other, const Runtime& runtime) {
-  translating_errors([&] { data_->state.merge(flushed(other.data_->state, runtime)); });
+  data_->state.merge(flushed(other.data_->state, runtime));
 }
 
 Options Sketch::options() const { return data_->state.options(); }
 
 bool Sketch::complete() const { return data_->state.complete(); }
 
-Result Sketch::estimate(const Runtime& runtime) const {
-  return translating_errors([&] { return flushed(data_->state, runtime).estimate(); });
-}
+Result Sketch::estimate(const Runtime& runtime) const { return flushed(data_->state, runtime).estimate(); }
 
-std::string Sketch::bytes(const Runtime& runtime) const {
-  return translating_errors([&] { return flushed(data_->state, runtime).bytes(); });
-}
+std::string Sketch::bytes(const Runtime& runtime) const { return flushed(data_->state, runtime).bytes(); }
 
 void Sketch::save(const std::filesystem::path& path, const Runtime& runtime) const {
   const std::string contents = bytes(runtime);
-  translating_errors([&] { dnf::replace_file(path, contents); });
+  dnf::replace_file(path, contents);
 }
 
 }  // namespace dnfcount

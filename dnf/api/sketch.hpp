@@ -1,8 +1,8 @@
 #pragma once
 
 #include "dnf/api/access.hpp"
-#include "dnf/api/sketch_state.hpp"
 #include "dnf/io/text_source.hpp"
+#include "dnf/sketch/sketch_state.hpp"
 
 namespace dnfcount {
 

@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "core/dyadic.hpp"
-#include "dnf/engines/inquiry.hpp"
-#include "dnf/engines/masses.hpp"
+#include "dnf/engines/cube_weights.hpp"
+#include "dnf/engines/query.hpp"
 
 namespace dnfcount::dnf {
 
@@ -26,41 +26,41 @@ struct Estimate {
 /// except with probability `delta`, and all that it reports on the way must hold except with probability
 /// `anytime_delta`.
 struct Task {
-  std::string_view method;
-  const FlatFormula& formula;
-  const Masses& masses;   ///< with at least one cube in the lineup
-  core::Interval proven;  ///< holds the probability for certain
-  double slack;           ///< the masses are rounded, which may put a result off by a factor 1 + slack
+  Source source;
+  const Dnf& formula;
+  const CubeWeights& cube_weights;  ///< with at least one cube in the lineup
+  core::Interval proven;            ///< holds the probability for certain
+  double slack;  ///< the masses are rounded, which may put a result off by a factor 1 + slack
   core::Random random;
-  const Allowance& allowance;
+  const Limits& limits;
   core::Context& context;
-  Evidence& evidence;
+  Bounds& bounds;
   double epsilon = 0;
   double delta = 0;
   double anytime_delta = 0;
   bool paper = false;
 
-  void report(const core::Interval& found) const { evidence.narrow(method, core::widened(found, slack)); }
+  void report(const core::Interval& found) const { bounds.narrow(source, core::widened(found, slack)); }
   /// Records the engine's result, which settles the evidence.
   void conclude(const Estimate& estimate) const {
     if (estimate.exact) {
-      return evidence.know(method, {estimate.value, formula.integral() ? estimate.fraction : std::nullopt});
+      return bounds.know({estimate.value, formula.integral() ? estimate.fraction : std::nullopt}, source);
     }
     report(estimate.interval);
-    evidence.guess = estimate.value;
-    evidence.settled = true;
+    bounds.guess = estimate.value;
+    bounds.settled = true;
   }
   void require_time(double nanoseconds) const { dnf::require_time(nanoseconds, context.watch()); }
   [[nodiscard]] unsigned workers(double nanoseconds, double bytes) const {
-    return allowance.workers(context, nanoseconds, bytes);
+    return limits.workers(context, nanoseconds, bytes);
   }
 };
 
 /// The engines that run from start to end in one go share this signature.
-using Engine = Estimate(const Task&);
+using Algorithm = Estimate(const Task&);
 
-Engine count_by_symbolic_hashing;
-Engine count_by_elimination;
-Engine count_by_klm;
+Algorithm count_by_symbolic_hashing;
+Algorithm count_by_elimination;
+Algorithm count_by_klm;
 
 }  // namespace dnfcount::dnf

@@ -6,7 +6,9 @@
 
 namespace dnfcount::dnf {
 
-Circuit::Circuit(std::uint32_t variables) : variables_(variables), table_(64, 0) { gates_.end_cube(); }
+Circuit::Circuit(std::uint32_t variables) : variables_(variables), least_(1, 0), table_(64, 0) {
+  gates_.end_cube();
+}
 
 void Circuit::enter(std::uint64_t entry) {
   std::size_t at = entry >> 32;
@@ -23,13 +25,27 @@ Literal Circuit::all_of(std::span<Literal> inputs, core::Pacer& pacer) {
   }
   if (kept <= 1) return kept == 0 ? constant(true) : inputs[0];
 
-  const Cube gate = inputs.first(kept);
+  return find_or_add(kept, inputs.first(kept), pacer);
+}
+
+Literal Circuit::at_least(std::size_t least, std::span<Literal> inputs, core::Pacer& pacer) {
+  least -= std::min<std::size_t>(least, std::count(inputs.begin(), inputs.end(), constant(true)));
+  inputs = {inputs.begin(), std::remove_if(inputs.begin(), inputs.end(),
+                                           [&](Literal input) { return variable_of(input) == variables_; })};
+  if (least == 0 || least > inputs.size()) return constant(least == 0);
+  if (least == 1) return any_of(inputs, pacer);
+  if (least == inputs.size()) return all_of(inputs, pacer);
+  core::sort(inputs, pacer);  // so that equal gates come out equal
+  return find_or_add(least, inputs, pacer);
+}
+
+Literal Circuit::find_or_add(std::size_t least, Cube gate, core::Pacer& pacer) {
   std::uint64_t hash = 0;
   for (const Literal input : gate) hash = (hash + input + 1) * 0x9e3779b97f4a7c15;
   const std::uint64_t tag = core::Random::mix(hash) << 32;
   for (std::size_t at = tag >> 32; table_[at & (table_.size() - 1)] != 0; ++at) {
     const std::uint64_t known = table_[at & (table_.size() - 1)] ^ tag;
-    if (known >> 32 == 0 &&
+    if (known >> 32 == 0 && least_[known] == least &&
         std::equal(gate.begin(), gate.end(), gates_[known].begin(), gates_[known].end())) {
       return make_literal(variables_ + static_cast<Variable>(known));
     }
@@ -44,7 +60,20 @@ Literal Circuit::all_of(std::span<Literal> inputs, core::Pacer& pacer) {
   }
   enter(tag | gates_.size());
   gates_.push_back(gate);
+  least_.push_back(static_cast<std::uint32_t>(least));
+  if (least < gate.size()) threshold_cells_ += static_cast<double>(least * (gate.size() - least + 1));
   return make_literal(size() - 1);
+}
+
+Literal Circuit::any_cube(const CubeList& cubes, core::Watch& watch) {
+  core::Pacer pacer(watch);
+  std::vector<Literal> each;
+  std::vector<Literal> inputs;
+  for (std::size_t i = 0; i < cubes.size(); ++i, pacer.step(8)) {
+    inputs.assign(cubes[i].begin(), cubes[i].end());
+    each.push_back(all_of(inputs, pacer));
+  }
+  return any_of(each, pacer);
 }
 
 Literal Circuit::any_of(std::span<Literal> inputs, core::Pacer& pacer) {

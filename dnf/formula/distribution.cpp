@@ -1,5 +1,7 @@
 #include "dnf/formula/distribution.hpp"
 
+#include "dnf/formula/threshold.hpp"
+
 #include <vector>
 
 namespace dnfcount::dnf {
@@ -7,14 +9,18 @@ namespace dnfcount::dnf {
 using core::Dyadic;
 using core::Wide;
 
-Chance Distribution::chance(Literal literal) const {
+const Dyadic* Distribution::fraction_of(Variable variable) const {
+  return fractions_.empty() || fractions_[variable].is_zero() ? nullptr : &fractions_[variable];
+}
+
+Probability Distribution::exact_probability(Literal literal) const {
   if (!integral_) return {probability(literal)};
-  const Dyadic* fraction = fractions_.empty() ? nullptr : fractions_[variable_of(literal)];
+  const Dyadic* fraction = fraction_of(variable_of(literal));
   if (fraction == nullptr) return {half_, Dyadic(1, -1)};
   return {probability(literal), is_negated(literal) ? Dyadic(1) - *fraction : *fraction};
 }
 
-Chance Distribution::chance(std::span<const Literal> cube, core::Pacer& pacer) const {
+Probability Distribution::exact_probability(std::span<const Literal> cube, core::Pacer& pacer) const {
   if (!integral_) {
     Wide product(1);
     for (const Literal literal : cube) {
@@ -24,36 +30,33 @@ Chance Distribution::chance(std::span<const Literal> cube, core::Pacer& pacer) c
     return {product};
   }
   // Fair literals only shift the product of the others.
-  std::vector<Chance> factors;
+  std::vector<Probability> factors;
   for (const Literal literal : cube) {
-    if (!fractions_.empty() && fractions_[variable_of(literal)] != nullptr)
-      factors.push_back(chance(literal));
+    if (fraction_of(variable_of(literal)) != nullptr) factors.push_back(exact_probability(literal));
   }
   const auto halvings = static_cast<std::int64_t>(cube.size() - factors.size());
-  Chance power{Wide(1, -halvings), Dyadic(1, -halvings)};
+  Probability power{Wide(1, -halvings), Dyadic(1, -halvings)};
   return factors.empty() ? std::move(power) : power * join_independent(Join::all, factors, pacer);
 }
 
-Chance Distribution::constant(bool value) const {
-  return integral_ ? Chance::of(Dyadic(value ? 1 : 0)) : Chance{Wide(value ? 1 : 0)};
+Probability Distribution::constant(bool value) const {
+  return integral_ ? Probability::of(Dyadic(value ? 1 : 0)) : Probability{Wide(value ? 1 : 0)};
 }
 
-Distribution::Held& Distribution::hold(Held held) {
-  if (!held_) held_ = std::make_shared<std::forward_list<Held>>();
-  return held_->emplace_front(std::move(held));
+const Distribution::Pair& Distribution::hold(const Pair& pair) {
+  if (!held_) held_ = std::make_shared<std::forward_list<Pair>>();
+  return held_->emplace_front(pair);
 }
 
 void Distribution::borrow(Variable variable, const Pair& pair) {
   if (fair()) {
-    halves_ = &hold({{half_, half_}, std::nullopt}).pair;
+    halves_ = &hold({half_, half_});
     pairs_.assign(variables_, halves_);
   }
   pairs_[variable] = &pair;
 }
 
-void Distribution::set(Variable variable, const Pair& pair) {
-  borrow(variable, hold({pair, std::nullopt}).pair);
-}
+void Distribution::set(Variable variable, const Pair& pair) { borrow(variable, hold(pair)); }
 
 void Distribution::record_in(Modules& modules) {
   modules_ = &modules;
@@ -64,47 +67,43 @@ void Distribution::record_in(Modules& modules) {
   }
 }
 
-void Distribution::merge_core_into_first(std::span<const Variable> variables, const Chance& holds,
-                                         const Wide& fails) {
-  if (modules_ != nullptr) {
-    std::vector<Literal> inputs;
-    for (const Variable variable : variables) inputs.push_back(names_[variable]);
-    names_[variables[0]] = modules_->add(inputs, {holds.value, fails}, true);
-  }
-  define(make_literal(variables[0]), holds, holds.fraction ? !holds : Chance{fails});
+Dyadic Distribution::merged_fraction(std::size_t least, std::span<const Literal> literals,
+                                     core::Pacer& pacer) const {
+  if (least == literals.size()) return exact_probability(literals, pacer).fraction.value();
+  const auto is_fair = [&](Literal literal) { return fraction_of(variable_of(literal)) == nullptr; };
+  if (std::all_of(literals.begin(), literals.end(), is_fair))
+    return Dyadic::binomial_tail(least, literals.size(), pacer);
+  const auto fractions = [&](Literal literal) {
+    pacer.step(least * literals.size() / 16);
+    return std::array{exact_probability(literal).fraction.value(),
+                      exact_probability(negation(literal)).fraction.value()};
+  };
+  return at_least(least, literals, fractions, Dyadic(), Dyadic(1), pacer)[0];
 }
 
-void Distribution::merge_into_first(std::span<const Literal> literals, core::Pacer& pacer) {
-  const Chance holds = chance(literals, pacer);
-  Chance fails = !holds;
-  if (!fails.fraction) {
-    fails.value = Wide();
-    for (const Literal literal : literals)
-      fails.value = probability(negation(literal)) + probability(literal) * fails.value;
-    pacer.step(8 * literals.size());
-  }
-  // Long fractions would pile up along a chain of merges, so those that have been used up are dropped.
-  for (const Literal literal : literals) {
-    if (fractions_.empty() || fractions_[variable_of(literal)] == nullptr) continue;
-    *std::exchange(fractions_[variable_of(literal)], nullptr) = Dyadic();
+void Distribution::merge_into_first(std::size_t least, std::span<const Literal> literals,
+                                    core::Pacer& pacer) {
+  const Variable first = variable_of(literals[0]);
+  const bool negated = is_negated(literals[0]);
+  Pair merged;
+  if (integral_) {
+    const Dyadic holds = merged_fraction(least, literals, pacer);
+    const Dyadic fails = Dyadic(1) - holds;
+    merged = {holds.to_wide(), fails.to_wide()};
+    // Long fractions would pile up along a chain of merges, so those that have been used up are dropped.
+    fractions_.resize(variables_);
+    for (const Literal literal : literals) fractions_[variable_of(literal)] = {};
+    fractions_[first] = negated ? fails : holds;
+  } else {
+    merged = at_least(
+        least, literals, [&](Literal literal) { return pair(literal); }, Wide(), Wide(1), pacer);
   }
   if (modules_ != nullptr) {
     std::vector<Literal> inputs;
     for (const Literal literal : literals) inputs.push_back(module_of(literal));
-    names_[variable_of(literals[0])] =
-        modules_->add(inputs, {holds.value, fails.value}, false) ^ literals[0] % 2;
+    names_[first] = modules_->add(least, inputs, merged) ^ literals[0] % 2;
   }
-  define(literals[0], holds, fails);
-}
-
-void Distribution::define(Literal literal, const Chance& holds, const Chance& fails) {
-  const Chance& positive = is_negated(literal) ? fails : holds;
-  const Chance& negative = is_negated(literal) ? holds : fails;
-  Held& held = hold({{positive.value, negative.value}, positive.fraction});
-  borrow(variable_of(literal), held.pair);
-  if (!held.fraction) return;
-  if (fractions_.empty()) fractions_.assign(variables_, nullptr);
-  fractions_[variable_of(literal)] = &*held.fraction;
+  set(first, negated_if(negated, merged));
 }
 
 Distribution Distribution::restricted(std::span<const Variable> kept) const {

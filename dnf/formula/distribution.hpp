@@ -6,8 +6,8 @@
 #include <span>
 
 #include "core/buffer.hpp"
-#include "dnf/formula/chance.hpp"
 #include "dnf/formula/modules.hpp"
+#include "dnf/formula/probability.hpp"
 
 namespace dnfcount::dnf {
 
@@ -17,7 +17,7 @@ namespace dnfcount::dnf {
 /// restrictions of a distribution share what it holds.
 class Distribution {
  public:
-  using Pair = ChancePair;
+  using Pair = ProbabilityPair;
 
   /// With `integral`, exact results keep their fractions.
   explicit Distribution(std::uint32_t variables = 0, bool integral = false)
@@ -36,29 +36,23 @@ class Distribution {
   [[nodiscard]] Pair pair(Literal literal) const {
     return {probability(literal), probability(negation(literal))};
   }
-  [[nodiscard]] Chance chance(Literal literal) const;
+  [[nodiscard]] Probability exact_probability(Literal literal) const;
   /// Of a conjunction of literals of different variables. It is 1 for none.
-  [[nodiscard]] Chance chance(std::span<const Literal> cube, core::Pacer& pacer) const;
+  [[nodiscard]] Probability exact_probability(std::span<const Literal> cube, core::Pacer& pacer) const;
   /// 0 or 1, with a fraction if other chances have one.
-  [[nodiscard]] Chance constant(bool value) const;
+  [[nodiscard]] Probability constant(bool value) const;
 
   /// `pair` must outlive the distribution and its copies.
   void borrow(Variable variable, const Pair& pair);
   void set(Variable variable, const Pair& pair);
 
-  /// Makes the first of these literals, of different variables, stand for their conjunction. No copy of the
-  /// distribution may use a variable that was merged.
-  void merge_into_first(std::span<const Literal> literals, core::Pacer& pacer);
-  /// The same for some other function of these variables, which has the chance `holds`, and fails with the
-  /// probability `fails`.
-  void merge_core_into_first(std::span<const Variable> variables, const Chance& holds,
-                             const core::Wide& fails);
+  /// Makes the first of these literals, of different variables, stand for "at least `least` of them hold".
+  void merge_into_first(std::size_t least, std::span<const Literal> literals, core::Pacer& pacer);
 
   /// Makes its variables the leaves of `modules`, which are empty. From now on this distribution, its copies
   /// and its restrictions record their merges there.
   void record_in(Modules& modules);
-  /// Goes on with a copy of the record, or with none.
-  void continue_in(Modules* modules) { modules_ = modules; }
+  void stop_recording() { modules_ = nullptr; }
   /// What a literal stands for in the record.
   [[nodiscard]] Literal module_of(Literal literal) const {
     return names_[variable_of(literal)] ^ literal % 2;
@@ -68,26 +62,25 @@ class Distribution {
   [[nodiscard]] Distribution without_fractions() const {
     Distribution copy = *this;
     copy.integral_ = false;
+    copy.fractions_.clear();
     return copy;
   }
   /// The distribution of these variables, numbered by their places.
   [[nodiscard]] Distribution restricted(std::span<const Variable> kept) const;
 
  private:
-  struct Held {
-    Pair pair;
-    std::optional<core::Dyadic> fraction;  ///< of the positive literal
-  };
-  Held& hold(Held held);
-  void define(Literal literal, const Chance& holds, const Chance& fails);
+  [[nodiscard]] const core::Dyadic* fraction_of(Variable variable) const;
+  core::Dyadic merged_fraction(std::size_t least, std::span<const Literal> literals,
+                               core::Pacer& pacer) const;
+  const Pair& hold(const Pair& pair);
 
   std::uint32_t variables_;
   bool integral_;
   core::Wide half_{0.5};
   const Pair* halves_ = nullptr;
-  core::Buffer<const Pair*> pairs_;        // empty if every variable is fair
-  core::Buffer<core::Dyadic*> fractions_;  // empty unless an integral variable is not fair; null if it is
-  std::shared_ptr<std::forward_list<Held>> held_;
+  core::Buffer<const Pair*> pairs_;      // empty if every variable is fair
+  std::vector<core::Dyadic> fractions_;  // of the positive literals; empty, or zero, for fair variables
+  std::shared_ptr<std::forward_list<Pair>> held_;
   Modules* modules_ = nullptr;
   core::Buffer<Literal> names_;  // by variable, in modules_
 };

@@ -21,9 +21,22 @@ void GateList::add(Variable variable, std::uint32_t least, Cube inputs, std::uin
   }
   defined_.insert(variable);
   for (const Literal input : inputs) used_.insert(variable_of(input));
-  definitions_.push_back({variable, least, line});
+  const auto attainable = static_cast<std::uint32_t>(std::min<std::size_t>(least, inputs.size() + 1));
+  definitions_.push_back({variable, attainable, inputs_.size(), line});
   inputs_.push_back(inputs);
 }
+
+void GateList::redefine(Variable gate, std::uint32_t least, Cube inputs) {
+  Definition& definition = definitions_[defined_.find(gate)];
+  removed_ += (least == kRemoved ? 1 : 0) - (definition.least == kRemoved ? 1 : 0);
+  definition.least = least;
+  definition.inputs = inputs_.size();
+  inputs_.push_back(inputs);
+}
+
+void GateList::redirect(Variable gate, Literal earlier) { redefine(gate, 1, {&earlier, 1}); }
+
+void GateList::remove(Variable gate) { redefine(gate, kRemoved, {}); }
 
 void GateList::check(const Weights& weights) const {
   if (empty()) return;

@@ -59,6 +59,15 @@ void Weights::add_probability(Variable variable, double probability) {
   entries_.push_back({variable, pair, 0, 1, 1});
 }
 
+void Weights::set(Variable variable, const Pair& probabilities) {
+  const std::uint32_t index = index_.insert(variable);
+  if (index == entries_.size()) {
+    entries_.push_back({variable, static_cast<std::uint32_t>(pairs_.size()), 0, 1, 1});
+    pairs_.resize(pairs_.size() + 1);
+  }
+  pairs_[entries_[index].pair] = probabilities;
+}
+
 void Weights::check(std::uint64_t variables) const {
   for (const Entry& entry : entries_) {
     const std::uint64_t number = std::uint64_t{entry.variable} + 1;

@@ -38,6 +38,9 @@ class Weights {
   void add(Literal literal, const Weight& weight, std::uint64_t line);
   /// A quicker way for a variable that has no weight yet, and gets no other.
   void add_probability(Variable variable, double probability);
+  /// Gives a variable these probabilities in place of any that this function gave it before.
+  void set(Variable variable, const Pair& probabilities);
+
   /// Throws InputError unless each variable is below `variables` and has two weights that are not both zero.
   void check(std::uint64_t variables) const;
 
@@ -49,10 +52,17 @@ class Weights {
   }
   [[nodiscard]] bool empty() const { return entries_.empty(); }
   [[nodiscard]] bool has(Variable variable) const { return index_.find(variable) != VariableMap::kAbsent; }
+  /// The variable's value, if one of its literals weighs 0.
+  [[nodiscard]] std::optional<bool> certain_value(Variable variable) const {
+    if (!has(variable)) return std::nullopt;
+    const Pair& own = pair(entries_[index_.find(variable)]);
+    return own[0].is_zero() || own[1].is_zero() ? std::optional(own[1].is_zero()) : std::nullopt;
+  }
   /// The variable's weights over their sum. They are equal if it has none.
   [[nodiscard]] Pair probabilities(Variable variable) const {
     if (!has(variable)) return {core::Wide(0.5), core::Wide(0.5)};
     const Entry& entry = entries_[index_.find(variable)];
+    if (!entry.both_given()) return pair(entry);
     return {pair(entry)[0] / sum(entry), pair(entry)[1] / sum(entry)};
   }
 

@@ -35,7 +35,7 @@ void Assembler::take(const Chunk& chunk) {
   take_weights(chunk);
   take_lists(chunk);
   if (settings_.drain) check_order(chunk);
-  if (chunk.error) throw InputError(chunk.error->what(), lines_ + chunk.error->line());
+  if (chunk.error) throw InputError(chunk.error->diagnosis(), lines_ + chunk.error->line());
   if (chunk.header) take_header(*chunk.header);
   if (chunk.declared_type) {
     declared_type_ = chunk.declared_type;
@@ -52,27 +52,26 @@ void Assembler::take(const Chunk& chunk) {
 }
 
 void Assembler::check_order(const Chunk& chunk) const {
-  if (!problem_.gates.empty()) {
-    throw InputError("a stream takes only flat cubes, and this is a gate; count the file without --stream",
-                     problem_.gates.line(0));
+  if (!instance_.gates.empty()) {
+    throw InputError({"a stream takes only flat cubes, and this is a gate", {Remedy::count_without_sketch}},
+                     instance_.gates[0].line);
   }
   const std::uint64_t late =
       seen_zero() || !unfinished_.empty() ? chunk.first_setting : chunk.first_late_setting;
   if (late == 0) return;
-  throw InputError(
-      "in a stream, weights and projections come before the cubes; move this line up, or count the file "
-      "without --stream",
-      lines_ + late);
+  throw InputError({"in a stream, weights and projections come before the cubes",
+                    {Remedy::count_without_sketch},
+                    "move this line up"},
+                   lines_ + late);
 }
 
 void Assembler::take_header(Header header) {
   header.line += lines_;
   if (header.cnf && settings_.format == Format::dnf) {
-    throw InputError("this is a CNF file; count it with cnfcount, or pass --as-dnf if its lines are cubes",
-                     header.line);
+    throw InputError({"this is a CNF file", {Remedy::read_as_dnf}, "count it with cnfcount"}, header.line);
   }
   if (!header.cnf && settings_.format == Format::cnf) {
-    throw InputError("this is a DNF file; count it with dnfcount, or pass --complement for its non-models",
+    throw InputError({"this is a DNF file", {Remedy::count_complement}, "count it with dnfcount"},
                      header.line);
   }
   for (const std::uint64_t line : title_lines_) {
@@ -80,25 +79,25 @@ void Assembler::take_header(Header header) {
   }
   header_ = header;
   if (header.projected && !declared_type_) declared_type_ = {false, true, header.line};
-  problem_.variables = header.variables;
+  instance_.variables = header.variables;
 }
 
 void Assembler::take_weights(const Chunk& chunk) {
   for (const WeightLine& weight : chunk.weights) {
-    if (problem_.weights.empty()) problem_.halves_by_default = !weight.competition;
-    if (problem_.halves_by_default == weight.competition) {
+    if (instance_.weights.empty()) instance_.halves_by_default = !weight.competition;
+    if (instance_.halves_by_default == weight.competition) {
       throw InputError(
           "the file mixes 'w' and 'c p weight' lines, which treat other variables differently; use one kind",
           lines_ + weight.line);
     }
-    problem_.weights.add(weight.literal, weight.weight, lines_ + weight.line);
+    instance_.weights.add(weight.literal, weight.weight, lines_ + weight.line);
   }
 }
 
 void Assembler::take_projection(const Chunk& chunk) {
-  if (chunk.projects && !problem_.shown) problem_.shown.emplace();
+  if (chunk.projects && !instance_.shown) instance_.shown.emplace();
   for (const ShownVariable& shown : chunk.shown) {
-    problem_.shown->insert(shown.variable);
+    instance_.shown->insert(shown.variable);
     if (!highest_shown_ || shown.variable > highest_shown_->variable) {
       highest_shown_ = {shown.variable, lines_ + shown.line};
     }
@@ -131,9 +130,9 @@ void Assembler::take_lists(const Chunk& chunk) {
     begin = list.end;
     if (!list.closed) continue;
     if (open_list_->kind == ListLine::Kind::gate) {
-      problem_.gates.add(open_list_->gate, open_list_->least, listed_, open_list_->line);
+      instance_.gates.add(open_list_->gate, open_list_->least, listed_, open_list_->line);
     } else {
-      problem_.parities.push_back(listed_);
+      instance_.parities.push_back(listed_);
     }
     open_list_.reset();
   }
@@ -141,9 +140,9 @@ void Assembler::take_lists(const Chunk& chunk) {
 
 // Under `p wcnf`, a variable with no line weighs 1 and 1. Counters disagree on one with a single line.
 void Assembler::finish_weights() {
-  const Weights& weights = problem_.weights;
+  const Weights& weights = instance_.weights;
   if (header_->weighted && weights.empty()) throw InputError(std::string(kMaxSat), header_->line);
-  if (header_->weighted && std::exchange(problem_.halves_by_default, false)) {
+  if (header_->weighted && std::exchange(instance_.halves_by_default, false)) {
     for (const Weights::Entry& entry : weights.entries()) {
       if (entry.both_given()) continue;
       throw InputError(
@@ -152,8 +151,8 @@ void Assembler::finish_weights() {
           entry.line);
     }
   }
-  problem_.gates.check(weights);
-  weights.check(problem_.variables);
+  instance_.gates.check(weights);
+  weights.check(instance_.variables);
 }
 
 void Assembler::take_cubes(const Chunk& chunk) {
@@ -166,14 +165,14 @@ void Assembler::take_cubes(const Chunk& chunk) {
     unfinished_.append(literals);
     return;
   }
-  problem_.stated_cubes += chunk.zeros;
+  instance_.stated_cubes += chunk.zeros;
   check_cube_count(false);
   unfinished_.append(literals.first(chunk.ends[0]));
   add_cube(unfinished_);
   unfinished_.clear();
   unfinished_.append(literals.subspan(chunk.ends.back()));
 
-  CubeList& cubes = problem_.cubes;
+  CubeList& cubes = instance_.cubes;
   copies_.push_back({&chunk, cubes.literals.size(), cubes.starts.size()});
   cubes.literals.resize(cubes.literals.size() + chunk.ends.back() - chunk.ends[0]);
   cubes.starts.resize(cubes.starts.size() + chunk.ends.size() - 1);
@@ -181,11 +180,11 @@ void Assembler::take_cubes(const Chunk& chunk) {
 
 void Assembler::add_cube(std::span<Literal> literals) {
   const std::optional<std::size_t> size = cleaner_.clean(literals);
-  if (size) problem_.cubes.push_back(literals.first(*size));
+  if (size) instance_.cubes.push_back(literals.first(*size));
 }
 
 void Assembler::flush(double fraction) {
-  CubeList& cubes = problem_.cubes;
+  CubeList& cubes = instance_.cubes;
   std::size_t literals = 0;
   for (const Copy& copy : copies_) literals += copy.chunk->literals.size();
   // Room for what is to come, at the rate so far: growing later can break up huge pages. The step is bounded,
@@ -216,23 +215,23 @@ void Assembler::drain() {
   if (!settings_.drain || (!seen_zero() && !settings_finished_)) return;
   finish_settings();
   settings_.drain(
-      problem_,
-      std::max(static_cast<double>(header_->cubes) - static_cast<double>(problem_.stated_cubes), 0.0));
-  problem_.cubes.literals.clear();
-  problem_.cubes.starts.resize(1);
+      instance_,
+      std::max(static_cast<double>(header_->cubes) - static_cast<double>(instance_.stated_cubes), 0.0));
+  instance_.cubes.literals.clear();
+  instance_.cubes.starts.resize(1);
 }
 
 double Assembler::fraction() const {
-  return header_ && header_->cubes > 0 ? static_cast<double>(problem_.stated_cubes) / header_->cubes : 0;
+  return header_ && header_->cubes > 0 ? static_cast<double>(instance_.stated_cubes) / header_->cubes : 0;
 }
 
 void Assembler::check_cube_count(bool finished) const {
-  const std::uint64_t found = problem_.stated_cubes;
+  const std::uint64_t found = instance_.stated_cubes;
   if (found > kMaxCubes && !settings_.drain) {
     throw InputError(text("the file has more cubes than the limit of ", kMaxCubes), header_->line);
   }
   // Some writers count parity lines among the clauses, and some do not.
-  if (found + problem_.parities.size() == header_->cubes) return;
+  if (found + instance_.parities.size() == header_->cubes) return;
   if (found == header_->cubes || (found < header_->cubes && !finished)) return;
   const std::string declared =
       text("the header declares ", header_->cubes, header_->cnf ? " clauses" : " cubes");
@@ -242,7 +241,7 @@ void Assembler::check_cube_count(bool finished) const {
   }
   const std::string fault =
       found > header_->cubes ? "more" : text("only ", found, ", as if it were cut short");
-  throw InputError(text(declared, ", but the file has ", fault, "; correct it, or pass --ignore-header"),
+  throw InputError({text(declared, ", but the file has ", fault), {Remedy::ignore_header}, "correct it"},
                    header_->line);
 }
 
@@ -250,9 +249,9 @@ void Assembler::finish_last_cube() {
   if (unfinished_.empty()) return;
   const std::span<Literal> literals = unfinished_;
   if (seen_zero() || line_ends_.size() <= 1 || header_->cubes == 1) {
-    ++problem_.stated_cubes;
+    ++instance_.stated_cubes;
     add_cube(literals);
-    if (problem_.stated_cubes == header_->cubes || settings_.ignore_header) {
+    if (instance_.stated_cubes == header_->cubes || settings_.ignore_header) {
       warn(lines_, "the last cube has no 0 at its end; add one, unless the file was cut short");
     }
     return;
@@ -269,7 +268,7 @@ void Assembler::finish_last_cube() {
     add_cube(literals.subspan(begin, end - begin));
     begin = end;
   }
-  problem_.stated_cubes = line_ends_.size();
+  instance_.stated_cubes = line_ends_.size();
 }
 
 void Assembler::take_ignored(std::string_view text) {
@@ -281,10 +280,10 @@ void Assembler::warn_of_lost_lines() const {
   if (unknown_directive_ != 0) {
     warn(unknown_directive_, "read as a comment, since only 'c p weight' and 'c p show' are known");
   }
-  if (declared_type_ && declared_type_->weighted && problem_.weights.empty()) {
+  if (declared_type_ && declared_type_->weighted && instance_.weights.empty()) {
     warn(declared_type_->line, "the type is weighted, but the file has no weight line");
   }
-  if (declared_type_ && declared_type_->projected && !problem_.shown) {
+  if (declared_type_ && declared_type_->projected && !instance_.shown) {
     warn(declared_type_->line, "the type is projected, but the file has no 'c p show' or 'vp' line");
   }
   if (ignored_text_) {
@@ -295,19 +294,19 @@ void Assembler::warn_of_lost_lines() const {
 void Assembler::finish_settings() {
   if (std::exchange(settings_finished_, true)) return;
   finish_weights();
-  if (problem_.shown && !problem_.gates.empty()) {
+  if (instance_.shown && !instance_.gates.empty()) {
     throw InputError("a file with gates cannot have a projection; remove one or the other",
-                     problem_.gates.line(0));
+                     instance_.gates[0].line);
   }
-  if (highest_shown_ && highest_shown_->variable >= problem_.variables) {
+  if (highest_shown_ && highest_shown_->variable >= instance_.variables) {
     throw InputError(
         text("the projection has variable ", highest_shown_->variable + 1, ", but the header declares ",
-             problem_.variables, " variables; correct one of them"),
+             instance_.variables, " variables; correct one of them"),
         highest_shown_->line);
   }
 }
 
-Problem Assembler::finish() {
+Instance Assembler::finish() {
   if (!header_) refuse_headless();
   require_closed_list();
   finish_settings();
@@ -315,7 +314,7 @@ Problem Assembler::finish() {
   check_cube_count(true);
   warn_of_lost_lines();
   drain();
-  return std::move(problem_);
+  return std::move(instance_);
 }
 
 }  // namespace dnfcount::dnf

@@ -5,7 +5,7 @@
 
 #include "core/context.hpp"
 #include "dnf/formula/cube_cleaner.hpp"
-#include "dnf/formula/problem.hpp"
+#include "dnf/formula/instance.hpp"
 #include "dnf/io/chunk_parser.hpp"
 #include "dnf/io/read_settings.hpp"
 #include "dnf/io/text_source.hpp"
@@ -21,7 +21,7 @@ class Assembler {
 
   /// The state in which the next chunk starts.
   [[nodiscard]] ChunkParser::State state() const;
-  [[nodiscard]] bool seen_zero() const { return problem_.stated_cubes > 0; }
+  [[nodiscard]] bool seen_zero() const { return instance_.stated_cubes > 0; }
   [[nodiscard]] bool ended() const { return ended_; }
 
   /// The chunk must stay as it is until flush().
@@ -35,7 +35,7 @@ class Assembler {
   [[nodiscard]] double fraction() const;
   /// Text that follows the line that ended the file.
   void take_ignored(std::string_view text);
-  Problem finish();
+  Instance finish();
 
  private:
   struct Copy {
@@ -64,7 +64,7 @@ class Assembler {
   const ReadSettings& settings_;
   core::Context& context_;
   CubeCleaner cleaner_;
-  Problem problem_;
+  Instance instance_;
   std::optional<Header> header_;
   std::uint64_t lines_ = 0;
   Inside inside_ = Inside::nothing;

@@ -27,7 +27,7 @@ void ChunkParser::parse(std::string_view text, const State& state, Chunk& chunk)
   try {
     parse_lines(text, state, chunk);
   } catch (const core::InputError& error) {
-    chunk.error.emplace(error.what(), chunk.lines + 1);
+    chunk.error.emplace(error.diagnosis(), chunk.lines + 1);
   }
   sink_.end(chunk);
 }

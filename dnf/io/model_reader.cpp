@@ -22,16 +22,13 @@ void ModelReader::add(TextSource& text) {
     throw;
   }
   if (text.has_numbered_header()) {
-    refuse_at({file, 0},
-              "this is a numbered formula, which is complete in one file and has no names; count it without "
-              "--with");
+    refuse_at({file, 0}, "this is a numbered formula, which is complete in one file and has no names",
+              Remedy::read_file_alone);
   }
   if (file > 0 && tables_.empty()) {
     refuse_unread_format(0);
     refuse_unread_format(file);
-    refuse_at({file, 0},
-              "this is not an Open-PSA file, as the model's first is; to give events other probabilities, "
-              "use --set");
+    refuse_at({file, 0}, "this is not an Open-PSA file, as the model's first is", Remedy::set_probability);
   }
   tables_.push_back({to_utf8(text.rest()), file});
 }

@@ -6,7 +6,7 @@
 
 namespace dnfcount::dnf {
 
-struct Problem;
+struct Instance;
 
 /// Which headers are accepted. The lines of a CNF file are stored just as cubes are.
 enum class Format { dnf, cnf, either };
@@ -17,7 +17,7 @@ struct ReadSettings {
   std::function<void(std::uint64_t line, std::string_view message)> warn = nullptr;
   /// If set, the file is a stream. This is given the problem with each batch of its cubes, which are then
   /// dropped, and how many more the header announces. Its last call has the last cubes, if there are any.
-  std::function<void(const Problem& problem, double to_come)> drain = nullptr;
+  std::function<void(const Instance& instance, double to_come)> drain = nullptr;
 
   // The rest changes no result. Tests shrink the sizes, to put a boundary everywhere.
 

@@ -20,7 +20,7 @@ class Reader {
         assembler_(source, settings, context),
         window_(source, window_bytes(), settings.long_line, settings.drain != nullptr) {}
 
-  Problem read() {
+  Instance read() {
     context_.watch().begin("reading");
     for (std::string_view text = window_.next(); !text.empty(); text = window_.next()) {
       if (!assembler_.state().variables) text.remove_prefix(parse_preamble(text));
@@ -119,19 +119,16 @@ class Reader {
 
 }  // namespace
 
-Problem read_problem(TextSource& text, const ReadSettings& settings, core::Context& context) {
+Instance read_instance(TextSource& text, const ReadSettings& settings, core::Context& context) {
   if (text.is_xml()) {
-    throw core::InputError(
-        "this is an XML file, not a numbered formula; dnfcount reads Open-PSA models, and so does "
-        "Model::read",
-        1);
+    throw core::InputError({"this is an XML file, not a numbered formula", {Remedy::read_as_model}}, 1);
   }
   return Reader(text, settings, context).read();
 }
 
-Problem read_problem(ByteSource& source, const ReadSettings& settings, core::Context& context) {
+Instance read_instance(ByteSource& source, const ReadSettings& settings, core::Context& context) {
   TextSource text(source, context.watch());
-  return read_problem(text, settings, context);
+  return read_instance(text, settings, context);
 }
 
 }  // namespace dnfcount::dnf

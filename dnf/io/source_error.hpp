@@ -4,15 +4,15 @@
 
 #include "core/error.hpp"
 #include "core/text.hpp"
-#include "dnf/formula/named_model.hpp"
+#include "dnf/io/named_model.hpp"
 
 namespace dnfcount::dnf {
 
 /// An InputError in one of a model's files.
 class SourceError : public core::InputError {
  public:
-  SourceError(const std::string& what, Origin origin)
-      : core::InputError(what, origin.line), file_(origin.file) {}
+  SourceError(Diagnosis diagnosis, Origin origin)
+      : core::InputError(std::move(diagnosis), origin.line), file_(origin.file) {}
   [[nodiscard]] std::uint32_t file() const { return file_; }
 
  private:
@@ -21,7 +21,7 @@ class SourceError : public core::InputError {
 
 template <class... Parts>
 [[noreturn]] void refuse_at(Origin origin, const Parts&... parts) {
-  throw SourceError(core::text(parts...), origin);
+  throw SourceError(core::diagnose(parts...), origin);
 }
 
 /// Is told of something in a model's files that is read, but perhaps not as its author meant.

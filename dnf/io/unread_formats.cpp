@@ -77,15 +77,16 @@ std::optional<std::string> unread_format(const TextSource& text, Format wanted) 
   return std::nullopt;
 }
 
-std::string missing_header(const TextSource& text, Format wanted) {
-  if (std::optional<std::string> message = unread_format(text, wanted)) return *message;
-  if (wanted == Format::cnf) return "the file has no header; start it with 'p cnf VARIABLES CLAUSES'";
+Diagnosis missing_header(const TextSource& text, Format wanted) {
+  if (std::optional<std::string> message = unread_format(text, wanted)) return {*message};
+  if (wanted == Format::cnf) return {"the file has no header", {}, "start it with 'p cnf VARIABLES CLAUSES'"};
   const std::string_view first = first_line(text.head()).text;
   if (!is_word(Tokens(first).next(), "c") && first.find_first_of(",;\t*") != std::string_view::npos) {
-    return with_formats("this looks like a table, so if it lists cut sets, add --with EVENTS", wanted);
+    return {with_formats("this looks like a table", wanted), {Remedy::add_events}};
   }
-  return with_formats("the file has no header, and its format is not known", wanted) +
-         "; a formula starts with 'p dnf VARIABLES CUBES', and for cut sets add --with EVENTS";
+  return {with_formats("the file has no header, and its format is not known", wanted),
+          {Remedy::add_events},
+          "start a formula with 'p dnf VARIABLES CUBES'"};
 }
 
 }  // namespace dnfcount::dnf

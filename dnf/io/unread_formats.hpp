@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "core/error.hpp"
 #include "dnf/io/read_settings.hpp"
 #include "dnf/io/text_source.hpp"
 
@@ -15,6 +16,6 @@ namespace dnfcount::dnf {
 std::optional<std::string> unread_format(const TextSource& text, Format wanted = Format::dnf);
 
 /// The message for any file that was read as a numbered formula and has no header.
-std::string missing_header(const TextSource& text, Format wanted);
+Diagnosis missing_header(const TextSource& text, Format wanted);
 
 }  // namespace dnfcount::dnf

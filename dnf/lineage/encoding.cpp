@@ -25,15 +25,15 @@ class Encoder {
       : rows_(rows), table_(rows.events()), style_(style), pacer_(watch) {}
 
   Encoding run() {
-    Problem& problem = result_.problem;
-    problem.variables = table_.size();
+    Instance& instance = result_.instance;
+    instance.variables = table_.size();
     if (rows_.in_order() && !style_.leading) {
       encode_as_they_are();
     } else {
       sort_and_encode();
     }
-    problem.stated_cubes = problem.cubes.size();
-    problem.halves_by_default = true;
+    instance.stated_cubes = instance.cubes.size();
+    instance.halves_by_default = true;
     return std::move(result_);
   }
 
@@ -64,12 +64,20 @@ class Encoder {
       for (Literal& input : inputs) input = literal_for(input);
       gates_.push_back(add_gate(least, inputs));
     }
+    for (std::size_t row = 0; style_.rows_are_targets && row < rows_.cubes().size(); ++row) {
+      std::optional<std::vector<Literal>> literals = ordering.unsorted_row(row);
+      for (Literal& literal : literals ? *literals : std::span<Literal>()) literal = literal_for(literal);
+      Instance& instance = result_.instance;
+      instance.targets.push_back(
+          Target::of(literals ? instance.all_of(*literals) : instance.constant(false)));
+    }
+    if (style_.rows_are_targets) return;
     add_rows(ordering.sort_rows(), [&](std::size_t row) { return ordering.row(row); });
   }
 
   void weigh_events() {
     constexpr Variable kAhead = 16;
-    Weights& weights = result_.problem.weights;
+    Weights& weights = result_.instance.weights;
     weights.reserve(table_.size());
     for (Variable first = 0, end = 0; first < table_.size(); first = end, pacer_.step(16)) {
       if (first + kAhead < table_.size()) table_.prefetch(result_.events[first + kAhead]);
@@ -100,7 +108,7 @@ class Encoder {
     if (key_of_.empty()) key_of_.assign(table_.size(), kPlain);
     std::fill(&key_of_[first], &key_of_[first] + (end - first), keys_.size());
     const double sum =
-        keys_.emplace_back(Alternatives{first, end, led}).weigh(probabilities, result_.problem.weights);
+        keys_.emplace_back(Alternatives{first, end, led}).weigh(probabilities, result_.instance.weights);
     if (sum <= 1 + Alternatives::kTolerance) return;
     throw core::InputError(core::text(
         "the alternatives of ", EventName(name_of(first).tuple()).describe_briefly(), " sum to ",
@@ -124,19 +132,15 @@ class Encoder {
       last = distinct[distinct.size() - 1];
     }
     if (keys_.empty()) {  // so the gates have kept their numbers
-      result_.problem.cubes = std::move(distinct);
+      result_.instance.cubes = std::move(distinct);
     } else {
       for (std::size_t row = 0; row < distinct.size(); ++row) add_row(distinct[row]);
     }
   }
 
   Literal add_gate(std::size_t least, Cube inputs) {
-    Problem& problem = result_.problem;
-    if (problem.variables == kMaxVariables)
-      throw core::LimitError("a lineage can hold at most 2^31 - 1 events and gates");
-    problem.gates.add(problem.variables, static_cast<std::uint32_t>(least), inputs, 0);
     pacer_.step(16 + 4 * inputs.size());
-    return make_literal(problem.variables++);
+    return result_.instance.at_least(least, inputs);
   }
 
   /// The problem's literal for one of the GateOrder's.
@@ -180,7 +184,7 @@ class Encoder {
 
   /// Adds a cube for each way of taking one path from every exclusion, or one cube with a gate for each.
   void multiply_out() {
-    CubeList& cubes = result_.problem.cubes;
+    CubeList& cubes = result_.instance.cubes;
     double ways = 1;
     for (const Paths& paths : exclusions_) ways *= static_cast<double>(paths.size());
     const std::size_t limit = kFreeExpansionLiterals + kExpansionPerLiteral * rows_.cubes().literals.size();

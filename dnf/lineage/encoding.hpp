@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "dnf/formula/problem.hpp"
+#include "dnf/formula/instance.hpp"
 #include "dnf/lineage/rows.hpp"
 
 namespace dnfcount::dnf {
@@ -13,12 +13,14 @@ struct EncodingStyle {
   /// If set, the alternative of this rank in each key is a variable of its own, whose importance is then that
   /// of the alternative.
   std::optional<std::size_t> leading = std::nullopt;
+  /// Whether each row becomes a target, in the order in which they were added, and not a cube.
+  bool rows_are_targets = false;
 };
 
 /// A lineage over independent variables, which its gates follow. Variables are in an order that their events'
 /// names fix, and rows are sorted, so it is the same for any order of the rows.
 struct Encoding {
-  Problem problem;
+  Instance instance;
   core::Buffer<std::uint32_t> events;  ///< the id of each variable's event
   std::vector<Variable> leaders = {};  ///< see EncodingStyle::leading
 };

@@ -8,11 +8,11 @@ std::string lineage_text(const Rows& rows, core::Watch& watch) {
   // Other programs read only flat cubes.
   constexpr double kMostCubesOfRow = 1 << 16;
   const Encoding encoding = encode(rows, watch, {.most_cubes = kMostCubesOfRow});
-  const Problem& problem = encoding.problem;
+  const Instance& instance = encoding.instance;
   core::Pacer pacer(watch);
-  std::string out = core::text("p dnf ", problem.variables, " ", problem.stated_cubes, "\n");
-  for (const Weights::Entry& entry : problem.weights.entries()) {
-    const auto& weight = problem.weights.pair(entry);
+  std::string out = core::text("p dnf ", instance.variables, " ", instance.stated_cubes, "\n");
+  for (const Weights::Entry& entry : instance.weights.entries()) {
+    const auto& weight = instance.weights.pair(entry);
     const std::int64_t number = to_dimacs(make_literal(entry.variable));
     const EventName name = rows.events().name(encoding.events[entry.variable]);
     if (name.is_choice()) {
@@ -34,11 +34,11 @@ std::string lineage_text(const Rows& rows, core::Watch& watch) {
     out += "0\n";
     pacer.step(8 * literals.size());
   };
-  for (std::size_t i = 0; i < problem.gates.size(); ++i) {
-    out += core::text("g ", problem.gates.variable(i) + 1, " ", problem.gates.least(i), " ");
-    put(problem.gates.inputs(i));
+  for (std::size_t i = 0; i < instance.gates.size(); ++i) {
+    out += core::text("g ", instance.gates[i].variable + 1, " ", instance.gates[i].least, " ");
+    put(instance.gates[i].inputs);
   }
-  for (std::size_t i = 0; i < problem.cubes.size(); ++i) put(problem.cubes[i]);
+  for (std::size_t i = 0; i < instance.cubes.size(); ++i) put(instance.cubes[i]);
   return out;
 }
 

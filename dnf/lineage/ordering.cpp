@@ -51,6 +51,16 @@ const GateOrder& Ordering::number(std::span<const std::uint32_t> events) {
   return gates_.emplace(rows_.gates(), roots, numbers_, rows_.events().size(), pacer_);
 }
 
+std::optional<std::vector<Literal>> Ordering::unsorted_row(std::size_t place) {
+  const Cube row = rows_.cubes()[place];
+  std::vector<Literal> literals(row.begin(), row.end());
+  const std::optional<Cube> consistent = has_false(row) ? std::nullopt : sorted_if_consistent(literals);
+  if (!consistent) return std::nullopt;
+  literals.resize(consistent->size());
+  for (Literal& literal : literals) literal = gates_.value().renumbered(literal);
+  return literals;
+}
+
 std::size_t Ordering::sort_rows() {
   const CubeList& rows = rows_.cubes();
   if (rows.size() > kMaxCubes) throw core::LimitError("a lineage can hold at most 2^31 - 1 rows");

@@ -21,6 +21,9 @@ class Ordering {
   core::Buffer<std::uint32_t> sort_events();
   /// Numbers the events as they are listed, and the gates of the possible rows after them.
   const GateOrder& number(std::span<const std::uint32_t> events);
+  /// One of the rows in those numbers, by its place as it was added. Nothing if it is impossible.
+  std::optional<std::vector<Literal>> unsorted_row(std::size_t place);
+
   /// Sorts the rows in those numbers, and returns how many are possible. The others are left out.
   std::size_t sort_rows();
   /// One of the sorted rows, until the next call. Its literals are sorted, and none is repeated.

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <map>
 
-#include "perf/calibration/join.hpp"
+#include "perf/calibration/gated_joins.hpp"
 
 namespace dnfcount::perf {
 namespace {
@@ -148,34 +148,19 @@ Family two_joins(const std::string& name, double p, double q, double settled) {
                    settled + (1 - settled) * 0.4 * left.probability * right.probability);
 }
 
-/// That at least `least` of three joins hold, with the last one negated.
-Family voting_joins(const std::string& name, std::uint32_t least, double p) {
-  std::vector<double> probabilities;
-  const std::array joins = {SmallJoin(12, 14, p, 4, probabilities), SmallJoin(12, 14, p, 5, probabilities),
-                            SmallJoin(12, 14, 0.4, 6, probabilities)};
-  auto gate = static_cast<std::int32_t>(probabilities.size());
-  Formula formula(gate + joins[0].cubes.size() + joins[1].cubes.size() + joins[2].cubes.size() + 4);
-  for (std::size_t v = 0; v < probabilities.size(); ++v) formula.set_probability(v + 1, probabilities[v]);
-  Cube voters;
-  for (const SmallJoin& join : joins) {
-    Cube rows;
-    for (const Cube& cube : join.cubes) formula.add_gate(rows.emplace_back(++gate), cube.size(), cube);
-    formula.add_gate(voters.emplace_back(++gate), 1, rows);
-  }
-  formula.add_gate(++gate, least, {voters[0], voters[1], -voters[2]});
-  formula.add_cube({gate});
-  const double a = joins[0].probability;
-  const double b = joins[1].probability;
-  const double c = 1 - joins[2].probability;
-  return {name, std::move(formula), least == 3 ? a * b * c : a * b + a * c + b * c - 2 * a * b * c, true};
+/// A few gates above three joins, of which the last is likely.
+Family gated_joins(SmallFormula above, double p) {
+  const GatedJoins gated(std::move(above), {{12, 14, p}, {12, 14, p}, {12, 14, 0.4}});
+  return {gated.whole.name, gated.whole.formula(), gated.probability(), true};
 }
 
 }  // namespace
 
 std::vector<Family> gate_families() {
   std::vector<Family> families;
-  families.push_back(voting_joins("two of three joins", 2, 0.05));
-  families.push_back(voting_joins("two joins and not a third", 3, 0.25));
+  families.push_back(gated_joins({"two of three joins", {0, 0, 0}, {{2, {1, 2, -3}}}, {{4}}}, 0.05));
+  families.push_back(gated_joins({"two joins and not a third", {0, 0, 0}, {}, {{1, 2, -3}}}, 0.25));
+  families.push_back(gated_joins({"a join of both signs", {0, 0, 0, 0.3}, {}, {{1, 3, 4}, {2, -3}}}, 0.1));
   return families;
 }
 

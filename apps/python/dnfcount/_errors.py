@@ -36,30 +36,6 @@ def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=level)
 
 
-# The library's remedies name the command's options.
-_SPELLINGS = {
-    "pass --set": "use with_probabilities",
-    "count it without --with": "read it with Formula.read",
-    "with --with": "as a further argument",
-    ", before --with": "",
-    "--with EVENTS": "and EVENTS to Model.read",
-    "--with": "a further argument",
-    "Model::read": "Model.read",
-    "--ignore-header": "ignore_header=True",
-    "--as-dnf": "as_dnf=True",
-    "--method auto": 'method="auto"',
-    "--memory-limit": "memory_limit",
-    "--mission-time": "mission_time",
-    "without --stream": "without a sketch",
-    "use dnf_prob": "count without a sketch",
-    "--epsilon": "epsilon",
-    "--delta": "delta",
-    "--timeout": "timeout",
-    "--threads": "threads",
-    "--method": "method",
-}
-
-
 def _located(message: str, file: str | None, line: int | None) -> str:
     place = ", ".join(part for part in (file, f"line {line}" if line else "") if part)
     return f"{place}: {message}" if place else message
@@ -67,8 +43,6 @@ def _located(message: str, file: str | None, line: int | None) -> str:
 
 def exception_of(kind: int, message: str, file: str, line: int) -> Exception:
     """For a dnfcount::Error, whose kinds are input, usage, limit and stopped."""
-    for theirs, ours in _SPELLINGS.items():
-        message = message.replace(theirs, ours)
     if kind == 0:
         return InputError(message, file or None, line or None)
     return (ValueError(message), LimitError(message), TimeoutError("the time was up before the work was done"))[

@@ -51,8 +51,8 @@ void for_each_item(const PythonCall& call, std::size_t items, const char* noun,
   try {
     if (failure) std::rethrow_exception(failure);
   } catch (const Error& error) {
-    throw Error(error.kind(),
-                std::string(noun).append(" ").append(std::to_string(failed)).append(": ") + error.what());
+    rethrow_about(std::string(noun).append(" ").append(std::to_string(failed)), error.kind(),
+                  error.diagnosis());
   }
 }
 

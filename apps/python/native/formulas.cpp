@@ -89,7 +89,8 @@ nb::list count_many(nb::handle all, nb::handle p, const nb::dict& keywords) {
 nb::object count_given(nb::handle cubes, nb::handle p, nb::handle condition, const nb::dict& keywords) {
   const Posed posed = Posed::read(cubes, p, std::nullopt, condition, false);
   return object_of(PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
-    return posed.statement.probability_given_condition(options, runtime);
+    const Statement& statement = posed.statement;
+    return probability_given(statement.formula(statement.p), statement.condition, options, runtime);
   }));
 }
 

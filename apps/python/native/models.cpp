@@ -26,7 +26,7 @@ Model parse_model(const nb::tuple& texts, double mission_time,
 }
 
 nb::object object_of_answer(const Answer& answer) {
-  if (!answer.refusal.empty()) throw Error(Error::Kind::limit, answer.target + ": " + answer.refusal);
+  if (!answer.refusal.empty()) rethrow_about(answer.target, Error::Kind::limit, answer.diagnosis);
   return object_of(answer.result);
 }
 
@@ -75,7 +75,7 @@ nb::list sample_model(const Model& model, const std::string& target, std::uint64
 void bind_models(nb::module_& module) {
   nb::class_<Model>(module, "Model")
       .def_static("parse", &parse_model)
-      .def("targets", &Model::targets)
+      .def("targets", nb::overload_cast<>(&Model::targets, nb::const_))
       .def("quantify", &quantify_model)
       .def("quantify_given", &quantify_given)
       .def("rank", &rank_model)

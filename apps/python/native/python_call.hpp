@@ -22,6 +22,12 @@ template <class... Values>
   throw nb::type_error(nb::str(pattern).format(values...).c_str());
 }
 
+/// Throws an Error whose cause starts with the `subject` that it is about.
+[[noreturn]] inline void rethrow_about(const std::string& subject, Error::Kind kind, Diagnosis diagnosis) {
+  diagnosis.cause.insert(0, subject + ": ");
+  throw Error(kind, std::move(diagnosis));
+}
+
 /// Throws what a signal's handler raises, such as KeyboardInterrupt. It needs the GIL.
 inline void check_signals() {
   if (PyErr_CheckSignals() != 0) throw nb::python_error();

@@ -65,32 +65,4 @@ Formula Statement::formula(std::span<const double> chances) const {
   return built;
 }
 
-// The library conditions only a Model, so each variable is named by its number.
-Result Statement::probability_given_condition(const Options& options, const Runtime& runtime) const {
-  Model model;
-  const auto add_gate = [&](const std::string& name, std::size_t needed, Literals literals) {
-    std::vector<std::string> names;
-    std::vector<Model::Input> inputs;
-    names.reserve(literals.size());
-    for (const std::int32_t literal : literals)
-      inputs.push_back({names.emplace_back(std::to_string(std::abs(literal))), literal < 0});
-    model.add_gate(name, needed, inputs);
-  };
-  for (std::size_t i = 0; i < p.size(); ++i) model.add_event(std::to_string(weighted[i]), p[i]);
-  auto last = static_cast<std::int32_t>(variables);
-  const auto next = [&last] {
-    if (last == INT32_MAX) throw Error(Error::Kind::limit, "a formula with a condition has too many parts");
-    return std::to_string(++last);
-  };
-  for (std::size_t i = 0; i < gates.size(); ++i) add_gate(next(), least[i], gates[i]);
-  std::vector<std::int32_t> any;
-  take_cubes(*this, [&](Literals cube) {
-    add_gate(next(), cube.size(), cube);
-    any.push_back(last);
-  });
-  add_gate("formula", 1, any);
-  add_gate("given", 1, {&condition, 1});
-  return probability_given(model, {"formula"}, {"given"}, options, runtime);
-}
-
 }  // namespace dnfcount::python

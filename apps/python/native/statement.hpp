@@ -50,7 +50,6 @@ struct Statement {
   [[nodiscard]] std::vector<std::uint32_t> used_variables() const;
   /// `chances` are for the variables in `weighted`.
   [[nodiscard]] Formula formula(std::span<const double> chances) const;
-  [[nodiscard]] Result probability_given_condition(const Options& options, const Runtime& runtime) const;
 };
 
 }  // namespace dnfcount::python

@@ -52,9 +52,9 @@ std::uint64_t CellModels::count(std::int64_t level, std::int64_t ahead, double p
 
 std::uint64_t CellModels::count_slice(Slice slice, unsigned ahead, double progress) {
   // Within this the generators' 32-bit numbers suffice.
-  const double memory = std::min(task_.allowance.memory, 0x1p35);
+  const double memory = std::min(task_.limits.memory, 0x1p35);
   if (!union_) {
-    task_.allowance.require_memory(2 * profile_.bytes(0, 1), "elimination");
+    task_.limits.require_memory(2 * profile_.bytes(0, 1), "elimination");
     workers_ = task_.context.threads();
     while (profile_.bytes(0, workers_) > memory / 2 && workers_ > 1) --workers_;
     union_.emplace(task_.context, workers_);
@@ -65,7 +65,7 @@ std::uint64_t CellModels::count_slice(Slice slice, unsigned ahead, double progre
   // Over the memory limit, the slice is split by fixing bits, and the cubes are reduced against each part.
   const unsigned dimension = std::min(slice.dimension, fitting);
   const Word parts = Word{1} << (slice.dimension - dimension);
-  if (parts > 1) task_.allowance.say("elimination: the memory limit splits a cell into ", parts, " parts");
+  if (parts > 1) task_.limits.say("elimination: the memory limit splits a cell into ", parts, " parts");
   task_.require_time(static_cast<double>(parts) * profile_.solve_nanoseconds(dimension));
   std::uint64_t models = 0;
   for (Word part = 0; part < parts; ++part) {
@@ -134,34 +134,34 @@ std::uint64_t CellModels::count_wide(std::size_t level) {
   const auto row_bytes = static_cast<double>(gf2::BitMatrix::stride_for(level + 1) * sizeof(Word));
   // Half of the memory is for the systems and their solutions, and half for the set of points.
   const double system_bytes = row_bytes * static_cast<double>(level + 2 * kWordBits);
-  task_.allowance.require_memory(4 * system_bytes, "row-reducing a cube");
+  task_.limits.require_memory(4 * system_bytes, "row-reducing a cube");
   const double nanoseconds = profile_.solve_nanoseconds(static_cast<std::int64_t>(level));
   task_.require_time(nanoseconds);
 
   std::mutex mutex;
   std::vector<gf2::AffineSpace> spaces;
   double stored = 0;
-  task_.context.parallel(cubes.size(), task_.workers(nanoseconds, 4 * system_bytes),
-                         [&](std::size_t i, unsigned) {
-                           std::optional<gf2::AffineSpace> space;
-                           // A cube far wider than the level nearly always contradicts itself early, so
-                           // longer parts are tried only if needed.
-                           for (std::size_t width = std::min(cubes.width(i), level + kWordBits);;
-                                width = std::min(cubes.width(i), 2 * width)) {
-                             gf2::BitMatrix system = wide_system(cubes[i].first(width), level);
-                             space = gf2::solve(system, task_.context.isa(), task_.context.watch());
-                             if (!space || width == cubes.width(i)) break;
-                           }
-                           if (!space) return;
-                           if (space->dimension() >= kWordUnknowns) {
-                             throw core::LimitError("a cell would hold over 2^63 points; raise --epsilon");
-                           }
-                           const std::lock_guard lock(mutex);
-                           stored += row_bytes * static_cast<double>(space->dimension() + 3);
-                           task_.allowance.require_memory(4 * stored, "holding the wide cubes' solutions");
-                           spaces.push_back(std::move(*space));
-                         });
-  return gf2::count_wide_union(spaces, task_.allowance.memory / 2, task_.context);
+  task_.context.parallel(
+      cubes.size(), task_.workers(nanoseconds, 4 * system_bytes), [&](std::size_t i, unsigned) {
+        std::optional<gf2::AffineSpace> space;
+        // A cube far wider than the level nearly always contradicts itself early, so
+        // longer parts are tried only if needed.
+        for (std::size_t width = std::min(cubes.width(i), level + kWordBits);;
+             width = std::min(cubes.width(i), 2 * width)) {
+          gf2::BitMatrix system = wide_system(cubes[i].first(width), level);
+          space = gf2::solve(system, task_.context.isa(), task_.context.watch());
+          if (!space || width == cubes.width(i)) break;
+        }
+        if (!space) return;
+        if (space->dimension() >= kWordUnknowns) {
+          throw core::LimitError({"a cell would hold over 2^63 points", {Remedy::raise_epsilon}});
+        }
+        const std::lock_guard lock(mutex);
+        stored += row_bytes * static_cast<double>(space->dimension() + 3);
+        task_.limits.require_memory(4 * stored, "holding the wide cubes' solutions");
+        spaces.push_back(std::move(*space));
+      });
+  return gf2::count_wide_union(spaces, task_.limits.memory / 2, task_.context);
 }
 
 }  // namespace dnfcount::dnf

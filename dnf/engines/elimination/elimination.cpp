@@ -12,7 +12,7 @@
 #include <cmath>
 
 #include "core/paper_schedule.hpp"
-#include "dnf/engines/prices.hpp"
+#include "dnf/engines/costs.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -22,8 +22,8 @@ using core::Wide;
 /// The cost of one point: in rows of several words, where a bitmap takes it at once, and where it is dealt to
 /// a bucket first.
 double point_nanoseconds(std::int64_t level, const Wide& total) {
-  if (level > gf2::kWordUnknowns) return price::kWidePoint;
-  return total > Wide(0.1) ? price::kDensePoint : price::kSparsePoint;
+  if (level > gf2::kWordUnknowns) return cost::kWidePoint;
+  return total > Wide(0.1) ? cost::kDensePoint : cost::kSparsePoint;
 }
 
 }  // namespace
@@ -69,8 +69,8 @@ double Elimination::bytes(const Wide& guess) const {
 
 void Elimination::start(const Wide& guess) {
   task_.require_time(predicted_nanoseconds(guess));
-  task_.allowance.say("elimination: ", rule_.chains, " chains, each up to a cell of ",
-                      core::rounded(rule_.threshold, 3), " models");
+  task_.limits.say("elimination: ", rule_.chains, " chains, each up to a cell of ",
+                   core::rounded(rule_.threshold, 3), " models");
   guess_ = guess;
   // A cell with a few points for each cube costs little beyond the reduction. It corrects the guess, and
   // gives a stopped run its interval.
@@ -115,7 +115,7 @@ std::optional<Estimate> Elimination::step() {
 
 Estimate Elimination::count_whole_space() {
   const std::uint32_t variables = task_.formula.variables();
-  task_.allowance.say("elimination: the cell is the whole space of ", variables, " variables");
+  task_.limits.say("elimination: the cell is the whole space of ", variables, " variables");
   task_.context.watch().set_progress(0);
   models_.start(std::nullopt);
   return Estimate::exactly(core::Dyadic(models_.count(variables, variables, 1), -std::int64_t{variables}));
@@ -129,8 +129,8 @@ Estimate Elimination::count_as_published() {
   const auto repetitions = static_cast<double>(estimates.size());
   task_.require_time(repetitions *
                      (profile_.solve_nanoseconds(level) + profile_.total().shifted(level).to_double()));
-  task_.allowance.say("elimination: ", estimates.size(), " repetitions with the threshold ",
-                      core::rounded(threshold, 4));
+  task_.limits.say("elimination: ", estimates.size(), " repetitions with the threshold ",
+                   core::rounded(threshold, 4));
   for (std::size_t i = 0; i < estimates.size(); ++i) {
     models_.start(gf2::Cell(task_.random.fork(i)));
     estimates[i] = largest_small_cell(cells_, threshold, highest, level, [&](std::int64_t f) {

@@ -4,12 +4,12 @@
 #include <cmath>
 #include <map>
 
-#include "dnf/engines/prices.hpp"
+#include "dnf/engines/costs.hpp"
 #include "gf2/word_union.hpp"
 
 namespace dnfcount::dnf {
 
-WidthProfile::WidthProfile(const FlatFormula& formula) {
+WidthProfile::WidthProfile(const Dnf& formula) {
   const CubeList& cubes = formula.cubes();
   std::array<std::uint32_t, 128> common{};
   std::map<std::size_t, std::uint32_t> all;
@@ -29,8 +29,8 @@ double WidthProfile::solve_nanoseconds(std::int64_t level) const {
   const auto unknowns = static_cast<double>(level);
   double sum = 0;
   for (const Class& c : classes_) {
-    sum += c.cubes *
-           (level <= gf2::kWordUnknowns ? price::narrow_system : price::wide_system)(c.width, unknowns);
+    sum +=
+        c.cubes * (level <= gf2::kWordUnknowns ? cost::narrow_system : cost::wide_system)(c.width, unknowns);
   }
   return sum;
 }

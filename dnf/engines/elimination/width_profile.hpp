@@ -2,14 +2,14 @@
 
 #include <vector>
 
-#include "dnf/formula/flat_formula.hpp"
+#include "dnf/formula/dnf.hpp"
 
 namespace dnfcount::dnf {
 
 /// How many cubes there are of each width: all that the cost of elimination depends on.
 class WidthProfile {
  public:
-  explicit WidthProfile(const FlatFormula& formula);
+  explicit WidthProfile(const Dnf& formula);
 
   /// U, the sum of the cubes' probabilities.
   [[nodiscard]] const core::Wide& total() const { return total_; }

@@ -19,9 +19,9 @@ constexpr Literal kNoLiteral = ~Literal{0};
 
 class Grouper {
  public:
-  Grouper(const FlatFormula& formula, const Lineup& lineup, std::size_t head, core::Watch& watch)
+  Grouper(const Dnf& formula, const CumulativeWeights& cumulative, std::size_t head, core::Watch& watch)
       : formula_(formula),
-        lineup_(lineup),
+        cumulative_(cumulative),
         pacer_(watch),
         counts_(2 * std::size_t{formula.variables()}, 0),
         keys_(head),
@@ -40,7 +40,7 @@ class Grouper {
 
  private:
   [[nodiscard]] Cube cube(std::size_t member) const {
-    return formula_.cubes()[lineup_.cube(result_.members[member])];
+    return formula_.cubes()[cumulative_.cube(result_.members[member])];
   }
 
   // NOLINTNEXTLINE(misc-no-recursion): kLevels deep
@@ -69,7 +69,8 @@ class Grouper {
     }
     if (loose == end) return;
     double units = 0;
-    for (std::size_t i = loose; i < end; ++i) units += static_cast<double>(lineup_.units(result_.members[i]));
+    for (std::size_t i = loose; i < end; ++i)
+      units += static_cast<double>(cumulative_.units(result_.members[i]));
     result_.groups.push_back({guard, loose, end, units / static_cast<double>(end - loose)});
   }
 
@@ -148,8 +149,8 @@ class Grouper {
     return ends;
   }
 
-  const FlatFormula& formula_;
-  const Lineup& lineup_;
+  const Dnf& formula_;
+  const CumulativeWeights& cumulative_;
   core::Pacer pacer_;
   core::Buffer<std::uint32_t> counts_;  // by literal; zero except for those in seen_
   core::Buffer<Literal> seen_;
@@ -160,8 +161,9 @@ class Grouper {
 
 }  // namespace
 
-Grouping group_cubes(const FlatFormula& formula, const Lineup& lineup, std::size_t head, core::Watch& watch) {
-  return Grouper(formula, lineup, head, watch).run();
+Grouping group_cubes(const Dnf& formula, const CumulativeWeights& cumulative, std::size_t head,
+                     core::Watch& watch) {
+  return Grouper(formula, cumulative, head, watch).run();
 }
 
 }  // namespace dnfcount::dnf

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "dnf/engines/masses.hpp"
+#include "dnf/engines/cube_weights.hpp"
 
 namespace dnfcount::dnf {
 
@@ -23,6 +23,7 @@ struct Grouping {
 
 /// Sorts the first `head` cubes of the lineup into groups that share literals: the top few levels of a trie,
 /// in which each cube follows the literal that is likeliest to rule out many cubes at once.
-Grouping group_cubes(const FlatFormula& formula, const Lineup& lineup, std::size_t head, core::Watch& watch);
+Grouping group_cubes(const Dnf& formula, const CumulativeWeights& cumulative, std::size_t head,
+                     core::Watch& watch);
 
 }  // namespace dnfcount::dnf

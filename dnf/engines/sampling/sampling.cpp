@@ -16,32 +16,32 @@ constexpr double kLeastGain = 2.5;
 
 }  // namespace
 
-Sampling::Sampling(const Task& task, Inquiry& inquiry)
+Sampling::Sampling(const Task& task, Query& query)
     : task_(task),
       trials_(task_),
-      stages_(task.method, inquiry,
-              {task.masses.settled(), task.masses.rest() * trials_.scale(), task.slack}),
-      plan_(std::make_unique<ScanPlan>(task.formula, task.masses.lineup())),
-      grouping_(task.formula, task.masses.lineup(), trials_.head()) {
-  task.allowance.say("sampling: ", trials_.direct() ? "direct" : "coverage", " trials; ", trials_.head(),
-                     " of ", task.formula.cubes().size(), " cubes have nearly all the mass");
+      estimator_(task.source, query,
+                 {task.cube_weights.settled(), task.cube_weights.rest() * trials_.scale(), task.slack}),
+      plan_(std::make_unique<ScanPlan>(task.formula, task.cube_weights.cumulative())),
+      grouping_(task.formula, task.cube_weights.cumulative(), trials_.head()) {
+  task.limits.say("sampling: ", trials_.direct() ? "direct" : "coverage", " trials; ", trials_.head(), " of ",
+                  task.formula.cubes().size(), " cubes have nearly all the mass");
 }
 
 double Sampling::bytes() const { return grouped_ ? grouping_.bytes : 0; }
 
-double Sampling::finishing_work() { return stages_.blocks_to_finish() * trials_.steady_nanoseconds(); }
+double Sampling::finishing_work() { return estimator_.blocks_to_finish() * trials_.steady_nanoseconds(); }
 
 bool Sampling::grouping_is_due() {
-  return !grouping_tried_ && stages_.between_stages() && stages_.pooled().trials > priced_at_ &&
+  return !grouping_tried_ && estimator_.between_estimator() && estimator_.pooled().trials > priced_at_ &&
          finishing_work() >= kLeastGain * grouping_.work &&
-         grouping_.bytes + trials_.worker_bytes() <= task_.allowance.memory / 2;
+         grouping_.bytes + trials_.worker_bytes() <= task_.limits.memory / 2;
 }
 
-Outlook Sampling::outlook() {
-  const double price = trials_.nanoseconds();
+Forecast Sampling::forecast() {
+  const double cost = trials_.nanoseconds();
   if (grouping_is_due())
-    return {.finish = finishing_work(), .step = grouping_.work, .promise = Promise::fair};
-  return {.finish = finishing_work(), .step = stages_.next_pilot_blocks(price) * price};
+    return {.finish = finishing_work(), .step = grouping_.work, .priority = Priority::medium};
+  return {.finish = finishing_work(), .step = estimator_.next_pilot_blocks(cost) * cost};
 }
 
 double Sampling::advance(const Turn& turn) {
@@ -50,7 +50,7 @@ double Sampling::advance(const Turn& turn) {
   if (grouping_is_due()) {
     work = try_grouping();
   } else {
-    stages_.draw(
+    estimator_.draw(
         turn.budget / trials_.nanoseconds(), turn.leading, trials_.nanoseconds(),
         [&](std::uint64_t blocks, double progress) { return trials_.draw(*plan_, blocks, progress); });
   }
@@ -61,15 +61,14 @@ double Sampling::advance(const Turn& turn) {
 /// Returns the work of grouping, besides the blocks that it tries out.
 double Sampling::try_grouping() {
   const double plain = trials_.try_out(*plan_, 4);
-  priced_at_ = stages_.pooled().trials;
+  priced_at_ = estimator_.pooled().trials;
   if (finishing_work() < kLeastGain * grouping_.work) return 0;
   grouping_tried_ = true;
-  auto grouped =
-      std::make_unique<ScanPlan>(task_.formula, task_.masses.lineup(), trials_.head(), task_.context.watch());
-  const double factored = trials_.try_out(*grouped, stages_.blocks_to_finish() > 2048 ? 32 : 8);
-  task_.allowance.say("sampling: ", grouped->segments().size(), " groups of cubes take a block from ",
-                      core::rounded(plain / 1e3, 3), " to ", core::rounded(factored / 1e3, 3),
-                      " microseconds");
+  auto grouped = std::make_unique<ScanPlan>(task_.formula, task_.cube_weights.cumulative(), trials_.head(),
+                                            task_.context.watch());
+  const double factored = trials_.try_out(*grouped, estimator_.blocks_to_finish() > 2048 ? 32 : 8);
+  task_.limits.say("sampling: ", grouped->segments().size(), " groups of cubes take a block from ",
+                   core::rounded(plain / 1e3, 3), " to ", core::rounded(factored / 1e3, 3), " microseconds");
   grouped_ = factored < plain;
   if (grouped_) {
     plan_ = std::move(grouped);

@@ -2,20 +2,20 @@
 
 #include <memory>
 
-#include "dnf/engines/contender.hpp"
+#include "dnf/engines/engine.hpp"
 #include "dnf/engines/sampling/trials.hpp"
-#include "dnf/engines/stages.hpp"
+#include "dnf/engines/sequential_estimator.hpp"
 
 namespace dnfcount::dnf {
 
 /// Bit-sliced Monte Carlo on a flat formula.
-class Sampling final : public Contender {
+class Sampling final : public Engine {
  public:
   /// It takes its epsilon and delta from the inquiry, and not from the task.
-  Sampling(const Task& task, Inquiry& inquiry);
+  Sampling(const Task& task, Query& query);
 
-  [[nodiscard]] std::string_view name() const override { return task_.method; }
-  Outlook outlook() override;
+  [[nodiscard]] std::string_view name() const override { return name_of(task_.source); }
+  Forecast forecast() override;
   double advance(const Turn& turn) override;
   [[nodiscard]] double bytes() const override;
 
@@ -26,7 +26,7 @@ class Sampling final : public Contender {
 
   Task task_;
   Trials trials_;
-  Stages stages_;
+  SequentialEstimator estimator_;
   std::unique_ptr<ScanPlan> plan_;
   GroupingCost grouping_;
   bool grouping_tried_ = false;

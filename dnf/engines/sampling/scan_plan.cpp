@@ -1,6 +1,6 @@
 #include "dnf/engines/sampling/scan_plan.hpp"
 
-#include "dnf/engines/prices.hpp"
+#include "dnf/engines/costs.hpp"
 #include "dnf/engines/sampling/grouping.hpp"
 
 namespace dnfcount::dnf {
@@ -16,28 +16,29 @@ std::uint32_t common_width(const CubeList& cubes, std::size_t first) {
 
 }  // namespace
 
-GroupingCost::GroupingCost(const FlatFormula& formula, const Lineup& lineup, std::size_t head) {
+GroupingCost::GroupingCost(const Dnf& formula, const CumulativeWeights& cumulative, std::size_t head) {
   const double literals = static_cast<double>(head) * formula.cubes().mean_width();
-  const auto cubes = static_cast<double>(lineup.size());
-  work = price::kGroupLiteral * literals + price::kGroupCube * cubes;
+  const auto cubes = static_cast<double>(cumulative.size());
+  work = cost::kGroupLiteral * literals + cost::kGroupCube * cubes;
   bytes = 4 * literals + 32 * cubes + 16.0 * formula.variables();
 }
 
-ScanPlan::ScanPlan(const FlatFormula& formula, const Lineup& lineup) : lineup_(&lineup) {
+ScanPlan::ScanPlan(const Dnf& formula, const CumulativeWeights& cumulative) : cumulative_(&cumulative) {
   add_plain_segment(formula.cubes());
 }
 
-ScanPlan::ScanPlan(const FlatFormula& formula, const Lineup& lineup, std::size_t head, core::Watch& watch)
-    : lineup_(&regrouped_) {
-  Grouping grouping = group_cubes(formula, lineup, head, watch);
+ScanPlan::ScanPlan(const Dnf& formula, const CumulativeWeights& cumulative, std::size_t head,
+                   core::Watch& watch)
+    : cumulative_(&regrouped_) {
+  Grouping grouping = group_cubes(formula, cumulative, head, watch);
   guards_ = std::move(grouping.guards);
   core::Pacer pacer(watch);
-  regrouped_.order.reserve(lineup.size());
-  regrouped_.cumulative.reserve(lineup.size() + 1);
-  regrouped_.cumulative.push_back(0);
+  regrouped_.order.reserve(cumulative.size());
+  regrouped_.prefix_sums.reserve(cumulative.size() + 1);
+  regrouped_.prefix_sums.push_back(0);
   const auto place = [&](std::size_t position) {
-    regrouped_.order.push_back(static_cast<std::uint32_t>(lineup.cube(position)));
-    regrouped_.cumulative.push_back(regrouped_.cumulative.back() + lineup.units(position));
+    regrouped_.order.push_back(static_cast<std::uint32_t>(cumulative.cube(position)));
+    regrouped_.prefix_sums.push_back(regrouped_.prefix_sums.back() + cumulative.units(position));
     pacer.step();
   };
 
@@ -70,14 +71,14 @@ ScanPlan::ScanPlan(const FlatFormula& formula, const Lineup& lineup, std::size_t
     segment.literals = remainders_.literals.data();
     segment.starts = remainders_.starts.data();
   }
-  for (std::size_t position = head; position < lineup.size(); ++position) place(position);
+  for (std::size_t position = head; position < cumulative.size(); ++position) place(position);
   add_plain_segment(formula.cubes());
 }
 
 void ScanPlan::add_plain_segment(const CubeList& cubes) {
-  segments_.push_back({nullptr, 0, static_cast<std::uint32_t>(lineup_->size()), cubes.literals.data(),
-                       cubes.starts.data(), lineup_->order.empty() ? nullptr : lineup_->order.data(),
-                       lineup_->order.empty() ? common_width(cubes, 0) : 0});
+  segments_.push_back({nullptr, 0, static_cast<std::uint32_t>(cumulative_->size()), cubes.literals.data(),
+                       cubes.starts.data(), cumulative_->order.empty() ? nullptr : cumulative_->order.data(),
+                       cumulative_->order.empty() ? common_width(cubes, 0) : 0});
 }
 
 }  // namespace dnfcount::dnf

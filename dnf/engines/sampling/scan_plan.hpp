@@ -3,14 +3,14 @@
 #include <memory>
 #include <vector>
 
-#include "dnf/engines/masses.hpp"
+#include "dnf/engines/cube_weights.hpp"
 #include "dnf/engines/sampling/sampling_kernels.hpp"
 
 namespace dnfcount::dnf {
 
 /// What it takes to group the first `head` cubes of a lineup.
 struct GroupingCost {
-  GroupingCost(const FlatFormula& formula, const Lineup& lineup, std::size_t head);
+  GroupingCost(const Dnf& formula, const CumulativeWeights& cumulative, std::size_t head);
 
   double work;
   double bytes;
@@ -20,21 +20,21 @@ struct GroupingCost {
 class ScanPlan {
  public:
   /// The lineup as it is. The formula and the lineup must outlive the plan.
-  ScanPlan(const FlatFormula& formula, const Lineup& lineup);
+  ScanPlan(const Dnf& formula, const CumulativeWeights& cumulative);
   /// With the first `head` cubes of the lineup grouped under the literals that they share.
-  ScanPlan(const FlatFormula& formula, const Lineup& lineup, std::size_t head, core::Watch& watch);
+  ScanPlan(const Dnf& formula, const CumulativeWeights& cumulative, std::size_t head, core::Watch& watch);
   ScanPlan(const ScanPlan&) = delete;
   ScanPlan& operator=(const ScanPlan&) = delete;
   ~ScanPlan() = default;
 
-  [[nodiscard]] const Lineup& lineup() const { return *lineup_; }
+  [[nodiscard]] const CumulativeWeights& cumulative() const { return *cumulative_; }
   [[nodiscard]] const std::vector<Segment>& segments() const { return segments_; }
 
  private:
   void add_plain_segment(const CubeList& cubes);
 
-  const Lineup* lineup_;
-  Lineup regrouped_;
+  const CumulativeWeights* cumulative_;
+  CumulativeWeights regrouped_;
   CubeList guards_;
   CubeList remainders_;
   std::vector<Segment> segments_;

@@ -8,8 +8,8 @@
 #include <cmath>
 #include <mutex>
 
+#include "dnf/engines/costs.hpp"
 #include "dnf/engines/first_test.hpp"
-#include "dnf/engines/prices.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -38,26 +38,27 @@ struct Trials::Totals {
 Trials::Trials(const Task& task)
     : task_(task),
       kernels_(core::kernels<SamplingKernels>(task.context.isa())),
-      first_test_(first_test(task.formula, task.masses.lineup())),
+      first_test_(first_test(task.formula, task.cube_weights.cumulative())),
       workers_(task.context.threads()) {
-  const Lineup& lineup = task.masses.lineup();
-  const Wide total = task.masses.total();
-  const std::uint64_t tail = (std::min(total, Wide(1)) * kTailShare / task.masses.unit()).floor();
-  head_ = lineup.find(lineup.cumulative.back() - tail - 1, 0) + 1;
+  const CumulativeWeights& cumulative = task.cube_weights.cumulative();
+  const Wide total = task.cube_weights.total();
+  const std::uint64_t tail = (std::min(total, Wide(1)) * kTailShare / task.cube_weights.unit()).floor();
+  head_ = cumulative.find(cumulative.prefix_sums.back() - tail - 1, 0) + 1;
   if (total > Wide(1 + kTailShare)) {
-    direct_units_ = (Wide(1) / task.masses.unit()).floor();
-    first_unit_ = lineup.cumulative[head_] - direct_units_;
+    direct_units_ = (Wide(1) / task.cube_weights.unit()).floor();
+    first_unit_ = cumulative.prefix_sums[head_] - direct_units_;
   }
   const double literals =
       static_cast<double>(head_) * std::min<double>(first_test_, task.formula.cubes().mean_width());
-  price_ = {literals, std::min<double>(task.formula.variables(), literals / 8)};
+  cost_ = {literals, std::min<double>(task.formula.variables(), literals / 8)};
   choose_drawing();
-  price_.nanoseconds *= price::sliced_literal(price_.variables);
-  price_.nanoseconds += price::kSampleBlock;
+  cost_.nanoseconds *= cost::sliced_literal(cost_.variables);
+  cost_.nanoseconds += cost::kSampleBlock;
 }
 
 Wide Trials::scale() const {
-  return Wide::from_integer(task_.masses.lineup().cumulative.back() - first_unit_) * task_.masses.unit();
+  return Wide::from_integer(task_.cube_weights.cumulative().prefix_sums.back() - first_unit_) *
+         task_.cube_weights.unit();
 }
 
 double Trials::worker_bytes() const { return BlockMemory::bytes(task_.formula.variables()); }
@@ -71,13 +72,13 @@ core::Tally Trials::draw(const ScanPlan& plan, std::uint64_t blocks, double prog
 bool Trials::can_be_lazy() const { return BlockMemory::can_be_lazy(task_.formula.variables()); }
 
 void Trials::choose_drawing() {
-  const double share = task_.masses.thresholds() == nullptr ? 1.0 / 8 : 1.0 / 2;
-  lazy_ = can_be_lazy() && price_.variables < share * task_.formula.variables();
+  const double share = task_.cube_weights.thresholds() == nullptr ? 1.0 / 8 : 1.0 / 2;
+  lazy_ = can_be_lazy() && cost_.variables < share * task_.formula.variables();
 }
 
 // Keeping the columns spares the next turn its page faults, but other engines must get their memory.
 void Trials::release_workers() {
-  if (static_cast<double>(workers_.size()) * worker_bytes() <= task_.allowance.memory / 16) return;
+  if (static_cast<double>(workers_.size()) * worker_bytes() <= task_.limits.memory / 16) return;
   for (BlockMemory& worker : workers_) worker = BlockMemory();
 }
 
@@ -87,13 +88,13 @@ double Trials::try_out(const ScanPlan& plan, std::uint64_t blocks) {
   choose_drawing();
   tried_out_ = true;
   steady_ = 0;
-  if (!lazy_) price_.nanoseconds = block_price(task_.formula.variables(), false);
-  return price_.nanoseconds;
+  if (!lazy_) cost_.nanoseconds = block_cost(task_.formula.variables(), false);
+  return cost_.nanoseconds;
 }
 
-double Trials::block_price(double columns, bool lazy) const {
-  return price::sampled_block(price_.runs, price_.cubes, price_.literals, columns, lazy,
-                              task_.masses.thresholds() == nullptr);
+double Trials::block_cost(double columns, bool lazy) const {
+  return cost::sampled_block(cost_.runs, cost_.cubes, cost_.literals, columns, lazy,
+                             task_.cube_weights.thresholds() == nullptr);
 }
 
 std::uint64_t Trials::run_blocks(const ScanPlan& plan, const Blocks& chosen, double progress) {
@@ -102,11 +103,11 @@ std::uint64_t Trials::run_blocks(const ScanPlan& plan, const Blocks& chosen, dou
   const bool lazy = lazy_;
   const auto blocks = static_cast<double>(count);
   const std::uint64_t step =
-      std::clamp<std::uint64_t>(static_cast<std::uint64_t>(5e4 / (price_.nanoseconds + 1)), 1, 16);
+      std::clamp<std::uint64_t>(static_cast<std::uint64_t>(5e4 / (cost_.nanoseconds + 1)), 1, 16);
   std::mutex mutex;
 
   Totals all;
-  const unsigned workers = task_.workers(blocks * price_.nanoseconds, worker_bytes());
+  const unsigned workers = task_.workers(blocks * cost_.nanoseconds, worker_bytes());
   task_.context.parallel((count + step - 1) / step, workers, [&](std::size_t task, unsigned worker) {
     Totals own;
     // The last blocks scan furthest, so they start first.
@@ -120,21 +121,22 @@ std::uint64_t Trials::run_blocks(const ScanPlan& plan, const Blocks& chosen, dou
   });
 
   const auto mean = [&](std::uint64_t sum) { return static_cast<double>(sum) / blocks; };
-  price_.variables = mean(all.work.variables);
-  price_.runs = mean(all.runs);
-  price_.cubes = mean(all.work.cubes);
-  price_.literals = mean(all.work.literals);
-  price_.nanoseconds = block_price(price_.variables, lazy);
-  work_ += blocks * price_.nanoseconds;
-  if (count >= kLargeBatch) steady_ = price_.nanoseconds;
+  cost_.variables = mean(all.work.variables);
+  cost_.runs = mean(all.runs);
+  cost_.cubes = mean(all.work.cubes);
+  cost_.literals = mean(all.work.literals);
+  cost_.nanoseconds = block_cost(cost_.variables, lazy);
+  work_ += blocks * cost_.nanoseconds;
+  if (count >= kLargeBatch) steady_ = cost_.nanoseconds;
   return all.hits;
 }
 
 void Trials::run_block(const ScanPlan& plan, std::uint64_t block, std::uint64_t blocks, core::Random random,
                        bool lazy, BlockMemory& worker, Totals& totals) const {
-  const unsigned direct_lanes = assign_lanes(plan.lineup(), block, blocks, random.fork(0), worker.runs());
-  const SampleBlock sample = worker.prepare(plan.segments().data(), first_test_, task_.masses.thresholds(),
-                                            task_.formula.variables(), lazy, task_.context.watch());
+  const unsigned direct_lanes = assign_lanes(plan.cumulative(), block, blocks, random.fork(0), worker.runs());
+  const SampleBlock sample =
+      worker.prepare(plan.segments().data(), first_test_, task_.cube_weights.thresholds(),
+                     task_.formula.variables(), lazy, task_.context.watch());
   core::Block survivors;
   Totals found{0, worker.runs().size(), kernels_.sample(sample, random.fork(1), survivors)};
   worker.finish(sample, found.work);
@@ -147,10 +149,10 @@ void Trials::run_block(const ScanPlan& plan, std::uint64_t block, std::uint64_t 
 }
 
 /// Draws the cube of each lane, and returns how many lanes, the first ones, are direct trials.
-unsigned Trials::assign_lanes(const Lineup& lineup, std::uint64_t block, std::uint64_t blocks,
+unsigned Trials::assign_lanes(const CumulativeWeights& cumulative, std::uint64_t block, std::uint64_t blocks,
                               core::Random random, std::vector<Run>& runs) const {
   const int bits = std::countr_zero(blocks) + static_cast<int>(core::kLaneBits);
-  const std::uint64_t span = lineup.cumulative.back() - first_unit_;
+  const std::uint64_t span = cumulative.prefix_sums.back() - first_unit_;
   const auto unit_of = [&](unsigned lane, std::uint64_t word) {
     const std::uint64_t fraction = (block * kLanes + lane) << (64 - bits) | word >> bits;
     return first_unit_ + static_cast<std::uint64_t>(static_cast<__uint128_t>(fraction) * span >> 64);
@@ -162,8 +164,8 @@ unsigned Trials::assign_lanes(const Lineup& lineup, std::uint64_t block, std::ui
   std::uint64_t unit = unit_of(0, random());
   for (unsigned lane = 0; lane < kLanes;) {
     const bool is_direct = unit < first_unit_ + direct_units_;
-    if (!is_direct) position = lineup.find(unit, position);
-    const std::uint64_t limit = lineup.cumulative[is_direct ? head_ : position + 1];
+    if (!is_direct) position = cumulative.find(unit, position);
+    const std::uint64_t limit = cumulative.prefix_sums[is_direct ? head_ : position + 1];
     if (last_unit < limit) lane = kLanes - 1;
     while (++lane < kLanes && (unit = unit_of(lane, random())) < limit) {
     }
@@ -172,7 +174,7 @@ unsigned Trials::assign_lanes(const Lineup& lineup, std::uint64_t block, std::ui
   }
   // In a loop of its own, whose cache misses overlap.
   for (Run& run : std::span(runs).subspan(direct_lanes > 0 ? 1 : 0)) {
-    const Cube cube = task_.formula.cubes()[lineup.cube(run.position)];
+    const Cube cube = task_.formula.cubes()[cumulative.cube(run.position)];
     run.begin = cube.data();
     run.end = cube.data() + cube.size();
     __builtin_prefetch(run.begin);

@@ -31,9 +31,9 @@ class Trials {
   /// Draws a batch. `blocks` is a power of two. `plan` keeps the head's cubes in the head.
   core::Tally draw(const ScanPlan& plan, std::uint64_t blocks, double progress);
   /// The price of a block in the last batch, or a guess before the first.
-  [[nodiscard]] double nanoseconds() const { return price_.nanoseconds; }
+  [[nodiscard]] double nanoseconds() const { return cost_.nanoseconds; }
   /// The same for a large batch, as far as that is known. Its blocks each span fewer cubes, and so cost less.
-  [[nodiscard]] double steady_nanoseconds() const { return steady_ > 0 ? steady_ : price_.nanoseconds; }
+  [[nodiscard]] double steady_nanoseconds() const { return steady_ > 0 ? steady_ : cost_.nanoseconds; }
   /// Tries `blocks`, a power of two, from all over a large batch, and returns the price of one.
   double try_out(const ScanPlan& plan, std::uint64_t blocks);
   /// The price of all blocks so far.
@@ -63,13 +63,13 @@ class Trials {
   };
 
   [[nodiscard]] bool can_be_lazy() const;
-  [[nodiscard]] double block_price(double columns, bool lazy) const;
+  [[nodiscard]] double block_cost(double columns, bool lazy) const;
   void choose_drawing();
   std::uint64_t run_blocks(const ScanPlan& plan, const Blocks& chosen, double progress);
   void run_block(const ScanPlan& plan, std::uint64_t block, std::uint64_t blocks, core::Random random,
                  bool lazy, BlockMemory& worker, Totals& totals) const;
-  unsigned assign_lanes(const Lineup& lineup, std::uint64_t block, std::uint64_t blocks, core::Random random,
-                        std::vector<Run>& runs) const;
+  unsigned assign_lanes(const CumulativeWeights& cumulative, std::uint64_t block, std::uint64_t blocks,
+                        core::Random random, std::vector<Run>& runs) const;
 
   const Task& task_;
   const SamplingKernels& kernels_;
@@ -79,7 +79,7 @@ class Trials {
   std::uint64_t first_unit_ = 0;
   std::uint64_t direct_units_ = 0;
   std::uint64_t batches_ = 0;
-  Price price_;
+  Price cost_;
   double steady_ = 0;
   double work_ = 0;
   bool lazy_ = false;

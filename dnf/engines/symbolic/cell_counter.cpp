@@ -23,10 +23,10 @@ constexpr std::size_t kStep = 1 << 12;
 
 KarpLubySpace::KarpLubySpace(const Task& task)
     : cubes(task.formula.cubes()),
-      layout{task.formula.variables(), task.masses.thresholds() != nullptr ? 64U : 1U,
-             task.masses.thresholds()},
-      select(task.masses.lineup()),
-      first_test(dnf::first_test(task.formula, task.masses.lineup())) {}
+      layout{task.formula.variables(), task.cube_weights.thresholds() != nullptr ? 64U : 1U,
+             task.cube_weights.thresholds()},
+      select(task.cube_weights.cumulative()),
+      first_test(dnf::first_test(task.formula, task.cube_weights.cumulative())) {}
 
 CellCounter::CellCounter(const KarpLubySpace& space, core::Context& context)
     : space_(space),

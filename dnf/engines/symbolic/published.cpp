@@ -8,7 +8,7 @@
 #include "core/error.hpp"
 #include "core/paper_schedule.hpp"
 #include "dnf/engines/chains.hpp"
-#include "dnf/engines/prices.hpp"
+#include "dnf/engines/costs.hpp"
 #include "gf2/row_echelon_hash.hpp"
 
 namespace dnfcount::dnf {
@@ -16,18 +16,18 @@ namespace dnfcount::dnf {
 Estimate count_symbolically_as_published(const Task& task) {
   constexpr double kDispersion = 2;  // with probing alone
   const KarpLubySpace space(task);
-  const CellScale cells{task.masses.total()};
+  const CellScale cells{task.cube_weights.total()};
   const double threshold = core::paper_threshold(task.epsilon, kDispersion);
   std::vector<core::Wide> estimates(core::paper_repetitions(task.delta));
   const auto repetitions = static_cast<double>(estimates.size());
-  const double work = price::kCellProbe * repetitions * threshold * static_cast<double>(space.cubes.size());
+  const double work = cost::kCellProbe * repetitions * threshold * static_cast<double>(space.cubes.size());
   task.require_time(work);
   const std::int64_t highest = highest_paper_level(task, cells, threshold);
   if (highest > gf2::kWordUnknowns) {
-    throw core::LimitError("the paper's cell would have over 2^63 points; raise --epsilon");
+    throw core::LimitError({"the paper's cell would have over 2^63 points", {Remedy::raise_epsilon}});
   }
-  task.allowance.say("symbolic: ", estimates.size(), " repetitions with the threshold ",
-                     core::rounded(threshold, 4));
+  task.limits.say("symbolic: ", estimates.size(), " repetitions with the threshold ",
+                  core::rounded(threshold, 4));
 
   // SymbolicDNFApproxMCCore (Algorithm 2). A cell of level f has all but f of the coordinates constrained.
   const std::size_t bits = space.coordinates();

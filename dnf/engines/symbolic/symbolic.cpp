@@ -19,7 +19,7 @@
 
 #include "core/binomial.hpp"
 #include "core/cell_rule.hpp"
-#include "dnf/engines/prices.hpp"
+#include "dnf/engines/costs.hpp"
 #include "dnf/engines/symbolic/published.hpp"
 
 namespace dnfcount::dnf {
@@ -61,9 +61,9 @@ class SymbolicHashing {
         last = weigh_cell({last.weighing, last.next_centre()}, pilot, true, 0);
       }
       const double blocks = blocks_needed(kCaution);
-      task_.require_time(chains * blocks * block_price(last));
-      task_.allowance.say("symbolic: ", chains, " chains, each a cell of ", core::rounded(blocks * kLanes, 3),
-                          " points");
+      task_.require_time(chains * blocks * block_cost(last));
+      task_.limits.say("symbolic: ", chains, " chains, each a cell of ", core::rounded(blocks * kLanes, 3),
+                       " points");
       if (const std::optional<Estimate> estimate = decide(last, chains, blocks, alpha)) return *estimate;
       least_blocks = 2 * blocks;
     }
@@ -72,26 +72,26 @@ class SymbolicHashing {
  private:
   /// The probability, if that is a point's mean weight.
   [[nodiscard]] Wide probability(Weighing weighing, double mean) const {
-    return weighing == Weighing::indicator ? Wide(mean) : task_.masses.total() * mean;
+    return weighing == Weighing::indicator ? Wide(mean) : task_.cube_weights.total() * mean;
   }
 
-  [[nodiscard]] double block_price(const CellMoments& cell) const {
+  [[nodiscard]] double block_cost(const CellMoments& cell) const {
     const auto cubes = static_cast<double>(space_.cubes.size());
     const auto variables = static_cast<double>(space_.layout.variables);
-    const double columns = price::kCellBlock + price::hash_column(space_.layout.bits == 1) * variables;
+    const double columns = cost::kCellBlock + cost::hash_column(space_.layout.bits == 1) * variables;
     if (cell.weighing == Weighing::geometric)
-      return columns + price::kCellProbe * cubes * kLanes * cell.weight / cell.points;
+      return columns + cost::kCellProbe * cubes * kLanes * cell.weight / cell.points;
     return columns +
-           cubes * (price::kSlicedCube + price::sliced_literal(variables) *
-                                             std::min<double>(space_.first_test, space_.cubes.mean_width()));
+           cubes * (cost::kSlicedCube + cost::sliced_literal(variables) *
+                                            std::min<double>(space_.first_test, space_.cubes.mean_width()));
   }
 
   /// Gives a first cell in the way of weighing that it finds cheapest.
   CellMoments choose_weighing() {
-    if (task_.masses.total() > Wide(1)) {
+    if (task_.cube_weights.total() > Wide(1)) {
       const CellMoments plain = weigh_cell({Weighing::indicator}, 1, true, 0);
       if (plain.weight >= kFewModels * plain.points) {
-        task_.allowance.say("symbolic: models are common, so it hashes the assignments");
+        task_.limits.say("symbolic: models are common, so it hashes the assignments");
         return plain;
       }
     }
@@ -99,12 +99,11 @@ class SymbolicHashing {
     // Probes would have given the same mean, and twice the squares.
     const CellMoments probed{Weighing::geometric, 0, counted.points, counted.weight, 2 * counted.deviation};
     const auto cost = [&](const CellMoments& cell) {
-      return block_price(cell) *
+      return block_cost(cell) *
              std::max<double>(cell.points_needed(task_.epsilon, std::max(task_.delta, 0.1), 0), kLanes);
     };
     const bool probes = cost(probed) < cost(counted);
-    task_.allowance.say("symbolic: it ", probes ? "probes for" : "counts",
-                        " the cubes that a point satisfies");
+    task_.limits.say("symbolic: it ", probes ? "probes for" : "counts", " the cubes that a point satisfies");
     return probes ? probed : counted;
   }
 
@@ -157,7 +156,7 @@ class SymbolicHashing {
     std::mutex mutex;
     __uint128_t weight = 0;
     __uint128_t deviation = 0;
-    const unsigned workers = task_.workers(count * block_price({Weighing::fraction}), counters_.bytes_each());
+    const unsigned workers = task_.workers(count * block_cost({Weighing::fraction}), counters_.bytes_each());
     task_.context.parallel(end - begin, workers, [&](std::size_t i, unsigned worker) {
       const CellMoments block =
           counters_[worker].weigh(chain, begin + i, {cell.weighing, cell.centre}, probes.fork(begin + i));

@@ -19,43 +19,14 @@
 #include <variant>
 #include <vector>
 
+#include "dnfcount/error.hpp"
+
 #pragma GCC visibility push(default)
 
 namespace dnfcount {
 
 /// As in "1.0.0".
 std::string_view version();
-
-class Error : public std::runtime_error {
- public:
-  enum class Kind {
-    input,   ///< the formula, file or event is wrong
-    usage,   ///< an option is wrong
-    limit,   ///< the request is past a limit of memory, work or precision
-    stopped  ///< the call was stopped; `count` returns a Result instead
-  };
-
-  Error(Kind kind, const std::string& what, std::uint64_t line = 0)
-      : std::runtime_error(what), kind_(kind), line_(line) {}
-  [[nodiscard]] Kind kind() const { return kind_; }
-  /// The line of the file that is to blame, or 0.
-  [[nodiscard]] std::uint64_t line() const { return line_; }
-
- private:
-  Kind kind_;
-  std::uint64_t line_;
-};
-
-/// An input Error in one of a model's files.
-class FileError : public Error {
- public:
-  FileError(const std::string& what, const std::filesystem::path& file, std::uint64_t line)
-      : Error(Kind::input, what, line), file_(std::make_shared<const std::filesystem::path>(file)) {}
-  [[nodiscard]] const std::filesystem::path& file() const { return *file_; }
-
- private:
-  std::shared_ptr<const std::filesystem::path> file_;  // so that copying cannot throw
-};
 
 enum class Method { automatic, symbolic, elimination, sampling, klm, exact, diagram };
 
@@ -210,6 +181,7 @@ struct Answer {
   /// For a table of cut sets: the sum of their probabilities, and their union's if they were independent.
   std::optional<Number> rare_event = std::nullopt;
   std::optional<Number> mcub = std::nullopt;
+  Diagnosis diagnosis = {};  ///< the refusal, with its remedies as data
 };
 
 /// A figure, and an interval that holds its true value. All three are equal if it is exact.
@@ -281,6 +253,11 @@ struct Presentation {
 /// Counts the models of `formula`. A run that is stopped returns the interval proved so far.
 Result count(const Formula& formula, const Options& options = {}, const Runtime& runtime = {});
 
+/// The probability of `formula` if the literal `condition` holds, with the guarantee on that ratio. An
+/// impossible condition is an input Error. A run that is stopped returns the interval proved so far.
+Result probability_given(const Formula& formula, std::int32_t condition, const Options& options = {},
+                         const Runtime& runtime = {});
+
 /// Counts the models, and says how much each variable matters. A run that is stopped returns the intervals
 /// proved so far.
 Importance importance(const Formula& formula, const Options& options = {}, const Runtime& runtime = {});
@@ -334,6 +311,8 @@ class Model {
 
   /// The names of its top gates and its sequences.
   [[nodiscard]] std::vector<std::string> targets() const;
+  /// The full names of the targets that these `names` stand for, as quantify() gives them.
+  [[nodiscard]] std::vector<std::string> targets(std::span<const std::string> names) const;
 
  private:
   friend struct detail::ModelAccess;

@@ -176,15 +176,15 @@ const Symbol& Catalogue::event(const Element& reference, const Scope& scope) con
       refuse(reference, quoted_name(name), " is undefined here, since it is private; write ",
              quoted_name(symbol.path()));
   }
-  refuse(reference, "the ", printable(wanted), " ", quoted_name(name),
-         " is undefined; define it, correct the name, or add its file with --with");
+  refuse(reference, "the ", printable(wanted), " ", quoted_name(name), " is undefined",
+         core::Advice{"define it, correct the name"}, Remedy::add_file);
 }
 
 const Symbol& Catalogue::parameter(const Element& reference, const Scope& scope) const {
   const std::string_view name = required(reference, "name");
   if (const Symbol* symbol = parameters_.find(name, scope)) return *symbol;
-  refuse(reference, "the parameter ", quoted_name(name),
-         " is undefined; define it, correct the name, or add its file with --with");
+  refuse(reference, "the parameter ", quoted_name(name), " is undefined",
+         core::Advice{"define it, correct the name"}, Remedy::add_file);
 }
 
 }  // namespace dnfcount::dnf::psa

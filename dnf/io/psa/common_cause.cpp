@@ -156,7 +156,7 @@ std::vector<Literal> expand_group(const Catalogue::CommonCauseGroup& group, Eval
     std::vector<std::size_t> set(k);
     std::iota(set.begin(), set.end(), 0);
     do {
-      const Literal event = model.network.event(pair_of(std::min(probabilities[k], 1.0)));
+      const Literal event = model.instance.add_event(pair_of(std::min(probabilities[k], 1.0)));
       ++model.events;
       std::string name;
       for (const std::size_t member : set) {
@@ -169,7 +169,7 @@ std::vector<Literal> expand_group(const Catalogue::CommonCauseGroup& group, Eval
   }
   std::vector<Literal> members;
   members.reserve(n);
-  for (const std::vector<Literal>& events : causes) members.push_back(model.network.any_of(events));
+  for (const std::vector<Literal>& events : causes) members.push_back(model.instance.any_of(events));
   return members;
 }
 

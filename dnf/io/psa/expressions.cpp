@@ -152,8 +152,8 @@ void Evaluator::check_parameters() {
   }
 }
 
-Distribution::Pair Evaluator::probabilities(const Element& expression, const Scope& scope,
-                                            std::string_view name) {
+ProbabilityPair Evaluator::probabilities(const Element& expression, const Scope& scope,
+                                         std::string_view name) {
   const double p = evaluate(expression, scope);
   if (!(p >= 0 && p <= 1)) {
     refuse(expression, "the probability of ", quoted_name(name), " is ", p, ", which is outside [0, 1]",
@@ -218,7 +218,8 @@ void Evaluator::enter(const Element& element, const Scope& scope, const Oracle& 
     allow(element, {"name", "state"});
     if (path) return values_.push_back({truth(path(element)), true});
     const SourceError outside(
-        tag_of(element) + " is supported only in what an event tree's instructions evaluate", element.origin);
+        {tag_of(element) + " is supported only in what an event tree's instructions evaluate"},
+        element.origin);
     values_.push_back({0, true, std::make_exception_ptr(outside)});
   } else {
     if (element.tag == "extern-function") refuse_element(element, "an expression");

@@ -25,7 +25,7 @@ class Evaluator {
   void check_parameters();
   /// The probabilities of the event that `expression` gives one for, and of its negation. `name` is for a
   /// message.
-  Distribution::Pair probabilities(const Element& expression, const Scope& scope, std::string_view name);
+  ProbabilityPair probabilities(const Element& expression, const Scope& scope, std::string_view name);
 
  private:
   /// A number, or why there is none. That is an error only if the number is used, which a condition may rule

@@ -18,7 +18,7 @@ HouseSettings::Setting HouseSettings::with(Setting setting, Variable house_event
 
 Literal HouseSettings::under(Setting setting, Literal node) {
   if (setting == kNone) return node;
-  Network& network = model_.network;
+  Instance& instance = model_.instance;
   Flavour& flavour = flavours_[setting];
   std::vector<Variable> stack = {variable_of(node)};
   std::vector<Literal> inputs;
@@ -30,7 +30,9 @@ Literal HouseSettings::under(Setting setting, Literal node) {
       continue;
     }
     inputs.clear();
-    for (const Literal input : network.inputs(top)) {
+    const GateList::Gate gate =
+        instance.gates.has(top) ? instance.gates[instance.gates.find(top)] : GateList::Gate();
+    for (const Literal input : gate.inputs) {
       const auto known = flavour.nodes.find(variable_of(input));
       if (known == flavour.nodes.end()) stack.push_back(variable_of(input));
       inputs.push_back(known == flavour.nodes.end() ? input : known->second ^ input % 2);
@@ -40,9 +42,9 @@ Literal HouseSettings::under(Setting setting, Literal node) {
     if (stack.size() > height) continue;  // it comes up again after its inputs
     Literal result = make_literal(top);
     if (const auto value = flavour.values->find(top); value != flavour.values->end()) {
-      result = network.constant(value->second);
-    } else if (!std::equal(inputs.begin(), inputs.end(), network.inputs(top).begin())) {
-      result = network.at_least(network.least(top), inputs);
+      result = instance.constant(value->second);
+    } else if (!std::equal(inputs.begin(), inputs.end(), gate.inputs.begin())) {
+      result = instance.at_least(gate.least, inputs);
       model_.copies.emplace(top, variable_of(result));
     }
     flavour.nodes.emplace(top, result);

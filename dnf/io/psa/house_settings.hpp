@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "core/watch.hpp"
-#include "dnf/formula/named_model.hpp"
+#include "dnf/io/named_model.hpp"
 
 namespace dnfcount::dnf::psa {
 

@@ -54,30 +54,33 @@ Logic::Logic(const Catalogue& catalogue, Evaluator& evaluator, NamedModel& model
   for (const Symbol& event : catalogue.events()) {
     enter_event(event, *event.element);
     run();
-    model.names.emplace(event.shown(), NamedModel::Named{node_of(event), label_of(*event.element),
-                                                         event.sort == Sort::house_event});
+    model.names.emplace(event.shown(), NamedModel::Named{node_of(event), label_of(*event.element)});
     pacer_.step(64);
   }
   for (const Symbol& event : catalogue.events()) {
     if (event.sort != Sort::gate || is_input_[event.number]) continue;
-    model.targets.push_back(
-        {event.shown(), label_of(*event.element), {{core::Wide(1), make_literal(node_of(event))}}});
+    model.instance.targets.push_back(
+        {{{core::Wide(1), make_literal(node_of(event))}}, event.shown(), label_of(*event.element)});
   }
 }
 
 /// A house event is an event of probability 0 or 1, so that it can still be switched.
 void Logic::add_event(const Symbol& event, Evaluator& evaluator) {
   const bool has_value = first_content(*event.element) != nullptr;
-  Distribution::Pair probabilities = pair_of(0);
+  ProbabilityPair probabilities = pair_of(0);
   if (has_value) {
     const Element& value = only_content(*event.element, "value");
     probabilities = event.sort == Sort::house_event
                         ? pair_of(truth_value(value) ? 1 : 0)
                         : evaluator.probabilities(value, *event.scope, event.name);
   }
-  const Variable node = nodes_[event.number] = variable_of(model_.network.event(probabilities));
+  const Variable node = nodes_[event.number] = variable_of(model_.instance.add_event(probabilities));
   pacer_.step(64);
-  if (event.sort == Sort::house_event) return;
+  if (event.sort == Sort::house_event) {
+    model_.instance.house_events.resize(node + 1);
+    model_.instance.house_events[node] = true;
+    return;
+  }
   ++model_.events;
   if (!has_value)
     model_.unquantified.emplace(node, NamedModel::Unquantified{event.shown(), event.element->origin});
@@ -102,7 +105,7 @@ Literal Logic::run() {
     const std::span<Literal> inputs = std::span(inputs_).subspan(formula.first_input);
     // A named gate is a node of its own even if it only passes another on, so that it can be set on its own.
     const Literal node =
-        formula.gate != nullptr ? model_.network.all_of(inputs) : connect(*formula.element, inputs);
+        formula.gate != nullptr ? model_.instance.all_of(inputs) : connect(*formula.element, inputs);
     if (formula.gate != nullptr) nodes_[formula.gate->number] = variable_of(node);
     inputs_.resize(formula.first_input);
     inputs_.push_back(node);
@@ -122,7 +125,7 @@ void Logic::enter(const Element& element, const Scope& scope) {
     if (in_gate && event.scope->fault_tree == scope.fault_tree) is_input_[event.number] = true;
     enter_event(event, element);
   } else if (element.tag == "constant" || element.tag == "bool") {
-    inputs_.push_back(model_.network.constant(truth_value(element)));
+    inputs_.push_back(model_.instance.constant(truth_value(element)));
   } else {
     check_connective(element);
     open_.push_back({&element, &scope, first_content(element), inputs_.size(), nullptr});
@@ -152,16 +155,16 @@ void Logic::refuse_cycle(const Symbol& gate, const Element& user) const {
 
 Literal Logic::connect(const Element& connective, std::span<Literal> inputs) {
   const std::string_view tag = connective.tag;
-  Network& network = model_.network;
-  if (tag == "and") return network.all_of(inputs);
-  if (tag == "or") return network.any_of(inputs);
+  Instance& instance = model_.instance;
+  if (tag == "and") return instance.all_of(inputs);
+  if (tag == "or") return instance.any_of(inputs);
   if (tag == "not") return negation(inputs[0]);
-  if (tag == "nand") return negation(network.all_of(inputs));
-  if (tag == "nor") return negation(network.any_of(inputs));
-  if (tag == "imply") return network.any_of(std::array{negation(inputs[0]), inputs[1]});
-  if (tag == "xor") return network.parity(inputs);
+  if (tag == "nand") return negation(instance.all_of(inputs));
+  if (tag == "nor") return negation(instance.any_of(inputs));
+  if (tag == "imply") return instance.any_of(std::array{negation(inputs[0]), inputs[1]});
+  if (tag == "xor") return instance.parity(inputs);
   // The format makes "iff" associative, and each of its n - 1 steps is a negated "xor".
-  if (tag == "iff") return network.parity(inputs) ^ (inputs.size() - 1) % 2;
+  if (tag == "iff") return instance.parity(inputs) ^ (inputs.size() - 1) % 2;
   return vote(connective, inputs);
 }
 
@@ -175,12 +178,12 @@ Literal Logic::vote(const Element& connective, std::span<Literal> inputs) {
   std::sort(inputs.begin(), inputs.end());
   if (std::adjacent_find(inputs.begin(), inputs.end()) != inputs.end())
     refuse(connective, tag_of(connective), " has one argument twice; remove one");
-  const Literal enough = model_.network.at_least(least, inputs);
+  const Literal enough = model_.instance.at_least(least, inputs);
   if (connective.tag == "atleast") return enough;
   const std::uint32_t most = whole_number(connective, "max");
   if (most < least) refuse(connective, "<cardinality> has a 'max' below its 'min'; correct one of them");
-  return model_.network.all_of(
-      std::array{enough, negation(model_.network.at_least(std::size_t{most} + 1, inputs))});
+  return model_.instance.all_of(
+      std::array{enough, negation(model_.instance.at_least(std::size_t{most} + 1, inputs))});
 }
 
 }  // namespace dnfcount::dnf::psa

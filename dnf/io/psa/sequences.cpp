@@ -124,7 +124,7 @@ class Walk {
     if (trail.resume == kNowhere) trail.caller = &at;
     if (tag == "collect-formula") {
       const Literal formula = settings_.under(trail.setting, index_.node(at));
-      trail.formula = trail.formula ? model_.network.all_of(std::array{*trail.formula, formula}) : formula;
+      trail.formula = trail.formula ? model_.instance.all_of(std::array{*trail.formula, formula}) : formula;
     } else if (tag == "collect-expression") {
       collect_expression(trail, *first_content(at));
     } else if (tag == "set-house-event") {
@@ -160,7 +160,7 @@ class Walk {
     Reached& reached = reached_[identifier(*trail.sequence)];
     if (reached.by_split.empty()) reached.sequence = trail.sequence;
     Ending& ending = reached.by_split.try_emplace(trail.split, Ending{trail.factor, {}}).first->second;
-    ending.formulas.push_back(trail.formula ? *trail.formula : model_.network.constant(true));
+    ending.formulas.push_back(trail.formula ? *trail.formula : model_.instance.constant(true));
     return false;
   }
 
@@ -225,12 +225,12 @@ class Walk {
              std::pair(b->sequence->origin.file, b->sequence->origin.line);
     });
     for (const Reached* reached : ordered) {
-      NamedModel::Target& target = model_.targets.emplace_back(
-          NamedModel::Target{core::text(identifier(*initiator_), ".", identifier(*reached->sequence)),
-                             label_of(*reached->sequence),
-                             {}});
+      Target& target = model_.instance.targets.emplace_back(
+          Target{{},
+                 core::text(identifier(*initiator_), ".", identifier(*reached->sequence)),
+                 label_of(*reached->sequence)});
       for (const auto& [split, ending] : reached->by_split)
-        target.terms.push_back({ending.factor, model_.network.any_of(ending.formulas)});
+        target.terms.push_back({ending.factor, model_.instance.any_of(ending.formulas)});
     }
   }
 

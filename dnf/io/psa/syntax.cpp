@@ -9,22 +9,18 @@ namespace {
 /// What the format has and this reader lacks, and the way round it.
 struct Unsupported {
   std::string_view tag;
-  std::string_view remedy;
+  std::string_view advice;
 };
 
-constexpr std::string_view kWith = "name the other file with --with";
 constexpr std::string_view kExtern = "put the value that it computes in a <float>";
 constexpr std::string_view kSetting = "switch between alternatives with a house event";
 constexpr std::string_view kConsequence = "remove it, and add up its sequences";
 
-constexpr std::array<Unsupported, 15> kUnsupported = {{
+constexpr std::array<Unsupported, 12> kUnsupported = {{
     {"define-substitution", "it changes cut sets and not the logic, so write it into the gates"},
-    {"define-alignment", "run each phase with --set and --mission-time"},
     {"define-extern-library", kExtern},
     {"define-extern-function", kExtern},
     {"extern-function", kExtern},
-    {"include", kWith},
-    {"xi:include", kWith},
     {"set-gate", kSetting},
     {"set-basic-event", kSetting},
     {"set-parameter", kSetting},
@@ -48,8 +44,11 @@ std::string tag_of(const Element& element) {
 }
 
 void refuse_element(const Element& element, std::string_view place) {
+  const std::string unsupported = tag_of(element) + " is not supported";
+  if (element.tag == "include" || element.tag == "xi:include") refuse(element, unsupported, Remedy::add_file);
+  if (element.tag == "define-alignment") refuse(element, unsupported, Remedy::run_each_phase);
   for (const Unsupported& known : kUnsupported) {
-    if (known.tag == element.tag) refuse(element, tag_of(element), " is not supported; ", known.remedy);
+    if (known.tag == element.tag) refuse(element, unsupported, core::Advice{known.advice});
   }
   refuse(element, tag_of(element), " is not known in ", place,
          " of the Open-PSA format; correct or remove it");

@@ -158,8 +158,7 @@ class XmlStore::Parser {
               const XML_Char* /*base*/, const XML_Char* /*system*/, const XML_Char* /*public_id*/,
               const XML_Char* /*notation*/) {
     if (value == nullptr) {
-      refuse_at(here(), "the external entity ", quoted_name(name),
-                " is not read; name further files of the model with --with");
+      refuse_at(here(), "the external entity ", quoted_name(name), " is not read", Remedy::add_file);
     }
     if (is_parameter != 0)
       refuse_at(here(), "the parameter entity ", quoted_name(name), " is not supported; write it out");

@@ -27,11 +27,9 @@ class CutSetReader {
     for (Row row; sheet.next(separator, row);) {
       if (row.origin.line > columns_.headings.origin.line && !is_remark(row)) take(row);
     }
-    if (cut_sets_.empty())
+    if (model_.instance.stated_cubes == 0)
       refuse_at({sheet.origin().file, 0}, "the table has no cut set; write one in each row");
-    const Literal top = model_.network.any_of(cut_sets_);
-    model_.cut_sets = variable_of(top);
-    model_.targets = {{"top", "", {{core::Wide(1), top}}}};
+    model_.instance.targets = {{{{core::Wide(1), Instance::kAnyCube}}, "top"}};
   }
 
  private:
@@ -95,8 +93,7 @@ class CutSetReader {
     }
     if (!columns_.roles.empty()) previous_ = row;
     std::sort(literals_.begin(), literals_.end());
-    literals_.erase(std::unique(literals_.begin(), literals_.end()), literals_.end());
-    cut_sets_.push_back(model_.network.all_of(literals_));
+    model_.instance.add_cube(literals_);
   }
 
   NamedModel& model_;
@@ -106,7 +103,6 @@ class CutSetReader {
   Row previous_;
   std::unordered_set<std::string> numbers_;  // with their columns
   std::vector<Literal> literals_;
-  std::vector<Literal> cut_sets_;
 };
 
 }  // namespace

@@ -22,7 +22,7 @@ bool is_event(const Row& row, char separator) {
   return row.cells.size() > 1 && row.has_number() && !decimal_comma;
 }
 
-Distribution::Pair read_probability(const Row& row, const EventColumns& columns) {
+ProbabilityPair read_probability(const Row& row, const EventColumns& columns) {
   const std::string_view cell = row.cell(columns.probability);
   if (is_word(cell, "true") || is_word(cell, "false")) return pair_of(is_word(cell, "true") ? 1 : 0);
   bool percent = columns.percent || cell.ends_with('%');
@@ -69,14 +69,14 @@ void read_events(Sheet sheet, std::string_view cut_sets, NamedModel& model, cons
         (row.cell(0).starts_with('#') && !looks_numeric(number)))
       continue;
     check_row(row, columns, separator);
-    const Distribution::Pair pair = read_probability(row, columns);
+    const ProbabilityPair pair = read_probability(row, columns);
     const auto [named, is_new] =
-        model.names.try_emplace(row.cells[columns.name], NamedModel::Named{model.network.size()});
+        model.names.try_emplace(row.cells[columns.name], NamedModel::Named{model.instance.variables});
     if (is_new) {
-      model.network.event(pair);
+      model.instance.add_event(pair);
       ++model.events;
-    } else if (!model.network.is_event(named->second.node) ||
-               model.network.probabilities(named->second.node) != pair) {
+    } else if (model.instance.gates.has(named->second.node) ||
+               model.instance.weights.probabilities(named->second.node) != pair) {
       refuse_at(row.origin, quoted_name(named->first), " is defined already, and differently; keep one");
     }
     any = true;
@@ -84,7 +84,7 @@ void read_events(Sheet sheet, std::string_view cut_sets, NamedModel& model, cons
   if (!any) {
     refuse_at({sheet.origin().file, 0},
               "the table has no events; each row needs a name and a probability, and "
-              "the file of cut sets comes first, before --with");
+              "the file of cut sets comes first");
   }
 }
 

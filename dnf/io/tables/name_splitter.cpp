@@ -29,7 +29,7 @@ std::string_view without_brackets(std::string_view cell) {
 
 NameSplitter::NameSplitter(const NamedModel& model, core::Watch& watch) : pacer_(watch) {
   for (const auto& [name, named] : model.names) {
-    if (!model.network.is_event(named.node)) continue;
+    if (model.instance.gates.has(named.node)) continue;
     events_.emplace(name, named.node);
     const auto marks = std::count_if(
         name.begin(), name.end(), [](char c) { return kMarksAndBlanks.find(c) != std::string_view::npos; });

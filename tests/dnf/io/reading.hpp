@@ -10,26 +10,26 @@
 namespace dnfcount::test {
 
 /// All that a problem holds, as text.
-inline std::string describe(const dnf::Problem& problem) {
-  std::string out = core::text(problem.variables, " variables, ", problem.stated_cubes, " cubes:");
+inline std::string describe(const dnf::Instance& instance) {
+  std::string out = core::text(instance.variables, " variables, ", instance.stated_cubes, " cubes:");
   const auto list = [&](const std::string& start, dnf::Cube literals) {
     out += start;
     for (const dnf::Literal literal : literals) out += core::text(" ", dnf::to_dimacs(literal));
     out += ";";
   };
-  for (std::size_t i = 0; i < problem.cubes.size(); ++i) list("", problem.cubes[i]);
-  for (std::size_t i = 0; i < problem.parities.size(); ++i) list(" x", problem.parities[i]);
-  for (std::size_t i = 0; i < problem.gates.size(); ++i) {
-    list(core::text(" g", problem.gates.variable(i) + 1, "=", problem.gates.least(i), " of"),
-         problem.gates.inputs(i));
+  for (std::size_t i = 0; i < instance.cubes.size(); ++i) list("", instance.cubes[i]);
+  for (std::size_t i = 0; i < instance.parities.size(); ++i) list(" x", instance.parities[i]);
+  for (std::size_t i = 0; i < instance.gates.size(); ++i) {
+    list(core::text(" g", instance.gates[i].variable + 1, "=", instance.gates[i].least, " of"),
+         instance.gates[i].inputs);
   }
-  for (const dnf::Weights::Entry& entry : problem.weights.entries()) {
-    const auto& weight = problem.weights.pair(entry);
+  for (const dnf::Weights::Entry& entry : instance.weights.entries()) {
+    const auto& weight = instance.weights.pair(entry);
     out += core::text(" w", entry.variable + 1, "=", core::to_decimal(weight[0], 17), ":",
                       core::to_decimal(weight[1], 17));
   }
-  if (problem.halves_by_default) out += " halves";
-  if (problem.shown) out += core::text(" show ", problem.shown->size());
+  if (instance.halves_by_default) out += " halves";
+  if (instance.shown) out += core::text(" show ", instance.shown->size());
   return out;
 }
 
@@ -39,8 +39,8 @@ inline std::string outcome(std::string_view bytes, dnf::ReadSettings settings, c
   settings.warn = [&](std::uint64_t line, std::string_view) { warnings += core::text(" warning at ", line); };
   try {
     dnf::MemorySource source(bytes);
-    const std::string problem = describe(dnf::read_problem(source, settings, context));
-    return problem + warnings;
+    const std::string instance = describe(dnf::read_instance(source, settings, context));
+    return instance + warnings;
   } catch (const core::InputError& error) {
     return core::text(error.line(), ": ", error.what());
   }

@@ -147,7 +147,7 @@ TEST_CASE("the queue keeps every row and its place, and each event its probabili
   std::size_t wrong = 0;
   for (dnf::Variable variable = 0; variable < encoding.events.size(); ++variable) {
     const std::uint32_t id = encoding.events[variable];
-    const double weight = encoding.problem.weights.probabilities(variable)[0].to_double();
+    const double weight = encoding.instance.weights.probabilities(variable)[0].to_double();
     wrong += !direct.events().name(id).is_choice() && weight != direct.events().probability(id) ? 1 : 0;
   }
   CHECK(wrong == 0);

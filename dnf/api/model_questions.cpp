@@ -1,0 +1,160 @@
+// The questions about a Model.
+
+#include "dnf/api/access.hpp"
+#include "dnf/api/call.hpp"
+#include "dnf/io/unicode.hpp"
+#include "dnf/report/measures.hpp"
+#include "dnf/report/results.hpp"
+
+namespace dnfcount {
+
+namespace {
+
+using ModelData = detail::ModelAccess::Data;
+
+/// Throws FileError if one of the targets depends on an event without a probability.
+std::vector<dnf::Target> targets_named(const ModelData& data, std::span<const std::string> names) {
+  std::vector<dnf::Target> targets = data.model.find_targets(names);
+  if (const auto* event = data.model.unquantified_under(targets)) {
+    throw FileError({core::text("the basic event ", dnf::quoted_name(event->name), " has no probability"),
+                     {Remedy::set_probability},
+                     "give it one"},
+                    data.files[event->origin.file], event->origin.line);
+  }
+  return targets;
+}
+
+/// Completes a result that has its count. A model's value is not relative to anything, so that is its
+/// `probability` too.
+void describe(Result& result, const ModelData& data, detail::Call& call) {
+  result.probability = result.count;
+  result.digits.clear();
+  result.weighted = true;
+  result.variables = data.model.events;
+  result.cubes = data.model.instance.stated_cubes;
+  result.read_seconds = data.read_seconds;
+  result.count_seconds = call.watch().seconds();
+}
+
+/// An answer that has all but its result's count.
+Answer blank_answer(const ModelData& data, const dnf::Target& target, const dnf::Outcome& outcome,
+                    const Options& options) {
+  Answer answer{target.name, target.label, Result::unknown(options)};
+  if (outcome.refusal) {
+    answer.refusal = outcome.refusal->what();
+    answer.diagnosis = outcome.refusal->diagnosis();
+  }
+  if (target.terms.size() == 1 && target.terms[0].literal == dnf::Instance::kAnyCube) {
+    const dnf::NamedModel::Approximations sums = data.model.approximate_cut_sets();
+    answer.rare_event = detail::to_number(sums.rare_event);
+    answer.mcub = detail::to_number(sums.mcub);
+  }
+  return answer;
+}
+
+}  // namespace
+
+std::vector<Answer> quantify(const Model& model, std::span<const std::string> names, const Options& options,
+                             const Runtime& runtime) {
+  const ModelData& data = detail::ModelAccess::data(model);
+  detail::Call call(runtime, "counting");
+  const std::vector<dnf::Target> targets = targets_named(data, names);
+  const std::vector<dnf::Outcome> outcomes =
+      dnf::count(data.model.instance, targets, call.request(options), options.delta);
+  std::vector<Answer> answers;
+  for (std::size_t i = 0; i < targets.size(); ++i) {
+    Result& result = answers.emplace_back(blank_answer(data, targets[i], outcomes[i], options)).result;
+    detail::conclude(result, outcomes[i].bounds, targets[i].scale(), options);
+    describe(result, data, call);
+  }
+  return answers;
+}
+
+Result probability_given(const Model& model, const Model::Input& event, const Model::Input& condition,
+                         const Options& options, const Runtime& runtime) {
+  const ModelData& data = detail::ModelAccess::data(model);
+  const auto literal_of = [&](const Model::Input& input) {
+    const std::string name = targets_named(data, std::array{std::string(input.name)})[0].name;
+    if (!data.model.names.contains(name))
+      detail::reject(dnf::quoted_name(name),
+                     " is a sequence, and a conditional probability is of gates and events");
+    return dnf::make_literal(data.model.find(name).second.node, input.negated);
+  };
+  detail::Call call(runtime, "counting");
+  const std::string name =
+      core::text("the condition ", condition.negated ? "not " : "", dnf::quoted_name(condition.name));
+  const dnf::Bounds bounds =
+      dnf::probability_given(data.model.instance, literal_of(event), literal_of(condition),
+                             call.request(options), dnf::DeltaBudget(options.delta), name);
+  Result result = Result::unknown(options);
+  detail::conclude(result, bounds, core::Wide(1), options);
+  describe(result, data, call);
+  return result;
+}
+
+std::vector<Importance> importance(const Model& model, std::span<const std::string> names,
+                                   const Options& options, const Runtime& runtime) {
+  const ModelData& data = detail::ModelAccess::data(model);
+  detail::Call call(runtime, "ranking");
+  const std::vector<dnf::Target> targets = targets_named(data, names);
+  const auto event_names = data.model.event_names();
+  std::vector<dnf::DeltaBudget> budgets;
+  std::vector<detail::ImportanceList> lists;
+  for (const dnf::Target& target : targets) {
+    budgets.emplace_back(options.delta);
+    lists.emplace_back(target.scale());
+  }
+  const auto rank = [&](std::size_t i, const dnf::Request& request, dnf::DeltaBudget delta,
+                        const dnf::InfluenceSink& sink) {
+    try {
+      return dnf::importance(data.model.instance, targets[i], request, std::move(delta), sink);
+    } catch (const core::LimitError& error) {
+      return dnf::Ranking{{{}, error}};
+    }
+  };
+  std::vector<dnf::Ranking> rankings = dnf::rank_each(std::move(budgets), call.request(options), rank,
+                                                      [&](std::size_t i, const dnf::Influence& influence) {
+                                                        if (event_names[influence.variable] != nullptr)
+                                                          lists[i].add(influence);
+                                                      });
+
+  std::vector<Importance> all;
+  for (std::size_t i = 0; i < targets.size(); ++i) {
+    Importance& found =
+        all.emplace_back(Importance{blank_answer(data, targets[i], rankings[i].outcome, options)});
+    if (found.answer.refusal.empty()) found.events = lists[i].sorted();
+    for (EventImportance& event : found.events) {
+      const auto& [name, named] = *event_names[std::exchange(event.variable, 0) - 1];
+      event.name = name;
+      event.label = named.label;
+    }
+    detail::conclude_ranking(found.answer.result, std::move(rankings[i]), targets[i].scale(), options);
+    describe(found.answer.result, data, call);
+  }
+  return all;
+}
+
+Samples sample(const Model& model, const std::string& name, std::uint64_t count, const Options& options,
+               const Runtime& runtime) {
+  const ModelData& data = detail::ModelAccess::data(model);
+  const std::vector<dnf::Target> targets = targets_named(data, {&name, 1});
+  if (targets.size() > 1)
+    detail::reject(dnf::quoted_name(name), " follows several initiators; write it in full");
+  detail::Call call(runtime, "sampling");
+  core::Watch endless;
+  core::Pacer pacer(endless);
+  const std::vector<bool> used = data.model.instance.support(targets[0], pacer);
+  const auto event_names = data.model.event_names();
+  Samples samples;
+  std::vector<dnf::Variable> columns;
+  for (dnf::Variable event = 0; event < event_names.size(); ++event) {
+    if (!used[event] || event_names[event] == nullptr) continue;
+    samples.names.push_back(event_names[event]->first);
+    columns.push_back(event);
+  }
+  samples.complete =
+      dnf::sample(data.model.instance, targets[0], columns, count, call.request(options), samples.models);
+  return samples;
+}
+
+}  // namespace dnfcount

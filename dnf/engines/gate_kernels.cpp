@@ -1,0 +1,32 @@
+#include "dnf/engines/gate_kernels.hpp"
+
+#include "dnf/engines/sliced.hpp"
+
+namespace dnfcount::dnf {
+namespace {
+
+void draw_columns(const Variable* variables, const Word* thresholds, std::size_t count, core::Random seeds,
+                  Block* columns) {
+  RandomLanes random(seeds);
+  for (Variable i = 0; i < count; ++i) random.column(thresholds, i).store(columns[variables[i]]);
+}
+
+void evaluate_gates(const Literal* inputs, const Word* starts, std::size_t count, const Block* columns,
+                    Block* out) {
+  for (std::size_t gate = 0; gate < count; ++gate) {
+    Lanes lanes(kEveryLane);
+    for (Word at = starts[gate]; at < starts[gate + 1]; ++at)
+      lanes &= holds(inputs[at], columns[variable_of(inputs[at])]);
+    lanes.store(out[gate]);
+  }
+}
+
+}  // namespace
+}  // namespace dnfcount::dnf
+
+template <>
+const dnfcount::dnf::GateKernels&
+dnfcount::core::kernel_table<dnfcount::dnf::GateKernels, dnfcount::core::kIsa>() {
+  static constexpr dnf::GateKernels kTable{dnf::draw_columns, dnf::evaluate_gates};
+  return kTable;
+}

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "core/signed.hpp"
+#include "dnf/engines/limits.hpp"
+#include "dnf/engines/trace.hpp"
+#include "dnf/formula/distribution.hpp"
+
+namespace dnfcount::dnf {
+
+/// What one variable does to a function's probability.
+struct Derivative {
+  ProbabilityPair given;  ///< the function's probability if the variable is true, and if it is false
+  core::Signed birnbaum;  ///< the first less the second, but with a precision of its own
+};
+using Derivatives = std::vector<Derivative>;
+
+/// A function's probability and its complement's, and its derivative by each variable.
+struct Gradient {
+  ProbabilityPair probability;
+  Derivatives derivatives;
+};
+
+using LongPair = std::array<core::LongFloat, 2>;
+
+/// Gives the probabilities of a formula's own variables with more bits than they are stored with.
+///
+/// A weight such as 0.1 is stored to 104 bits, and so its square is not the stored 0.01. This finds the
+/// number that was meant, where that is a short decimal or fraction, so that such terms cancel exactly.
+class LongWeights {
+ public:
+  /// With `nudged`, each weight that is only known as it was rounded is moved by much more than that
+  /// rounding.
+  LongWeights(std::int64_t bits, bool nudged) : bits_(bits), nudged_(nudged) {}
+
+  const LongPair& operator()(const ProbabilityPair& stored);
+  [[nodiscard]] bool met_rounded() const { return met_rounded_; }
+
+ private:
+  std::int64_t bits_;
+  bool nudged_;
+  bool met_rounded_ = false;
+  std::map<ProbabilityPair, LongPair> known_;
+};
+
+/// How the variables of a trace follow from the formula's own, which may have been merged into them.
+struct Provenance {
+  /// The probabilities of one of the variables, from those that `weights` gives.
+  std::function<LongPair(Variable, LongWeights& weights)> pair;
+  double roundings;  ///< that a stored probability has been through, at most
+};
+
+/// Each number is within 2^-40 of itself. Throws LimitError if that takes more memory than is allowed.
+Gradient differentiate(const Trace& trace, const Distribution& distribution, const Provenance& provenance,
+                       const Limits& limits, core::Watch& watch);
+
+/// The same in one pass. Each number is within 2^-64 of the probability, over the variable's own where it is
+/// conditional on that, so a tiny difference may have no digit right.
+Gradient differentiate_roughly(const Trace& trace, const Distribution& distribution, core::Watch& watch);
+
+}  // namespace dnfcount::dnf

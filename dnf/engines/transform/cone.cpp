@@ -1,0 +1,114 @@
+// Simplifying gates. Two rules are exact, and one pass from the leaves up applies both as far as they go:
+//
+//   - A gate that only feeds another of its own kind dissolves into it:  a (b c) = a b c.
+//   - A gate's private variables, which feed nothing else, become one variable with the probability of their
+//     "and". If that is all its inputs, the gate is now a variable, and may be private to its own parent.
+//
+// So every subtree that shares nothing shrinks to one variable. That leaves a diagram far fewer levels, and
+// far fewer unlikely paths to give up on.
+
+#include "dnf/engines/transform/cone.hpp"
+
+#include "core/paced.hpp"
+#include "dnf/formula/expansion.hpp"
+#include "dnf/formula/threshold.hpp"
+
+namespace dnfcount::dnf {
+
+ConeExtractor::ConeExtractor(const Circuit& circuit, const Distribution& distribution, core::Watch& watch)
+    : circuit_(circuit), distribution_(distribution), pacer_(watch), places_(circuit.size(), Place{}) {}
+
+WeightedCircuit ConeExtractor::plain(Cube outputs) { return cut(outputs, Merge::none); }
+
+// Merging leaves variables unused, and gates equal. A second copy drops them.
+WeightedCircuit ConeExtractor::simplified(Cube outputs, Merge merge) {
+  if (merge == Merge::none) return plain(outputs);
+  const WeightedCircuit merged = cut(outputs, merge);
+  return ConeExtractor(merged.circuit, merged.distribution, pacer_.watch()).plain(merged.outputs);
+}
+
+void ConeExtractor::find_cone(Cube outputs) {
+  for (const Variable node : nodes_) places_[node] = {};
+  nodes_.clear();
+  for (const Literal top : outputs) {
+    Place& place = places_[variable_of(top)];
+    if (place.parents++ == 0) nodes_.push_back(variable_of(top));
+    place.kept = true;
+  }
+  for (std::size_t next = 0; next < nodes_.size(); ++next) {
+    if (!circuit_.is_gate(nodes_[next])) continue;
+    const bool is_threshold = circuit_.is_threshold(nodes_[next]);
+    if (is_threshold) places_[nodes_[next]].kept = true;
+    for (const Literal input : circuit_.inputs(nodes_[next])) {
+      Place& place = places_[variable_of(input)];
+      if (place.parents++ == 0) nodes_.push_back(variable_of(input));
+      place.kept = place.kept || is_negated(input) || is_threshold;
+      pacer_.step(4);
+    }
+  }
+  core::sort<Variable>(nodes_, pacer_);
+}
+
+bool ConeExtractor::is_inlined(Variable node) const {
+  return circuit_.is_gate(node) && places_[node].parents == 1 && !places_[node].kept;
+}
+
+/// Sorts the copies of the gate's inputs into the private ones and the others.
+void ConeExtractor::gather_inputs(Variable gate) {
+  inputs_.clear();
+  private_.clear();
+  const Cube own = circuit_.inputs(gate);
+  for (stack_.assign(own.begin(), own.end()); !stack_.empty(); pacer_.step(4)) {
+    const Literal input = stack_.back();
+    stack_.pop_back();
+    if (is_inlined(variable_of(input))) {
+      const Cube deeper = circuit_.inputs(variable_of(input));
+      stack_.insert(stack_.end(), deeper.begin(), deeper.end());
+      continue;
+    }
+    const Place& place = places_[variable_of(input)];
+    (place.is_private && place.parents == 1 ? private_ : inputs_).push_back(place.copy ^ input % 2);
+  }
+}
+
+Literal ConeExtractor::copy_gate(Variable gate, WeightedCircuit& cone, Merge merge) {
+  gather_inputs(gate);
+  const bool is_threshold = circuit_.is_threshold(gate);
+  const bool merges =
+      is_threshold ? merge == Merge::all && inputs_.empty() : merge != Merge::none && private_.size() > 1;
+  if (merges) {
+    const std::size_t least = is_threshold ? circuit_.least(gate) : private_.size();
+    require_few_steps(least, private_.size(), pacer_.watch());
+    cone.distribution.merge_into_first(least, private_, pacer_);
+    private_.resize(1);
+  }
+  places_[gate].is_private = inputs_.empty() && private_.size() == 1;
+  inputs_.insert(inputs_.end(), private_.begin(), private_.end());
+  if (is_threshold && !merges) return cone.circuit.at_least(circuit_.least(gate), inputs_, pacer_);
+  return cone.circuit.all_of(inputs_, pacer_);
+}
+
+WeightedCircuit ConeExtractor::cut(Cube outputs, Merge merge) {
+  find_cone(outputs);
+  const auto first_gate = std::lower_bound(nodes_.begin(), nodes_.end(), circuit_.variables());
+  const std::span<const Variable> variables(nodes_.begin(), first_gate);
+  WeightedCircuit cone{
+      distribution_.restricted(variables), Circuit(static_cast<std::uint32_t>(variables.size())), {}};
+  for (Variable number = 0; number < variables.size(); ++number) {
+    places_[variables[number]].is_private = true;
+    places_[variables[number]].copy = make_literal(number);
+  }
+  for (const Variable gate : std::span<const Variable>(first_gate, nodes_.end())) {
+    if (!is_inlined(gate)) places_[gate].copy = copy_gate(gate, cone, merge);
+  }
+  for (const Literal top : outputs) cone.outputs.push_back(places_[variable_of(top)].copy ^ top % 2);
+  return cone;
+}
+
+WeightedCircuit for_engines(WeightedCircuit cone, double memory, core::Watch& watch) {
+  if (cone.circuit.threshold_cells() == 0) return cone;
+  const WeightedCircuit tables = without_thresholds(cone, memory, watch);
+  return ConeExtractor(tables.circuit, tables.distribution, watch).plain(tables.outputs);
+}
+
+}  // namespace dnfcount::dnf

@@ -1,0 +1,180 @@
+// Multiplying gates out into cubes, for the engines that take nothing else. Their cost has a polynomial
+// bound, which no engine on gates has. But an "and" has the product of its inputs' numbers of cubes, so this
+// is only for gates that give few. One pass tells beforehand how large the result would be.
+//
+// A cube is a choice of one input at each "or" that it meets. The choices are tried depth-first, so no gate's
+// own cubes are ever stored, and a cube that contradicts itself is dropped as soon as it does.
+
+#include "dnf/formula/expansion.hpp"
+
+#include "core/error.hpp"
+#include "core/text.hpp"
+
+namespace dnfcount::dnf {
+namespace {
+
+class Expander {
+ public:
+  Expander(const Circuit& circuit, core::Watch& watch)
+      : circuit_(circuit), pacer_(watch), in_cube_(2 * std::size_t{circuit_.variables()}) {}
+
+  CubeList run(const CubeList& cubes) {
+    cubes_.literals.reserve(cubes.literals.size());
+    for (std::size_t i = 0; i < cubes.size(); ++i) {
+      std::size_t next = kDone;
+      for (std::size_t k = cubes.width(i); k-- > 0;) next = push(cubes[i][k], next);
+      do {
+        if (complete(next)) cubes_.push_back(cube_);
+      } while (backtrack(next));
+      undo(0, 0);
+    }
+    return std::move(cubes_);
+  }
+
+ private:
+  static constexpr std::size_t kDone = ~std::size_t{0};
+  /// A literal that the cube still has to satisfy. These form lists that share their tails.
+  struct Duty {
+    Literal literal;
+    std::size_t rest;
+  };
+  /// An "or" whose inputs from `input` on are yet to be tried, and the state in which it was met.
+  struct Choice {
+    Variable gate;
+    std::size_t input;
+    std::size_t rest;
+    std::size_t duties;
+    std::size_t width;
+  };
+
+  std::size_t push(Literal literal, std::size_t rest) {
+    duties_.push_back({literal, rest});
+    return duties_.size() - 1;
+  }
+
+  /// Works off the duties from `next` on. Returns false at a contradiction, or at an "or", which becomes a
+  /// choice.
+  bool complete(std::size_t next) {
+    while (next != kDone) {
+      const Duty duty = duties_[next];
+      const Variable node = variable_of(duty.literal);
+      next = duty.rest;
+      pacer_.step(2);
+      if (!circuit_.is_gate(node)) {
+        if (in_cube_[negation(duty.literal)]) return false;
+        if (!in_cube_[duty.literal]) cube_.push_back(duty.literal);
+        in_cube_[duty.literal] = true;
+      } else if (is_negated(duty.literal)) {
+        choices_.push_back({node, 0, next, duties_.size(), cube_.size()});
+        return false;
+      } else {
+        for (const Literal input : circuit_.inputs(node)) next = push(input, next);
+      }
+    }
+    return true;
+  }
+
+  void undo(std::size_t duties, std::size_t width) {
+    duties_.resize(duties);
+    for (; cube_.size() > width; cube_.pop_back()) in_cube_[cube_.back()] = false;
+  }
+
+  /// Takes the next input of the last choice that has one.
+  bool backtrack(std::size_t& next) {
+    while (!choices_.empty() && choices_.back().input == circuit_.inputs(choices_.back().gate).size())
+      choices_.pop_back();
+    if (choices_.empty()) return false;
+    Choice& choice = choices_.back();
+    undo(choice.duties, choice.width);
+    next = push(negation(circuit_.inputs(choice.gate)[choice.input++]), choice.rest);
+    return true;
+  }
+
+  const Circuit& circuit_;
+  core::Pacer pacer_;
+  std::vector<Duty> duties_;
+  std::vector<Choice> choices_;
+  std::vector<Literal> cube_;
+  std::vector<bool> in_cube_;
+  CubeList cubes_;
+};
+
+/// The size of a function that has been multiplied out.
+struct Extent {
+  static constexpr double kHuge = 1e100;  // so that no product is infinity times 0
+
+  double cubes;
+  double literals;
+
+  Extent operator*(const Extent& other) const {
+    return {std::min(cubes * other.cubes, kHuge),
+            std::min(literals * other.cubes + cubes * other.literals, kHuge)};
+  }
+  Extent operator+(const Extent& other) const {
+    return {std::min(cubes + other.cubes, kHuge), std::min(literals + other.literals, kHuge)};
+  }
+};
+
+/// At least j of the inputs from the i-th on hold if j of the later ones do, or this one and j - 1 of them.
+/// Only the j that can still reach k are built, which makes k (n - k + 1) cells.
+Literal threshold_table(Circuit& circuit, std::size_t least, Cube inputs, core::Pacer& pacer) {
+  std::vector<Literal> at_least(least + 1, circuit.constant(false));
+  at_least[0] = circuit.constant(true);
+  for (std::size_t i = inputs.size(); i-- > 0;) {
+    for (std::size_t j = std::min(least, inputs.size() - i); j > 0 && j + i >= least; --j) {
+      std::array both = {inputs[i], at_least[j - 1]};
+      std::array either = {circuit.all_of(both, pacer), at_least[j]};
+      at_least[j] = circuit.any_of(either, pacer);
+    }
+  }
+  return at_least[least];
+}
+
+}  // namespace
+
+double expanded_size(const Circuit& circuit, const CubeList& cubes, core::Watch& watch) {
+  core::Pacer pacer(watch);
+  std::vector<Extent> of_gates;  // by literal
+  const Literal first = make_literal(circuit.variables());
+  const auto extent_of = [&](Literal literal) {
+    return literal < first ? Extent{1, 1} : of_gates[literal - first];
+  };
+  const auto product_of = [&](Cube literals) {
+    Extent all{1, 0};
+    for (const Literal literal : literals) all = all * extent_of(literal);
+    pacer.step(4 * literals.size() + 1);
+    return all;
+  };
+  for (Variable gate = circuit.variables(); gate < circuit.size(); ++gate) {
+    Extent all = product_of(circuit.inputs(gate));
+    Extent any{0, 0};
+    for (const Literal input : circuit.inputs(gate)) any = any + extent_of(negation(input));
+    if (circuit.is_threshold(gate)) all = any = {Extent::kHuge, Extent::kHuge};
+    of_gates.insert(of_gates.end(), {all, any});
+  }
+  Extent whole{0, 0};
+  for (std::size_t i = 0; i < cubes.size(); ++i) whole = whole + product_of(cubes[i]);
+  return whole.cubes + whole.literals;
+}
+
+CubeList expand(const Circuit& circuit, const CubeList& cubes, core::Watch& watch) {
+  return Expander(circuit, watch).run(cubes);
+}
+
+WeightedCircuit without_thresholds(const WeightedCircuit& gates, double memory, core::Watch& watch) {
+  constexpr double kCellBytes = 400;  // two gates, here and in the engines' copies
+  const Circuit& source = gates.circuit;
+  return gates.rebuilt(
+      watch, [&](Variable node, std::span<Literal> inputs, Circuit& circuit, core::Pacer& pacer) {
+        if (!source.is_gate(node)) return make_literal(node);
+        if (!source.is_threshold(node)) return circuit.all_of(inputs, pacer);
+        const std::size_t least = source.least(node);
+        memory -= kCellBytes * static_cast<double>(least * (inputs.size() - least + 1));
+        if (memory >= 0) return threshold_table(circuit, least, inputs, pacer);
+        throw core::LimitError({core::text("a gate of at least ", least, " of ", inputs.size(),
+                                           " inputs does not fit the memory limit"),
+                                {Remedy::raise_memory_limit}});
+      });
+}
+
+}  // namespace dnfcount::dnf

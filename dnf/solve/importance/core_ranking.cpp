@@ -1,0 +1,99 @@
+#include "dnf/solve/importance/core_ranking.hpp"
+
+#include "dnf/engines/bdd/bdd_derivatives.hpp"
+#include "dnf/engines/costs.hpp"
+#include "dnf/engines/rates.hpp"
+#include "dnf/engines/sampling/pivot_trials.hpp"
+#include "dnf/engines/simulation/fault_simulation.hpp"
+#include "dnf/solve/counter.hpp"
+#include "dnf/solve/importance/conditioning.hpp"
+
+namespace dnfcount::dnf {
+
+// The first turn of trials on cubes also finds the values, so it is taken even if every interval is narrow.
+bool CoreRanking::is_done() const {
+  return exact_->gradient() || (estimates_->open().empty() && (estimates_->source() || !core_.is_flat()));
+}
+
+double CoreRanking::try_exactly(double budget) {
+  if (!request_.strategy.proves() || exact_is_out_ || exact_->gradient()) return 0;
+  try {
+    return exact_->advance({budget, false});
+  } catch (const core::LimitError&) {
+    if (!request_.strategy.estimates()) throw;
+    exact_is_out_ = true;
+    drop(exact_.get());
+    return 0;
+  }
+}
+
+DerivativeBounds& CoreRanking::start_estimates(std::vector<Sensitivity> sensitivities, double epsilon,
+                                               DeltaBudget delta) {
+  estimates_ = std::make_unique<DerivativeBounds>(core_.distribution(), std::move(sensitivities), epsilon,
+                                                  resources_, std::move(delta));
+  return *estimates_;
+}
+
+double CoreRanking::count(double width, double share, double most_work) {
+  core::Watch& watch = request_.watch();
+  Request request = request_.fork(++counts_);
+  request.epsilon = std::expm1(0.49 * width);
+  request.most_work = most_work;
+  request.limits.memory = resources_.limits.memory;
+  watch.begin("counting");
+  auto counter = std::make_unique<Counter>(core_, request, estimates_->delta().split(kRoundShare));
+  try {
+    counter->run(watch.deadline_for(share));
+  } catch (const core::Stopped&) {
+    // Its bounds are taken in first.
+  }
+  const Bounds found = counter->bounds();
+  const double work = (core_.is_flat() ? cost::kCopyItem : cost::kFixItem) * core_.size() + counter->work();
+  counter.reset();
+  Bounds& known = estimates_->bounds();
+  if (Tolerance{0}.width(found.interval) <= Tolerance{0}.width(known.interval)) known.guess = found.guess;
+  known.credit(found);
+  known.derive(found.proven, found.interval, false);
+  if (counts_ == 1) count_work_ = work;
+  watch.poll();
+  watch.begin("ranking");
+  // An exact count shows that the exact gradient is within reach.
+  return work + (found.exact
+                     ? try_exactly(decomposition_work(core_) + std::max(3 * work, cost::kFirstExactGradient))
+                     : 0);
+}
+
+void CoreRanking::add_engines() {
+  if (exact_->gradient()) return;
+  const Request request = request_.fork(0);
+  if (request.strategy.proves() && !exact_is_out_) add(exact_);
+  if (core_.is_flat() || (request.strategy.sampling && core_.has_dnf(resources_.limits.memory)))
+    add(std::make_unique<PivotTrials>(core_, *estimates_, request.random.fork(0)));
+  if (core_.is_flat()) return;
+  add(std::make_unique<FaultSimulation>(core_.gates(), *estimates_, request.random.fork(1)));
+  add(std::make_unique<Conditioning>(core_, *estimates_, request.fork(2), count_work_));
+  const std::vector<std::shared_ptr<VariableOrdering>> orderings = orderings_of(core_, resources_);
+  for (std::size_t i = 0; i < orderings_for_bounds(core_); ++i) {
+    add(orderings[i]);
+    add(std::make_unique<BddDerivatives>(orderings[i], *estimates_));
+  }
+  estimates_->review();  // trials on cubes start with one
+}
+
+bool CoreRanking::adopt_exact() {
+  constexpr double kRounding = 0x1p-39;  // see differentiate
+  const std::optional<Gradient>& gradient = exact_->gradient();
+  if (!gradient || std::exchange(adopted_, true)) return false;
+  estimates_->bounds().guess = gradient->probability[0];
+  estimates_->bounds().prove(core::around(gradient->probability[0], kWideRounding));
+  for (Variable variable = 0; variable < gradient->derivatives.size(); ++variable) {
+    const core::Signed& value = gradient->derivatives[variable].birnbaum;
+    const core::Interval size = core::around(value.magnitude(), kRounding);
+    estimates_->narrow_birnbaum(
+        variable, core::SignedRange{size.lower, size.upper} * core::Signed(core::Wide(1), value.negative()));
+    estimates_->guess_birnbaum(variable, value);
+  }
+  return true;
+}
+
+}  // namespace dnfcount::dnf
