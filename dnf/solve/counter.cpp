@@ -183,7 +183,7 @@ void Counter::choose_plans() {
     core->add_bdd_bounds();
     if (!formula.is_flat()) core->add_guard_bounds();
   }
-  next_sharing_ = 0;
+  next_offsets_ = 0;  // the cores now have their first bounds
   if (bounds().settled) return;
   if (by_whole && !under_way) whole_.add_estimators();
   if (shrank) whole_.drop_sampling();
@@ -206,23 +206,30 @@ void Counter::compose() {
     return whole_.bounds().know(parts.evaluate(exact),
                                 bounds.size() == 1 ? bounds[0]->source : Source::exact);
   parts.narrow(whole_.bounds(), bounds);
-  if (open > 0 &&
-      (std::exchange(open_cores_, open) != open || (cores_.size() > 1 && work() >= next_sharing_)))
-    share_tolerance();
+  const bool renews = open > 0 && work() >= next_offsets_;
+  if (renews) renew_offsets();
+  if (open > 0 && (std::exchange(open_cores_, open) != open || renews)) share_tolerance();
 }
 
-/// The open cores share equally what the settled ones leave of the formula's width. A core's offset grows as
-/// the others become known, so this is repeated as the work grows.
-void Counter::share_tolerance() {
-  next_sharing_ = 1.25 * work() + cost::kLeastTurn;
+/// A core's offset grows as the other cores become known, so this is repeated as the work grows. It evaluates
+/// the decomposition twice for each core, which has to stay a small part of the work.
+void Counter::renew_offsets() {
+  const auto cores = static_cast<double>(cores_.size());
+  next_offsets_ = cores == 1 ? HUGE_VAL : 1.25 * work() + cost::kLeastTurn + 1000 * cores * cores;
   std::vector<core::Interval> intervals;
   for (const std::unique_ptr<CountPortfolio>& core : cores_) intervals.push_back(core->bounds().interval);
   const std::vector<Wide> offsets = parts_.value().offsets(intervals);
-  double left = whole_.query().tolerance.allowed_width();
   for (std::size_t i = 0; i < cores_.size(); ++i) {
-    Tolerance& tolerance = cores_[i]->query().tolerance;
-    tolerance.offset = std::max(tolerance.offset, offsets[i]);
-    if (cores_[i]->is_done()) left -= tolerance.width(intervals[i]);
+    Wide& offset = cores_[i]->query().tolerance.offset;
+    offset = std::max(offset, offsets[i]);
+  }
+}
+
+/// The open cores share equally what the settled ones leave of the formula's width.
+void Counter::share_tolerance() {
+  double left = whole_.query().tolerance.allowed_width();
+  for (const std::unique_ptr<CountPortfolio>& core : cores_) {
+    if (core->is_done()) left -= core->query().tolerance.width(core->bounds().interval);
   }
   const double share = 1 / static_cast<double>(open_cores_);
   for (const std::unique_ptr<CountPortfolio>& core : cores_) {

@@ -31,6 +31,7 @@ class Counter {
   void choose_plans();
   void run_alone(double until);
   void compose();
+  void renew_offsets();
   void share_tolerance();
   [[nodiscard]] double size_of_cores() const;
 
@@ -43,7 +44,7 @@ class Counter {
   std::vector<std::unique_ptr<CountPortfolio>> cores_;
   bool started_ = false;
   std::size_t open_cores_ = 0;  // when the tolerance was last shared out
-  double next_sharing_ = 0;     // in work
+  double next_offsets_ = 0;     // the work at which they are due
 };
 
 }  // namespace dnfcount::dnf

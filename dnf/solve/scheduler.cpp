@@ -55,6 +55,15 @@ RunForecast Scheduler::survey() {
     best = plan;
     leading_ = next;
   }
+  // Else a plan with many portfolios would cost as many times the shares, however poor it is.
+  for (const std::vector<Portfolio*>& portfolios : plans_) {
+    const auto open = std::count_if(portfolios.begin(), portfolios.end(),
+                                    [](const Portfolio* each) { return !each->is_done(); });
+    for (Portfolio* portfolio : portfolios) {
+      for (Portfolio::Entry& entry : portfolio->entries())
+        entry.horizon = std::min(entry.horizon, best.horizon / static_cast<double>(open));
+    }
+  }
   return best;
 }
 

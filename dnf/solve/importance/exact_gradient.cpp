@@ -25,7 +25,7 @@ ExactGradient::ExactGradient(const Formula& formula, Provenance provenance, cons
 }
 
 Forecast ExactGradient::forecast() {
-  const double step = parts_ ? cost::kLeastTurn : decomposition_work(formula_) + cost::kFirstExactGradient;
+  const double step = cost::kFirstExactGradient + (parts_ ? 0 : decomposition_work(formula_));
   return {.step = step,
           .priority = work_ + step < cost::kCheapExactGradient ? Priority::high : Priority::medium};
 }
