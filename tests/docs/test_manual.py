@@ -2,7 +2,7 @@
 import os
 import re
 
-from tests.docs.blocks import PAGES, tagged
+from tests.docs.blocks import PAGES, anchors, relative_links, tagged
 from tests.support.harness import BUILD, ROOT, Case, run
 
 
@@ -50,6 +50,12 @@ class Manual(Case):
                 self.assertIn(option, text)
 
     def test_links_lead_somewhere(self):
-        for page in PAGES:
-            for target in re.findall(r"\w`?\]\(([^)#]+)", page.read_text()):
-                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
+        found = [(page, link) for page in PAGES for link in relative_links(page)]
+        self.assertTrue(any("#" in link for _, link in found))
+        for page, link in found:
+            with self.subTest(page=page.name, link=link):
+                path, _, anchor = link.partition("#")
+                target = page.parent / path if path else page
+                self.assertTrue(target.exists())
+                if anchor:
+                    self.assertIn(anchor, anchors(target))
