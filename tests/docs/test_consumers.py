@@ -22,7 +22,7 @@ class Consumers(Case):
     def test_find_package(self):
         prefix = self.folder / "prefix"
         self.succeed("cmake", "--install", BUILD, "--prefix", prefix)
-        self.assertEqual([path.name for path in (prefix / "include").rglob("*.*")], ["dnfcount.hpp"])
+        self.assertCountEqual([path.name for path in (prefix / "include").rglob("*.*")], ["dnfcount.hpp", "error.hpp"])
         self.assertIn(
             "exact", self.succeed(prefix / "bin/dnfcount", prefix / "share/doc/dnfcount/docs/examples/cooling.dnf")
         )
