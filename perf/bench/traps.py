@@ -1,4 +1,4 @@
-"""Formulas that are meant to fool the planner. Each docstring says what it looks like, and what it is."""
+"""Formulas that are meant to fool the scheduler. Each docstring says what it looks like, and what it is."""
 import random
 from collections.abc import Callable, Iterable
 from itertools import combinations, product

@@ -41,4 +41,4 @@ def run(settings: Settings) -> None:
         f"auto finished {len(finished)} of {len(ratios)}, in {statistics.geometric_mean(finished):.2f} times "
         f"the best method's time on geometric mean, and {max(finished):.2f} at worst"
     )
-    plots.dots(settings.save("planner", rows), rows, "case", "side", "seconds", "seconds")
+    plots.dots(settings.save("scheduler", rows), rows, "case", "side", "seconds", "seconds")
