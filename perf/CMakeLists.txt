@@ -20,5 +20,5 @@ if(DNFCOUNT_TESTS)
   # The same check has to notice an estimator whose bias is as large as its tolerance.
   add_test(NAME calibration_notices_bias COMMAND calibration --seeds 60 --bias 1 --only sampling symbolic importance
                                                  samples)
-  set_tests_properties(calibration_notices_bias PROPERTIES PASS_REGULAR_EXPRESSION "\n0 rows pass, and 18 fail")
+  set_tests_properties(calibration_notices_bias PROPERTIES PASS_REGULAR_EXPRESSION "\n0 rows pass, and 21 fail")
 endif()

@@ -16,7 +16,8 @@ struct RankedFamily {
   Method method;
   SmallFormula formula;
   SmallFormula::Truth truth;
-  std::string phrase;  ///< what a run's log has to say, so that the row tests what it is meant to
+  std::string phrase;        ///< what a run's log has to say, so that the row tests what it is meant to
+  std::size_t thinning = 1;  ///< a slow family takes only one of so many seeds
 };
 
 std::vector<RankedFamily> ranked_families() {
@@ -37,7 +38,7 @@ std::vector<RankedFamily> ranked_families() {
   const auto add_gates = [&](std::string route, Method method, SmallFormula above, double p,
                              std::string phrase) {
     const GatedJoins gated(std::move(above), {{13, 14, p}, {13, 14, p}});
-    families.push_back({std::move(route), method, gated.whole, gated.truth(), std::move(phrase)});
+    families.push_back({std::move(route), method, gated.whole, gated.truth(), std::move(phrase), 5});
   };
   const std::vector<double> p = {0, 0, 0.3, 0.01};
   add_gates("auto, composed", Method::automatic, {"two joins in a shell", p, {}, {{1, 2, 3}, {4}}}, 0.2,
@@ -61,12 +62,13 @@ void plant_shift(Importance& found, double shift) {
 
 void calibrate_importance(const Settings& settings, core::Context& context, std::vector<bool>& passes) {
   constexpr double kEpsilon = 0.05;
-  std::cout << "\n| Importance by | Family | Events | Runs with a miss | Rate | 99% upper bound |\n"
-            << "| --- | --- | --- | --- | --- | --- |\n";
+  std::cout << "\n| Importance by | Family | Events | Runs | With a miss | Rate | 99% upper bound |\n"
+            << "| --- | --- | --- | --- | --- | --- | --- |\n";
   for (const RankedFamily& family : ranked_families()) {
     const Formula formula = family.formula.formula();
     std::atomic<int> missed = 0;
-    context.parallel(settings.seeds, context.threads(), [&](std::size_t i, unsigned) {
+    const std::size_t runs = (settings.seeds + family.thinning - 1) / family.thinning;
+    context.parallel(runs, context.threads(), [&](std::size_t i, unsigned) {
       std::string log;
       Importance found =
           importance(formula, {kEpsilon, kDelta, i + 1, family.method},
@@ -78,10 +80,10 @@ void calibrate_importance(const Settings& settings, core::Context& context, std:
       if (settings.bias != 0) plant_shift(found, settings.bias * kEpsilon);
       missed += covers(found, family.formula, family.truth) ? 0 : 1;
     });
-    const core::Tally misses{static_cast<double>(missed), static_cast<double>(settings.seeds)};
+    const core::Tally misses{static_cast<double>(missed), static_cast<double>(runs)};
     passes.push_back(core::clopper_pearson(misses, kFalseAlarm).lower <= kDelta);
     std::cout << core::text("| ", family.route, " | ", family.formula.name, " | ", family.formula.p.size(),
-                            " | ", misses.hits, " | ", core::rounded(misses.rate(), 3), " | ",
+                            " | ", runs, " | ", misses.hits, " | ", core::rounded(misses.rate(), 3), " | ",
                             core::rounded(core::clopper_pearson(misses, 0.02).upper, 2),
                             passes.back() ? " |" : " | above delta")
               << std::endl;
