@@ -39,7 +39,7 @@ class Distribution {
   [[nodiscard]] Probability exact_probability(Literal literal) const;
   /// Of a conjunction of literals of different variables. It is 1 for none.
   [[nodiscard]] Probability exact_probability(std::span<const Literal> cube, core::Pacer& pacer) const;
-  /// 0 or 1, with a fraction if other chances have one.
+  /// 0 or 1, with a fraction if the distribution is integral.
   [[nodiscard]] Probability constant(bool value) const;
 
   /// `pair` must outlive the distribution and its copies.

@@ -34,7 +34,7 @@ class Expander {
  private:
   static constexpr std::size_t kDone = ~std::size_t{0};
   /// A literal that the cube still has to satisfy. These form lists that share their tails.
-  struct Duty {
+  struct Pending {
     Literal literal;
     std::size_t rest;
   };
@@ -43,29 +43,29 @@ class Expander {
     Variable gate;
     std::size_t input;
     std::size_t rest;
-    std::size_t duties;
+    std::size_t pending;
     std::size_t width;
   };
 
   std::size_t push(Literal literal, std::size_t rest) {
-    duties_.push_back({literal, rest});
-    return duties_.size() - 1;
+    pending_.push_back({literal, rest});
+    return pending_.size() - 1;
   }
 
-  /// Works off the duties from `next` on. Returns false at a contradiction, or at an "or", which becomes a
-  /// choice.
+  /// Works off the pending literals from `next` on. Returns false at a contradiction, or at an "or", which
+  /// becomes a choice.
   bool complete(std::size_t next) {
     while (next != kDone) {
-      const Duty duty = duties_[next];
-      const Variable node = variable_of(duty.literal);
-      next = duty.rest;
+      const Pending item = pending_[next];
+      const Variable node = variable_of(item.literal);
+      next = item.rest;
       pacer_.step(2);
       if (!circuit_.is_gate(node)) {
-        if (in_cube_[negation(duty.literal)]) return false;
-        if (!in_cube_[duty.literal]) cube_.push_back(duty.literal);
-        in_cube_[duty.literal] = true;
-      } else if (is_negated(duty.literal)) {
-        choices_.push_back({node, 0, next, duties_.size(), cube_.size()});
+        if (in_cube_[negation(item.literal)]) return false;
+        if (!in_cube_[item.literal]) cube_.push_back(item.literal);
+        in_cube_[item.literal] = true;
+      } else if (is_negated(item.literal)) {
+        choices_.push_back({node, 0, next, pending_.size(), cube_.size()});
         return false;
       } else {
         for (const Literal input : circuit_.inputs(node)) next = push(input, next);
@@ -74,8 +74,8 @@ class Expander {
     return true;
   }
 
-  void undo(std::size_t duties, std::size_t width) {
-    duties_.resize(duties);
+  void undo(std::size_t pending, std::size_t width) {
+    pending_.resize(pending);
     for (; cube_.size() > width; cube_.pop_back()) in_cube_[cube_.back()] = false;
   }
 
@@ -85,14 +85,14 @@ class Expander {
       choices_.pop_back();
     if (choices_.empty()) return false;
     Choice& choice = choices_.back();
-    undo(choice.duties, choice.width);
+    undo(choice.pending, choice.width);
     next = push(negation(circuit_.inputs(choice.gate)[choice.input++]), choice.rest);
     return true;
   }
 
   const Circuit& circuit_;
   core::Pacer pacer_;
-  std::vector<Duty> duties_;
+  std::vector<Pending> pending_;
   std::vector<Choice> choices_;
   std::vector<Literal> cube_;
   std::vector<bool> in_cube_;

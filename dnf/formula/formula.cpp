@@ -16,7 +16,7 @@ CubeList output_as_cube(const WeightedCircuit& gates) {
 
 Formula::Formula(WeightedCircuit gates, core::Watch& watch) { take_gates(std::move(gates), watch); }
 
-// Where gates are a large part, they are kept, since simplifying them first may solve the formula exactly.
+// Where gates are a large part, they are kept, since decomposing them first may solve the formula exactly.
 Formula::Formula(WeightedCircuit gates, const CubeList& cubes, core::Watch& watch) {
   constexpr double kMostlyCubes = 8;
   const auto size = static_cast<double>(cubes.literals.size() + cubes.size());

@@ -55,7 +55,7 @@ std::array<Real, 2> negated_if(bool condition, const std::array<Real, 2>& pair) 
 /// How independent events make up another.
 enum class Join { all, any };
 
-/// The chance that all, or any, of some independent events hold. There is at least one, and they are
+/// The probability that all, or any, of some independent events hold. There is at least one, and they are
 /// overwritten.
 Probability join_independent(Join join, std::span<Probability> events, core::Pacer& pacer);
 

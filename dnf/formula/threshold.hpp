@@ -22,8 +22,8 @@ inline void require_few_steps(std::size_t least, std::size_t events, const core:
 /// The probabilities that some number of independent events hold, and that fewer do. This is the recurrence
 /// for the tail of the Poisson binomial distribution.
 ///
-/// It takes the events in any order, and only keeps the chance of each number that is still needed, so k of n
-/// takes k (n - k + 1) steps and k numbers. It never subtracts, so both results keep their precision.
+/// It takes the events in any order, and only keeps the probability of each number that is still needed, so k
+/// of n takes k (n - k + 1) steps and k numbers. It never subtracts, so both results keep their precision.
 template <class Real>
 class Threshold {
  public:

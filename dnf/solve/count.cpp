@@ -69,9 +69,13 @@ void count_outputs(const WeightedCircuit& gates, Cube outputs, std::span<const d
   }
 }
 
+bool is_one_term(const Target& target) {
+  return target.terms.size() == 1 && !target.terms[0].factor.is_zero();
+}
+
 /// The sum of a target's terms over its scale. A sum of terms that are each within a factor is within it.
 Outcome sum_of_terms(const Target& target, std::span<const Outcome* const> terms) {
-  if (terms.size() == 1) return *terms[0];
+  if (is_one_term(target)) return *terms[0];
   const Wide scale = target.scale();
   Outcome sum;
   core::Interval proven;
@@ -103,7 +107,7 @@ std::vector<Outcome> count(const Instance& instance, std::span<const Target> tar
                            double delta) {
   core::Watch& watch = request.watch();
   // A lone output is compiled by itself, so that its cubes can stay packed.
-  if (targets.size() == 1 && targets[0].terms.size() == 1) {
+  if (targets.size() == 1 && is_one_term(targets[0])) {
     CountJob job(
         [&](Request&) {
           return compile(instance, {&targets[0].terms[0].literal, 1}, watch);

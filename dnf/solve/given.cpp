@@ -12,7 +12,11 @@ Bounds probability_given(const Instance& instance, Literal event, Literal condit
   using core::Wide;
   const double width = Tolerance{request.epsilon}.allowed_width();
   std::vector<CountJob> jobs;
-  const auto require_possible = [&] {
+  // A count whose condition is refused or impossible is not worth starting.
+  const auto check_outcomes = [&] {
+    for (CountJob& job : jobs) {
+      if (const auto& refusal = job.outcome().refusal) throw core::LimitError(refusal->diagnosis());
+    }
     if (jobs[0].outcome().bounds.proven.upper.is_zero())
       throw core::InputError(core::text(name, " is impossible, so nothing has a probability given it"));
   };
@@ -21,7 +25,7 @@ Bounds probability_given(const Instance& instance, Literal event, Literal condit
     return compile(instance, {&condition, 1}, request.watch());
   };
   const auto of_both = [&](Request& own) {
-    require_possible();
+    check_outcomes();
     own.epsilon =
         std::expm1((width - std::min(Tolerance{0}.width(jobs[0].outcome().bounds.interval), width / 2)) / 2);
     return compile(instance, std::array{event, condition}, request.watch());
@@ -29,10 +33,7 @@ Bounds probability_given(const Instance& instance, Literal event, Literal condit
   jobs.emplace_back(of_condition, request.fork(0), delta.split(0.5));
   jobs.emplace_back(of_both, request.fork(1), std::move(delta));
   CountJob::run_all(jobs);
-  require_possible();
-  for (CountJob& job : jobs) {
-    if (const auto& refusal = job.outcome().refusal) throw core::LimitError(refusal->diagnosis());
-  }
+  check_outcomes();
 
   const Bounds& below = jobs[0].outcome().bounds;
   const Bounds& above = jobs[1].outcome().bounds;

@@ -38,7 +38,7 @@ class SamplePortfolio final : public Portfolio {
 };
 
 /// Gives the inputs of an "and" their values, if that is false. Each is the first to fail with its part of
-/// the chance that any does from there on, and those after that one are free.
+/// the probability that any does from there on, and those after that one are free.
 void draw_failing(const Modules& modules, Cube inputs, std::vector<std::optional<bool>>& values,
                   core::Random& random) {
   std::vector<ProbabilityPair> later(inputs.size() + 1, {core::Wide(1), core::Wide()});

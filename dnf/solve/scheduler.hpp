@@ -13,7 +13,7 @@ namespace dnfcount::dnf {
 /// Runs the engines of one question, turn by turn, within its limits of memory, time and work.
 ///
 /// Every choice rests on counts of work, never on a clock or the number of threads, so a result repeats. None
-/// affects the guarantee, which needs only that each interval's chance of being wrong comes out of one
+/// affects the guarantee, which needs only that each interval's probability of being wrong comes out of one
 /// budget.
 class Scheduler {
  public:

@@ -1,6 +1,6 @@
-// Who works next. The leader is the engine with the best forecast, and the horizon is what the run costs if
-// that forecast is right. Every other engine may use a share of the horizon, and uses it first, in turns that
-// double. So
+// Which engine works next. The leader is the engine with the best forecast, and the horizon is what the run
+// costs if that forecast is right. Every other engine may use a share of the horizon, and uses it first, in
+// turns that double. So
 //
 //   - an engine that finishes within its share ends the run at a few times its own cost, however slow the
 //     leader;
@@ -19,7 +19,7 @@
 namespace dnfcount::dnf {
 namespace {
 
-/// Keeps the progress report moving, and the other engines' outlooks fresh.
+/// Keeps the progress report moving, and the other engines' forecasts fresh.
 constexpr double kLongestTurn = 5e7;
 
 double share_of(Priority priority) {
@@ -30,7 +30,8 @@ double share_of(Priority priority) {
 }  // namespace
 
 std::optional<Pick> next_turn(std::span<Portfolio::Entry* const> entries, const RunForecast& run) {
-  // Where there is no end in sight, hopes can only be held against each other, and are not trusted far.
+  // Where there is no end in sight, extrapolated forecasts can only be compared with each other, and are not
+  // trusted far.
   const bool open_ended = std::isinf(run.horizon);
   double best_extrapolated = HUGE_VAL;
   for (const Portfolio::Entry* entry : entries)

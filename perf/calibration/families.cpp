@@ -175,7 +175,7 @@ std::vector<Family> join_families() {
 std::vector<Family> product_families() {
   std::vector<Family> families;
   families.push_back(two_joins("product of joins", 0.3, 0.3, 1e-6));
-  families.push_back(two_joins("uneven product in a shell", 0.5, 0.15, 0.03));
+  families.push_back(two_joins("uneven product with easy parts", 0.5, 0.15, 0.03));
   return families;
 }
 

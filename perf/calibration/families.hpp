@@ -17,9 +17,9 @@ struct Family {
 /// Each family with a core of `core` variables, from 6 to 12. The cubes about double with each.
 std::vector<Family> hard_families(int core);
 
-/// Joins whose diagrams are too large to be exact in passing, and too coarse for their bounds to suffice.
+/// Joins whose BDDs are too large to be exact in passing, and too coarse for their bounds to suffice.
 std::vector<Family> join_families();
-/// Products of such joins inside an exact shell, which simplify to several cores.
+/// Products of such joins among easy parts, which decompose into several cores.
 std::vector<Family> product_families();
 /// Gates over such joins, with negations, which multiply out to far too many cubes.
 std::vector<Family> gate_families();

@@ -41,7 +41,7 @@ std::vector<RankedFamily> ranked_families() {
     families.push_back({std::move(route), method, gated.whole, gated.truth(), std::move(phrase), 5});
   };
   const std::vector<double> p = {0, 0, 0.3, 0.01};
-  add_gates("auto, composed", Method::automatic, {"two joins in a shell", p, {}, {{1, 2, 3}, {4}}}, 0.2,
+  add_gates("auto, composed", Method::automatic, {"two joins with easy parts", p, {}, {{1, 2, 3}, {4}}}, 0.2,
             "sampling leads");
   add_gates("auto, gates", Method::automatic, {"exactly one of two joins", p, {}, {{1, -2}, {-1, 2, 3}}},
             0.25, "fault simulation leads");

@@ -6,8 +6,8 @@
 
 namespace dnfcount::perf {
 
-/// The lineage of R(x), S(x, y), T(y) with few rows in R. No simplification applies and its BDDs are large,
-/// but a sum over the subsets of R gives its probability without any of the library.
+/// The lineage of R(x), S(x, y), T(y) with few rows in R. No rule of decomposition applies and its BDDs are
+/// large, but a sum over the subsets of R gives its probability without any of the library.
 struct SmallJoin {
   /// Its variables follow those that `probabilities` has, and are added to it. Variable v is at v - 1.
   SmallJoin(int r_rows, int t_rows, double p, std::uint64_t seed, std::vector<double>& probabilities)

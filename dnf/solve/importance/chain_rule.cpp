@@ -3,8 +3,8 @@
 //   P(F | v) = P(F | m) P(m | v) + P(F | not m) P(not m | v),    and    dF/dv = dF/dm dm/dv.
 //
 // One pass from the root down applies that to every module. It only adds and multiplies probabilities, so a
-// slope of 1e-300 beside a probability of 1/2 keeps all its digits, and so does a conditional probability of
-// exactly 0.
+// derivative of 1e-300 beside a probability of 1/2 keeps all its digits, and so does a conditional
+// probability of exactly 0.
 
 #include "dnf/solve/importance/chain_rule.hpp"
 

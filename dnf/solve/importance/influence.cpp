@@ -6,8 +6,6 @@
 
 #include "dnf/solve/importance/influence.hpp"
 
-#include "dnf/engines/bdd/weighted_bdd.hpp"
-
 namespace dnfcount::dnf {
 namespace {
 

@@ -13,14 +13,14 @@ struct Influence {
   Variable variable;
   core::Wide probability;
   bool exact;
-  bool relative;                 ///< false if P is 0, so that all but the slope mean nothing
+  bool relative;                 ///< false if P is 0, so that only the derivative means anything
   Figure birnbaum;               ///< P1 - P0
   Figure criticality;            ///< p (P1 - P0) / P
   std::array<Figure, 2> ratios;  ///< P1 / P, and P0 / P
 
   static Influence exactly(Variable variable, const ProbabilityPair& marginal, const Derivative& derivative,
                            const core::Wide& probability);
-  /// From figures for the slope, and for the slope over P.
+  /// From figures for the derivative, and for the derivative over P.
   static Influence of_birnbaum(Variable variable, const ProbabilityPair& marginal, const Figure& birnbaum,
                                Figure over_probability);
   /// What holds for any formula.

@@ -168,7 +168,7 @@ TEST_CASE("an estimated conditional probability has the guarantee on the ratio")
   }
 }
 
-TEST_CASE("gates that no diagram solves are estimated, alike on any number of threads") {
+TEST_CASE("gates that no BDD solves are estimated, alike on any number of threads") {
   const Model model = joins(60, 0.05);
   const std::vector<std::string> names = {"hard", "second", "third", "vote"};
   const std::vector<Answer> one = quantify(model, names, {0.02, 1e-6}, {1});

@@ -145,7 +145,8 @@ TEST_CASE("each estimator for gates bounds all derivatives on its own") {
 }
 
 TEST_CASE(
-    "a hard core in a shell, with merged and negated variables, is estimated around its exact importance") {
+    "a hard core among easy parts, with merged and negated variables, is estimated around its exact "
+    "importance") {
   std::vector<double> p;
   const perf::SmallJoin join(13, 60, 0.1, 3, p);
   SmallFormula wrapped{"", p};

@@ -8,7 +8,7 @@
 namespace dnfcount::test {
 namespace {
 
-/// An engine that ends the run after `cost`, and says `outlook` of itself given its work so far.
+/// An engine that ends the run after `cost`, and says `forecast` of itself given its work so far.
 struct Pretender {
   double cost;
   std::function<dnf::Forecast(double spent)> forecast;
@@ -116,7 +116,7 @@ TEST_CASE("the intervals of a product's cores are composed, alike for any thread
   CHECK(near(trace(specimen, Method::exact, 1).probability(), truth, 1e-12));
 }
 
-TEST_CASE("under a memory limit diagrams fall back on trials, and exact engines refuse") {
+TEST_CASE("under a memory limit BDDs fall back on trials, and exact engines refuse") {
   std::vector<double> probabilities;
   const perf::SmallJoin join(14, 30, 0.05, 3, probabilities);
   const Traced cramped = trace(with_probabilities(join.cubes, probabilities), Method::diagram, 3e-4, 2);
@@ -129,7 +129,7 @@ TEST_CASE("under a memory limit diagrams fall back on trials, and exact engines 
   CHECK(trace(tangle, Method::automatic, 0.01, 2).result.complete);
 }
 
-TEST_CASE("a narrow strip is exact to the last digit through its diagram") {
+TEST_CASE("a narrow strip is exact to the last digit through its BDD") {
   // No two neighbours in a path of n are both true in Fibonacci(n + 2) ways.
   Specimen path{90};
   for (int v = 1; v < path.variables; ++v) path.cubes.push_back({v * 37 % 90 + 1, (v - 1) * 37 % 90 + 1});
@@ -141,7 +141,7 @@ TEST_CASE("a narrow strip is exact to the last digit through its diagram") {
 TEST_CASE("an epsilon below the limit of rounding is refused, or with a timeout raised to it") {
   const Specimen one{3, {{1}, {2}}, {{1, {0.3, 0.7}}}};
   CHECK_THROWS_WITH_AS(trace(one, Method::klm, 1e-13), doctest::Contains("rounding"), Error);
-  CHECK(trace(one, Method::sampling, 1e-13).result.exact);  // simplification gets there
+  CHECK(trace(one, Method::sampling, 1e-13).result.exact);  // decomposition gets there
   const Result raised = trace(one, Method::sampling, 1e-13, 4096, {.timeout = 1e6}).result;
   REQUIRE((raised.complete && !raised.exact && raised.epsilon));
   CHECK((*raised.epsilon > 1e-13 && *raised.epsilon < 1e-9));
