@@ -1,6 +1,7 @@
 """The program in docs/library.md builds and runs outside the checkout, in both ways that the page shows."""
 import os
 import shutil
+import sys
 
 from tests.docs.blocks import tagged
 from tests.support.harness import BUILD, ROOT, Case
@@ -15,9 +16,9 @@ class Consumers(Case):
         (source / "main.cpp").write_text(tagged(PAGE, "cpp"))
         (source / "CMakeLists.txt").write_text(tagged(PAGE, "project", way, "target"))
         self.succeed("cmake", "-G", "Ninja", "-S", source, "-B", build, *options)
-        self.succeed("cmake", "--build", build, "--parallel", os.cpu_count(), timeout=900)
+        log = self.succeed("cmake", "--build", build, "--parallel", os.cpu_count(), timeout=900)
         self.assertEqual(self.succeed(build / "example"), tagged(PAGE, "output"))
-        return build
+        return build, log
 
     def test_find_package(self):
         prefix = self.folder / "prefix"
@@ -35,11 +36,15 @@ class Consumers(Case):
         git = ["git", "-C", repository, "-c", "user.name=test", "-c", "user.email=test@localhost"]
         for arguments in (["init", "-b", "main"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Snapshot"]):
             self.succeed(*git, *arguments)
-        # As on a machine that has only the packages that release 1.0 asked for. Large units only shorten the test.
-        options = "DISABLE_FIND_PACKAGE_EXPAT=ON", "UNITY_BUILD=ON", "UNITY_BUILD_BATCH_SIZE=24"
-        build = self.build_and_run(
+        options = (
+            "DISABLE_FIND_PACKAGE_EXPAT=ON",  # as on a machine that has only the packages that release 1.0 asked for
+            "BUILD_TYPE=Release",
+            f"CXX_COMPILER_LAUNCHER={sys.executable};{ROOT}/tests/support/reuse_objects.py;{BUILD}",
+        )
+        build, log = self.build_and_run(
             "fetched", f"-DDNFCOUNT_URL=file://{repository}", *(f"-DCMAKE_{option}" for option in options)
         )
+        self.assertNotRegex(log, "reused .*xml_")
         targets = self.succeed("cmake", "--build", build, "--target", "help")
         self.assertIn("dnfcount_gf2", targets)
         self.assertNotRegex(targets, "dnfcount_program|dnfcount_sqlite|cnfcount:|test_(core|api)|bench_")
