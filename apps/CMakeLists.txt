@@ -2,7 +2,9 @@ find_package(CLI11 2.1 QUIET)
 if(CLI11_FOUND)
   add_library(dnfcount_cli STATIC cli/console.cpp cli/process.cpp cli/request.cpp cli/run.cpp)
   target_link_libraries(dnfcount_cli PRIVATE CLI11::CLI11 PUBLIC dnfcount_archive)
-  dnfcount_precompile(dnfcount_cli)
+  dnfcount_precompile(dnfcount_cli COLD)
+  # The command line is parsed once, and optimising CLI11 fully takes longer than any other file.
+  set_source_files_properties(cli/request.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
   add_subdirectory(dnfcount)
 else()
   message(NOTICE "Skipping dnfcount and cnfcount: CLI11 was not found (Debian: libcli11-dev)")
@@ -23,7 +25,7 @@ add_library(dnfcount_sql STATIC EXCLUDE_FROM_ALL sql/aggregate.cpp sql/arguments
                                                  sql/scalars.cpp sql/sketches.cpp)
 target_link_libraries(dnfcount_sql PUBLIC dnfcount_internal Boost::headers)
 set_target_properties(dnfcount_sql PROPERTIES UNITY_BUILD ON) # for inlining, since its functions run for each row
-dnfcount_precompile(dnfcount_sql)
+dnfcount_precompile(dnfcount_sql COLD)
 
 # An extension carries the library inside it, and hides it from the host and from other extensions.
 function(dnfcount_make_extension target)

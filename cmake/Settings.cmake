@@ -33,19 +33,39 @@ if(DNFCOUNT_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
-# Parsing the standard headers is over half of the build, so it is done once.
-if(DNFCOUNT_QUICK_BUILD)
-  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/precompiled.cpp CONTENT "")
-  add_library(dnfcount_precompiled OBJECT ${PROJECT_BINARY_DIR}/precompiled.cpp)
-  foreach(header algorithm array atomic bit charconv chrono cmath condition_variable filesystem functional map memory
-                 mutex numeric optional span sstream stop_token string thread unordered_map vector)
-    target_precompile_headers(dnfcount_precompiled PRIVATE <${header}>)
-  endforeach()
+# Optimising is most of a sanitized build. So there, code in which the tests spend little time is left unoptimised.
+if(DNFCOUNT_SANITIZE AND NOT DNFCOUNT_FUZZ)
+  set(DNFCOUNT_COLD_FLAGS -O0)
 endif()
 
-# For a library, whose flags are those of dnfcount_precompiled.
+# Parsing the standard headers is over half of the build, so it is done once.
+function(dnfcount_add_precompiled target)
+  if(NOT DNFCOUNT_QUICK_BUILD)
+    return()
+  endif()
+  file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/precompiled.cpp CONTENT "")
+  add_library(${target} OBJECT ${PROJECT_BINARY_DIR}/precompiled.cpp)
+  target_compile_options(${target} PRIVATE ${ARGN})
+  foreach(header algorithm array atomic bit charconv chrono cmath condition_variable filesystem functional map memory
+                 mutex numeric optional span sstream stop_token string thread unordered_map vector)
+    target_precompile_headers(${target} PRIVATE <${header}>)
+  endforeach()
+endfunction()
+
+dnfcount_add_precompiled(dnfcount_precompiled)
+if(DNFCOUNT_COLD_FLAGS)
+  dnfcount_add_precompiled(dnfcount_precompiled_cold ${DNFCOUNT_COLD_FLAGS})
+endif()
+
+# Has a target use the precompiled headers. COLD says that the tests spend little time in it.
 function(dnfcount_precompile target)
+  set(headers dnfcount_precompiled)
+  if(COLD IN_LIST ARGN AND DNFCOUNT_COLD_FLAGS)
+    target_compile_options(${target} PRIVATE ${DNFCOUNT_COLD_FLAGS})
+    set(headers dnfcount_precompiled_cold)
+  endif()
   if(DNFCOUNT_QUICK_BUILD)
-    target_precompile_headers(${target} REUSE_FROM dnfcount_precompiled)
+    target_precompile_headers(${target} REUSE_FROM ${headers})
+    target_compile_options(${target} PRIVATE -fPIC) # as the headers were compiled; a program would have -fPIE
   endif()
 endfunction()

@@ -6,6 +6,8 @@ else()
   set(xml_parser io/psa/xml_absent.cpp)
   message(NOTICE "dnfcount: skipping the Open-PSA reader, which needs Expat 2.4 or later (libexpat1-dev)")
 endif()
+# On its own, so that builds with and without Expat can share their other objects.
+set_source_files_properties(${xml_parser} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 dnfcount_add_layer(
   dnf
@@ -169,6 +171,7 @@ dnfcount_add_layer(
           engines/sampling/sampling_kernels.cpp
           engines/symbolic/symbolic_kernels.cpp
           io/scan_kernels.cpp
+  COLD "^(api|io|lineage)/"
   LIBRARIES nlohmann_json::nlohmann_json ${libraries})
 target_compile_definitions(dnfcount_dnf PRIVATE DNFCOUNT_VERSION="${PROJECT_VERSION}")
 

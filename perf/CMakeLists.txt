@@ -12,7 +12,8 @@ target_link_libraries(bench_call PRIVATE dnfcount_internal)
 add_executable(calibration calibration/families.cpp calibration/importance.cpp calibration/main.cpp
                            calibration/samples.cpp)
 target_link_libraries(calibration PRIVATE dnfcount_internal Boost::headers CLI11::CLI11)
-target_compile_options(calibration PRIVATE -O1)
+target_compile_options(calibration PRIVATE $<$<CONFIG:Release>:-O1>)
+dnfcount_precompile(calibration)
 set_target_properties(calibration PROPERTIES UNITY_BUILD ON)
 
 if(DNFCOUNT_TESTS)

@@ -10,7 +10,8 @@ function(dnfcount_add_test name)
   add_executable(test_${name} ${ARGN})
   target_link_libraries(test_${name} PRIVATE dnfcount_test_support)
   # Tests are long and run once, so they take more time to optimise than to run.
-  target_compile_options(test_${name} PRIVATE -O1)
+  target_compile_options(test_${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+  dnfcount_precompile(test_${name})
   set_target_properties(test_${name} PROPERTIES UNITY_BUILD ON)
   add_test(NAME ${name} COMMAND test_${name})
 endfunction()
@@ -87,4 +88,5 @@ endif()
 if(TARGET dnfcount_postgres)
   dnfcount_add_python_test(postgres tests.apps.test_postgres
                            LAUNCHER ${PROJECT_SOURCE_DIR}/apps/postgres/with-server.sh ${PROJECT_BINARY_DIR})
+  set_tests_properties(postgres PROPERTIES COST 100) # the longest, so it starts first
 endif()

@@ -1,6 +1,7 @@
 add_executable(dnfcount_program main.cpp)
 set_target_properties(dnfcount_program PROPERTIES OUTPUT_NAME dnfcount)
 target_link_libraries(dnfcount_program PRIVATE dnfcount_cli)
+dnfcount_precompile(dnfcount_program COLD)
 
 set(archives DNFCOUNT-NOTFOUND)
 if(DNFCOUNT_STATIC AND NOT DNFCOUNT_SANITIZE)

@@ -1,3 +1,5 @@
 add_library(dnfcount_sqlite MODULE extension.cpp host.cpp importance_module.cpp)
 target_include_directories(dnfcount_sqlite SYSTEM PRIVATE ${SQLite3_INCLUDE_DIRS})
+set_target_properties(dnfcount_sqlite PROPERTIES UNITY_BUILD ON)
+dnfcount_precompile(dnfcount_sqlite COLD)
 dnfcount_make_extension(dnfcount_sqlite)
