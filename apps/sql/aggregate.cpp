@@ -89,6 +89,7 @@ const dnf::Rows& Aggregate::all_rows(std::optional<dnf::Rows>& merged, core::Wat
   rows.rest();
   if (parts_.empty()) return rows;
   std::vector<std::string_view> parts;
+  parts.reserve(parts_.size());
   for (const core::Buffer<char>& part : parts_) parts.emplace_back(part.data(), part.size());
   dnf::Rows& all = merged.emplace(dnf::merge_parts(parts, watch));
   if (rows.cubes().size() > 0) all.merge(rows, watch);
