@@ -2,15 +2,13 @@ dnfcount_add_layer(
   core
   SOURCES binomial.cpp
           buffer.cpp
-          cell_moments.cpp
           cell_rule.cpp
+          context.cpp
           decimal.cpp
           dyadic.cpp
           error.cpp
           isa.cpp
-          paper_schedule.cpp
           stopping_rule.cpp
-          thread_pool.cpp
           watch.cpp
           wide.cpp)
 # GCC 12 warns about its own std::string inside Boost.Multiprecision (its bug 105329).

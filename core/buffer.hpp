@@ -55,7 +55,8 @@ class Buffer {
   Buffer(const Buffer& other) { append(other); }
   Buffer(Buffer&& other) noexcept : memory_(std::move(other.memory_)), size_(std::exchange(other.size_, 0)) {}
   Buffer& operator=(Buffer other) noexcept {
-    swap(other);
+    std::swap(memory_, other.memory_);
+    std::swap(size_, other.size_);
     return *this;
   }
   ~Buffer() = default;
@@ -104,10 +105,6 @@ class Buffer {
 
   __attribute__((noinline)) void grow_for(std::size_t size) {
     reserve(std::max(size, size_ + size_ / 2 + kLeastGrowth));
-  }
-  void swap(Buffer& other) noexcept {
-    std::swap(memory_, other.memory_);
-    std::swap(size_, other.size_);
   }
 
   Allocation memory_;

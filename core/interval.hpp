@@ -26,9 +26,9 @@ inline Interval around(const Wide& value, double epsilon) {
   return {value / factor, value * factor};
 }
 
-/// The numbers within a factor 1 + `slack` of some point of `interval`.
-inline Interval widened(const Interval& interval, double slack) {
-  return {around(interval.lower, slack).lower, around(interval.upper, slack).upper};
+/// The numbers within a factor 1 + `rounding` of some point of `interval`.
+inline Interval widened(const Interval& interval, double rounding) {
+  return {around(interval.lower, rounding).lower, around(interval.upper, rounding).upper};
 }
 
 /// The numbers that are within a factor 1 + `epsilon` of every point of `interval`. It is empty, with its

@@ -73,7 +73,7 @@ class RadixSorter {
   static constexpr int kMostBits = 11;
   static constexpr std::size_t kFewItems = (1 << (kLeastBits - 1));
 
-  /// Of the first key in which any items differ.
+  /// The range of the first key in which any items differ.
   struct KeyRange {
     bool of_high = false;
     std::uint64_t least = 0;
@@ -119,7 +119,7 @@ class RadixSorter {
   Pacer& pacer_;
 };
 
-/// Of fewer than 2^32 items. `before` orders the indices of those that tie. `spare` is overwritten.
+/// Sorts fewer than 2^32 items. `before` orders the indices of those that tie. `spare` is overwritten.
 template <class Before>
 void radix_sort(Buffer<SortItem>& items, Buffer<SortItem>& spare, Before before, Pacer& pacer) {
   spare.clear();

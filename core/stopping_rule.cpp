@@ -3,7 +3,7 @@
 // an exact binomial interval at its own share of delta, so it does no harm that its size came from earlier
 // trials.
 
-#include "core/stopping_rule.hpp"
+#include "core/binomial.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -41,12 +41,8 @@ double StoppingRule::trials_needed(double rate, double alpha) const {
   return trials;
 }
 
-double StoppingRule::expected_trials(double rate) const {
-  return trials_needed(rate, unspent_ * kDecisiveShare);
-}
-
 double StoppingRule::expected_trials() const {
-  return expected_trials(std::max(pooled_.hits, 1.0) / pooled_.trials);
+  return trials_needed(std::max(pooled_.hits, 1.0) / pooled_.trials, unspent_ * kDecisiveShare);
 }
 
 StoppingRule::Stage StoppingRule::survey() const {

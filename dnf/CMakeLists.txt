@@ -25,49 +25,33 @@ dnfcount_add_layer(
           engines/bdd/bdd_sampler.cpp
           engines/bdd/bdd_trials.cpp
           engines/bdd/builder.cpp
-          engines/bdd/cube_orders.cpp
           engines/bdd/exact_bdd.cpp
-          engines/bdd/gate_orders.cpp
           engines/bdd/manager.cpp
-          engines/bdd/monte_carlo.cpp
+          engines/bdd/order_heuristics.cpp
           engines/bdd/ordering.cpp
-          engines/bdd/prepared_gates.cpp
           engines/bdd/refinement.cpp
-          engines/bdd/shared_bdd.cpp
           engines/bdd/trie.cpp
           engines/bdd/weighted_bdd.cpp
-          engines/chains.cpp
           engines/cube_weights.cpp
           engines/derivative_bounds.cpp
           engines/elimination/cell_models.cpp
           engines/elimination/elimination.cpp
-          engines/elimination/elimination_engine.cpp
-          engines/elimination/width_profile.cpp
           engines/gradient.cpp
-          engines/initial_bounds.cpp
           engines/klm/klm.cpp
-          engines/limits.cpp
           engines/query.cpp
-          engines/rates.cpp
           engines/rejection.cpp
-          engines/sampling/grouping.cpp
           engines/sampling/karp_luby_sampler.cpp
           engines/sampling/occurrences.cpp
-          engines/sampling/pivot_blocks.cpp
           engines/sampling/pivot_trials.cpp
           engines/sampling/sampling.cpp
           engines/sampling/scan_plan.cpp
-          engines/sampling/trials.cpp
           engines/search/guard_bounds.cpp
           engines/search/search.cpp
-          engines/search/search_engine.cpp
           engines/sequential_estimator.cpp
           engines/simulation/fault_simulation.cpp
-          engines/simulation/fault_simulator.cpp
           engines/symbolic/cell_counter.cpp
-          engines/symbolic/published.cpp
           engines/symbolic/symbolic.cpp
-          engines/transform/circuit_parts.cpp
+          engines/task.cpp
           engines/transform/cone.cpp
           engines/transform/fixing.cpp
           engines/transform/splitter.cpp
@@ -167,7 +151,6 @@ dnfcount_add_layer(
           solve/shares.cpp
           ${xml_parser}
   KERNELS engines/gate_kernels.cpp
-          engines/sampling/pivot_kernels.cpp
           engines/sampling/sampling_kernels.cpp
           engines/symbolic/symbolic_kernels.cpp
           io/scan_kernels.cpp

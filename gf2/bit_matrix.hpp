@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -69,11 +68,6 @@ class BitMatrix {
   }
   [[nodiscard]] std::span<Word> row(std::size_t r) { return {words_.data() + r * stride(), stride()}; }
   [[nodiscard]] Word* data() { return words_.data(); }
-
-  friend bool operator==(const BitMatrix& a, const BitMatrix& b) {
-    return a.rows_ == b.rows_ && a.columns_ == b.columns_ &&
-           std::equal(a.words_.begin(), a.words_.end(), b.words_.begin());
-  }
 
  private:
   std::size_t rows_ = 0;

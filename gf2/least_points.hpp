@@ -6,8 +6,8 @@
 
 namespace dnfcount::gf2 {
 
-/// Keeps the least of the points that it is given, as whole numbers whose lowest word comes first. Which they
-/// are does not depend on the order in which they come, or on repeats.
+/// A k-minimum-values set: the least of the points that it is given, as whole numbers whose lowest word comes
+/// first. Which they are does not depend on the order in which they come, or on repeats.
 class LeastPoints {
  public:
   using Point = std::span<const Word>;

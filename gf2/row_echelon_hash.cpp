@@ -2,7 +2,7 @@
 // would have to be row-reduced before its points could be listed. This family draws the system already
 // reduced, and in such a way that the cell of each number of constraints lies inside the one before.
 
-#include "gf2/row_echelon_hash.hpp"
+#include "gf2/hash_families.hpp"
 
 #include "gf2/cell.hpp"
 

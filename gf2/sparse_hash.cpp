@@ -2,14 +2,14 @@
 // variables. A short one separates nearby points badly, which raises a cell's variance. But a large set
 // cannot have all its points close together, so later rows may be ever sparser. This computes how sparse.
 
-#include "gf2/sparse_hash.hpp"
-
 #include <bit>
 #include <boost/random/bernoulli_distribution.hpp>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 
-#include "core/paper_schedule.hpp"
+#include "core/cell_rule.hpp"
+#include "gf2/hash_families.hpp"
 
 namespace dnfcount::gf2 {
 namespace {
@@ -17,6 +17,17 @@ namespace {
 /// Two points at `distance` agree on a row with probability (1 + (1 - 2 density)^distance) / 2.
 double excess_of(double density, std::size_t distance) {
   return std::log1p(std::pow(1 - 2 * density, static_cast<double>(distance)));
+}
+
+/// Fisher and Yates. std::shuffle differs between standard libraries.
+void shuffle(std::vector<std::size_t>& values, core::Random& random) {
+  for (std::size_t i = values.size(); i > 1; --i) std::swap(values[i - 1], values[random.below(i)]);
+}
+
+std::vector<std::size_t> numbers_below(std::size_t count) {
+  std::vector<std::size_t> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
 }
 
 }  // namespace
@@ -86,6 +97,28 @@ double RowDensities::density(std::size_t row, core::Watch& watch) {
     for (std::size_t i = 0; i < excess_.size(); ++i) excess_[i] += excess_of(found, i + 1);
   }
   return densities_[row];
+}
+
+void RegularHash::observe(const BitVector& point) {
+  for (std::size_t i = 0; i < ones_.size(); ++i) ones_[i] += point.get(i) ? 1 : 0;
+  ++points_;
+}
+
+std::vector<Parity> RegularHash::sample(std::size_t rows, core::Random random) const {
+  std::vector<std::size_t> coordinates = numbers_below(ones_.size());
+  shuffle(coordinates, random);
+  std::stable_sort(coordinates.begin(), coordinates.end(), [&](std::size_t a, std::size_t b) {
+    return std::abs(2 * ones_[a] - points_) < std::abs(2 * ones_[b] - points_);
+  });
+  std::vector<Parity> matrix;
+  matrix.reserve(rows);
+  while (matrix.size() < rows) matrix.push_back({BitVector(ones_.size()), random() % 2 == 1});
+  std::vector<std::size_t> turns = numbers_below(rows);
+  for (std::size_t i = 0; i < coordinates.size(); ++i) {
+    if (i % rows == 0) shuffle(turns, random);
+    matrix[turns[i % rows]].terms.set(coordinates[i], true);
+  }
+  return matrix;
 }
 
 }  // namespace dnfcount::gf2

@@ -1,14 +1,13 @@
 // The size of a union of affine spaces whose points are longer than a word. Each space is walked in Gray
 // order, and its points go into a hash set that compares them whole, so the count is exact.
 
-#include "gf2/wide_union.hpp"
+#include "gf2/affine_union.hpp"
 
 #include <atomic>
 #include <bit>
 #include <cmath>
 
 #include "core/random.hpp"
-#include "gf2/gray_enumerator.hpp"
 
 namespace dnfcount::gf2 {
 namespace {
@@ -76,6 +75,27 @@ class PointSet {
 
 }  // namespace
 
+void enumerate(const AffineSpace& space, core::Isa isa, const PointBatch& take) {
+  constexpr std::size_t kBatchWords = 2048;  // stays in the first-level cache
+  const std::size_t stride = std::max<std::size_t>(space.offset.words().size(), core::kBlockWords);
+  core::Buffer<Word> point(stride, 0);
+  core::Buffer<Word> generators(space.dimension() * stride, 0);
+  std::copy(space.offset.words().begin(), space.offset.words().end(), point.begin());
+  for (std::size_t r = 0; r < space.dimension(); ++r) {
+    std::copy(space.basis.row(r).begin(), space.basis.row(r).end(), &generators[r * stride]);
+  }
+  take(point, stride);
+  core::Buffer<Word> batch;
+  for (std::uint64_t index = 1, end = std::uint64_t{1} << space.dimension(); index < end;) {
+    const std::size_t count = std::min<std::uint64_t>(end - index, kBatchWords / stride + 1);
+    batch.resize(count * stride);
+    core::kernels<GrayKernels>(isa).walk_rows(point.data(), generators.data(), stride, index, count,
+                                              batch.data());
+    take(batch, stride);
+    index += count;
+  }
+}
+
 std::uint64_t count_wide_union(std::span<const AffineSpace> spaces, double memory, core::Context& context) {
   constexpr double kLargestPass = 512 << 20;  // keeps a pass well inside PointSet's 32-bit numbers
   if (spaces.empty()) return 0;
@@ -91,18 +111,16 @@ std::uint64_t count_wide_union(std::span<const AffineSpace> spaces, double memor
   context.parallel(passes, workers, [&](std::size_t pass, unsigned) {
     core::Pacer pacer(context.watch());
     PointSet set(words, static_cast<std::size_t>(1.01 * points / static_cast<double>(passes)), pacer);
-    for (const AffineSpace& space : spaces) {
-      GrayEnumerator enumerator(space, context.isa());
-      for (auto batch = enumerator.next(); !batch.empty(); batch = enumerator.next()) {
-        for (std::size_t at = 0; at < batch.size(); at += enumerator.stride()) {
-          const Word hash = hash_of(batch.subspan(at, words));
-          if (static_cast<__uint128_t>(hash) * passes >> 64 == pass) {
-            set.insert(batch.subspan(at, words), hash);
-          }
+    const PointBatch insert = [&, words, passes, pass](std::span<const Word> batch, std::size_t stride) {
+      for (std::size_t at = 0; at < batch.size(); at += stride) {
+        const Word hash = hash_of(batch.subspan(at, words));
+        if (static_cast<__uint128_t>(hash) * passes >> 64 == pass) {
+          set.insert(batch.subspan(at, words), hash);
         }
-        pacer.step(2 * batch.size());
       }
-    }
+      pacer.step(2 * batch.size());
+    };
+    for (const AffineSpace& space : spaces) enumerate(space, context.isa(), insert);
     total += set.size();
   });
   return total;

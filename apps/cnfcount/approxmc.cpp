@@ -4,7 +4,6 @@
 
 #include "apps/cnfcount/chain.hpp"
 #include "core/cell_rule.hpp"
-#include "core/paper_schedule.hpp"
 
 namespace dnfcount::cnf {
 namespace {

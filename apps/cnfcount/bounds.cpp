@@ -6,8 +6,8 @@
 
 #include "apps/cnfcount/chain.hpp"
 #include "core/binomial.hpp"
-#include "core/paper_schedule.hpp"
-#include "gf2/regular_hash.hpp"
+#include "core/cell_rule.hpp"
+#include "gf2/hash_families.hpp"
 
 namespace dnfcount::cnf {
 namespace {

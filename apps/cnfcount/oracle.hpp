@@ -5,7 +5,7 @@
 
 #include "apps/cnfcount/cnf.hpp"
 #include "apps/cnfcount/supervisor.hpp"
-#include "gf2/sparse_hash.hpp"
+#include "gf2/hash_families.hpp"
 
 namespace CMSat {
 class SATSolver;

@@ -6,7 +6,7 @@
 
 #include "apps/cnfcount/chain.hpp"
 #include "core/binomial.hpp"
-#include "core/paper_schedule.hpp"
+#include "core/cell_rule.hpp"
 
 namespace dnfcount::cnf {
 namespace {

@@ -2,8 +2,9 @@
 
 // What the engines' steps cost, in nanoseconds on one thread of the AVX-512 machine of docs/performance.md.
 //
-// The planner compares engines by work, which is counts of steps times these prices, and never by a clock, so
-// that a result repeats. Only the ratios matter. A wrong price costs time, and never the guarantee.
+// The scheduler compares engines by work, which is counts of steps times these costs, and never by a clock,
+// so that a result repeats. Only the ratios matter. A wrong value wastes time, and never breaks the
+// guarantee.
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +13,7 @@
 
 namespace dnfcount::dnf::cost {
 
-/// The planner's own cost makes a shorter turn pointless.
+/// The scheduler's own cost makes a shorter turn pointless.
 inline constexpr double kLeastTurn = 2e4;
 
 // Passes over a formula. An item is a literal or a cube.
@@ -25,7 +26,7 @@ inline constexpr double kRepeatsItem = 4;
 inline constexpr double kGuardItem = 5;
 inline constexpr double kTwinsItem = 5;
 inline constexpr double kTwinsVariable = 30;
-/// All of simplifying a typical formula. Its tables by variable are read at random, and outgrow each cache.
+/// Decomposing a typical formula. Its tables by variable are read at random, and outgrow each cache.
 inline double simplify_item(double variables) { return variables < 3e4 ? 20 : variables < 3e5 ? 35 : 100; }
 inline constexpr double kSimplifyVariable = 100;
 /// Allocating a part, and putting it on a stack.
@@ -34,12 +35,12 @@ inline double sort_item(double cubes) { return 2 + std::log2(cubes); }
 inline constexpr double kSubsumptionPair = 0.25;
 inline constexpr double kBranch = 200;
 inline constexpr double kBranchItem = 10;
-/// One operation on chances whose fractions have these many words; 0 for none.
+/// One operation on probabilities whose fractions have these many words; 0 for none.
 inline double arithmetic(double words_a, double words_b) {
   return words_a + words_b == 0 ? 20 : 150 + words_a * words_b + 2 * (words_a + words_b);
 }
 
-// Diagrams.
+// BDDs.
 
 inline constexpr double kTrieItem = 25;
 inline constexpr double kTrieCube = 100;
@@ -86,8 +87,7 @@ inline double sampling_expanded(double size, double epsilon) {
 }
 
 // Tries for an exact result where an estimate would do.
-/// The horizon of a try on a small formula: a fraction of starting a process, or more where success is
-/// likely.
+/// The limit of a try on a small formula: a fraction of starting a process, or more if success is likely.
 inline constexpr double kTryOnCubes = 2e6;
 inline constexpr double kTryOnTinyCubes = 2e8;
 inline constexpr double kTryOnGates = 2e7;

@@ -1,7 +1,6 @@
-// From probabilities to whole numbers. An engine picks a cube in proportion to its probability, its mass,
-// which may be far below a double's range. So the masses are scaled to whole units that sum to about 2^61,
-// and lined up heaviest first. Picking a cube is then a search for one random unit. bounds.cpp accounts for
-// the rounding.
+// Cumulative cube weights. An engine picks a cube in proportion to its probability, which may be far below a
+// double's range. So the probabilities are scaled to whole units that sum to about 2^61, and are listed
+// heaviest first. Picking a cube is then a search for one random unit. prove_bounds allows for rounding.
 
 #include "dnf/engines/cube_weights.hpp"
 
@@ -9,6 +8,9 @@
 #include <bit>
 #include <cmath>
 #include <numeric>
+#include <vector>
+
+#include "core/block.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -75,6 +77,32 @@ Scaled wide_cube_weights(const CubeList& cubes, Probability probability, core::C
   return cube_weights;
 }
 
+// The first bounds on a formula's probability, which hold for certain and cost a small part of reading it.
+// Cubes that share no variable are independent, so their union is known exactly, and is a lower bound. The
+// sum of all cubes' probabilities is an upper one. The result also bounds the error that rounding the weights
+// adds to any estimate.
+
+/// The probability, in units, of a greedy choice of heavy cubes that share no variable and so are
+/// independent.
+double independent_units(const Dnf& formula, const CubeWeights& cube_weights, core::Pacer& pacer) {
+  // Further cubes seldom change the plan, and the bound must stay a small part of the cost of reading.
+  const CumulativeWeights& cumulative = cube_weights.cumulative();
+  const std::size_t tried = std::min(cumulative.size(), 256 + cumulative.size() / 32);
+  const double unit = cube_weights.unit().to_double();
+  std::vector<bool> used(formula.variables());
+  double units = 0;
+  for (std::size_t position = 0; position < tried; ++position) {
+    const Cube cube = formula.cubes()[cumulative.cube(position)];
+    pacer.step(cube.size());
+    if (std::any_of(cube.begin(), cube.end(), [&](Literal literal) { return used[variable_of(literal)]; })) {
+      continue;
+    }
+    for (const Literal literal : cube) used[variable_of(literal)] = true;
+    units += (1 - units * unit) * static_cast<double>(cumulative.units(position));
+  }
+  return units;
+}
+
 }  // namespace
 
 CubeWeights::CubeWeights(const Dnf& formula, Units units, core::Context& context) {
@@ -106,7 +134,7 @@ CubeWeights::CubeWeights(const Dnf& formula, Units units, core::Context& context
     if (!cube_weights) cube_weights = wide_cube_weights(cubes, probability, context);
   }
   unit_ = cube_weights->scale;
-  line_up(cube_weights->values, pacer);
+  accumulate(cube_weights->values, pacer);
 }
 
 Buffer<bool> CubeWeights::settle_units(const Dnf& formula, core::Pacer& pacer) {
@@ -125,7 +153,7 @@ Buffer<bool> CubeWeights::settle_units(const Dnf& formula, core::Pacer& pacer) {
 }
 
 // A counting sort on the bit length of each cube's units.
-void CubeWeights::line_up(std::span<const double> cube_weights, core::Pacer& pacer) {
+void CubeWeights::accumulate(std::span<const double> cube_weights, core::Pacer& pacer) {
   const double sum = std::accumulate(cube_weights.begin(), cube_weights.end(), 0.0);
   cumulative_.prefix_sums.assign(1, 0);
   if (sum == 0 || rest_.is_zero()) return;
@@ -177,6 +205,40 @@ CubeSelector::CubeSelector(const CumulativeWeights& cumulative)
     position = cumulative.find(unit_of(std::uint64_t{top} << shift_), position);
     guide_[top] = static_cast<std::uint32_t>(position);
   }
+}
+
+std::uint32_t first_test(const Dnf& formula, const CumulativeWeights& cumulative) {
+  constexpr double kHalvings = core::kLaneBits + 3.3;
+  double halvings = 0;
+  double literals = 0;
+  for (std::size_t position = 0; position < cumulative.size(); position += cumulative.size() / 64 + 1) {
+    const Cube cube = formula.cubes()[cumulative.cube(position)];
+    for (const Literal literal : cube.first(std::min<std::size_t>(cube.size(), 8))) {
+      const core::Wide probability = formula.probability(literal);
+      halvings +=
+          std::min(kHalvings, 1 - static_cast<double>(probability.exponent()) - probability.mantissa());
+      ++literals;
+    }
+  }
+  return static_cast<std::uint32_t>(std::ceil(kHalvings / std::max(halvings / literals, 0.01)));
+}
+
+InitialBounds prove_bounds(const Dnf& formula, const CubeWeights& cube_weights, core::Watch& watch) {
+  core::Pacer pacer(watch);
+  const auto cubes = static_cast<double>(formula.cubes().size());
+  const double size = cubes + formula.variables();
+  // Each cube is rounded down by less than one unit.
+  const Wide most =
+      cube_weights.cumulative().size() == 0 ? Wide() : cube_weights.total() + cube_weights.unit() * cubes;
+  const Wide lower =
+      cube_weights.overall(cube_weights.unit() * independent_units(formula, cube_weights, pacer));
+  const Wide upper = cube_weights.overall(std::min(most, Wide(1)));
+  if (upper.is_zero()) return {};
+
+  const double relative = size * 0x1p-51 + kLeastSlack;
+  const double absolute = size * 0x1p-59 * (cube_weights.rest() * most / lower).to_double();
+  return {{core::around(lower, relative).lower, std::min(core::around(upper, relative).upper, Wide(1))},
+          relative + absolute};
 }
 
 }  // namespace dnfcount::dnf

@@ -14,7 +14,7 @@ inline std::uint64_t threshold_of(double positive, double negative) {
   return either[positive <= negative ? 1 : 0];  // a branch would be mispredicted
 }
 
-/// Cubes in some order, with a whole number of units of probability for each.
+/// A list of cubes with their cumulative weights. A cube's weight is its probability in whole units.
 struct CumulativeWeights {
   core::Buffer<std::uint32_t> order;        ///< the cube at each position; empty for the formula's own order
   core::Buffer<std::uint64_t> prefix_sums;  ///< the units before each position, and then all of them
@@ -32,7 +32,8 @@ struct CumulativeWeights {
 
 /// A formula's probabilities in the fixed-point form that the randomised engines draw from.
 ///
-/// The formula's probability is settled() + rest() * mu, where mu is that of the lineup's cubes.
+/// The formula's probability is settled() + rest() * mu, where mu is the probability that some cube of
+/// cumulative() holds.
 class CubeWeights {
  public:
   enum class Units {
@@ -46,11 +47,11 @@ class CubeWeights {
 
   [[nodiscard]] const core::Wide& settled() const { return settled_; }
   [[nodiscard]] const core::Wide& rest() const { return rest_; }
-  /// Heaviest first to within a factor of 2, without the cubes of less than one unit. There are 2^61 to 2^62
-  /// units.
+  /// The cubes, heaviest first to within a factor of 2. Those that weigh less than one unit are left out.
+  /// There are 2^61 to 2^62 units.
   [[nodiscard]] const CumulativeWeights& cumulative() const { return cumulative_; }
   [[nodiscard]] const core::Wide& unit() const { return unit_; }
-  /// U, the sum of the lineup's probabilities.
+  /// U, the sum of the probabilities of those cubes.
   [[nodiscard]] core::Wide total() const {
     return core::Wide::from_integer(cumulative_.prefix_sums.back()) * unit_;
   }
@@ -59,12 +60,12 @@ class CubeWeights {
     return thresholds_.empty() ? nullptr : thresholds_.data();
   }
 
-  /// The formula's probability when the lineup's is `mu`.
+  /// The formula's probability, if some cube of cumulative() holds with probability `mu`.
   [[nodiscard]] core::Wide overall(const core::Wide& mu) const { return settled_ + rest_ * mu; }
 
  private:
   core::Buffer<bool> settle_units(const Dnf& formula, core::Pacer& pacer);
-  void line_up(std::span<const double> cube_weights, core::Pacer& pacer);
+  void accumulate(std::span<const double> cube_weights, core::Pacer& pacer);
 
   core::Wide settled_;
   core::Wide rest_{1};
@@ -93,6 +94,10 @@ class CubeSelector {
   core::Buffer<std::uint32_t> guide_;  // the first position for each value of a word's top bits
 };
 
+/// How many literals of a cube a scan should read before it first tests whether any lane is left. For a
+/// typical cube, none is left by then in nine blocks of ten. It affects speed only.
+std::uint32_t first_test(const Dnf& formula, const CumulativeWeights& cumulative);
+
 inline std::size_t CumulativeWeights::find(std::uint64_t unit, std::size_t from) const {
   // Gallop, and then bisect without branches.
   const std::uint64_t* ends = prefix_sums.data() + 1;
@@ -103,5 +108,18 @@ inline std::size_t CumulativeWeights::find(std::uint64_t unit, std::size_t from)
   }
   return from;
 }
+
+/// The bound on the relative rounding error for the smallest formula.
+inline constexpr double kLeastSlack = 0x1p-35;
+
+struct InitialBounds {
+  /// Holds the formula's probability for certain: above the union of some heavy cubes that share no variable,
+  /// and below both U and 1.
+  core::Interval proven;
+  /// Bounds the relative error that rounding adds to any engine's estimate; see docs/guarantees.md.
+  double slack = 0;
+};
+
+InitialBounds prove_bounds(const Dnf& formula, const CubeWeights& cube_weights, core::Watch& watch);
 
 }  // namespace dnfcount::dnf

@@ -10,9 +10,9 @@ namespace dnfcount::dnf {
 /// The part of delta that pays for the interval of a run that is stopped.
 inline constexpr double kAnytimeShare = 1.0 / 16;
 
-/// The ledger of a probability of failure. Whoever states an interval takes its chance of being wrong from
-/// here before drawing anything for it. By the union bound, all the intervals then hold together, except with
-/// the probability that the ledger was opened with.
+/// The ledger of a probability of failure. Whoever states an interval takes its probability of being wrong
+/// from here before drawing anything for it. By the union bound, all the intervals then hold together, except
+/// with the probability that the ledger was opened with.
 ///
 /// It cannot be copied or overdrawn, so no part of delta is ever spent twice.
 class DeltaBudget {

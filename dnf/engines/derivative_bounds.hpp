@@ -1,7 +1,9 @@
 #pragma once
 
+#include <map>
 #include <vector>
 
+#include "core/binomial.hpp"
 #include "core/signed.hpp"
 #include "dnf/engines/query.hpp"
 #include "dnf/formula/distribution.hpp"
@@ -14,18 +16,19 @@ struct Figure {
   core::SignedRange range;
 };
 
-/// How closely the slope of one of a core's variables is wanted. Let b be that slope over the offset plus the
-/// core's probability. Each leaf of the variable has the criticality c b, and P1 / P = 1 + r b or 1 - r b,
-/// for factors of its own. The promise is hardest to keep for the largest, so these are all that matter.
+/// How closely the derivative by one of a core's variables is wanted. Let b be that derivative over the
+/// offset plus the core's probability. Several of the user's events may have been merged into the variable.
+/// Each has the criticality c b and the risk achievement worth (RAW) 1 + r b or 1 - r b, for factors c and r
+/// of its own. Epsilon is hardest to meet for the largest factors, so only they are kept.
 struct Sensitivity {
   core::Wide criticality;
-  std::array<core::Wide, 2> raw;  ///< for the leaves that rise with the variable, and for those that fall
+  std::array<core::Wide, 2> raw;  ///< r, for the events that rise with the variable and for those that fall
 
   [[nodiscard]] bool any() const { return !criticality.is_zero() || !raw[0].is_zero() || !raw[1].is_zero(); }
 };
 
-/// What the estimators of one core's importance share: how well each slope is wanted, what is known of it and
-/// of the core's probability, and the chance of being wrong that is left to spend.
+/// What the estimators of one core's importance share: how well each derivative is wanted, what is known of
+/// it and of the core's probability, and the probability of being wrong that is left to spend.
 class DerivativeBounds {
  public:
   /// `distribution` is the core's. It and the resources must outlive this.
@@ -49,7 +52,7 @@ class DerivativeBounds {
   [[nodiscard]] std::optional<Source> source() const { return source_; }
   void credit(Source source) { source_ = source; }
 
-  /// These take intervals that hold for certain, or whose chance of being wrong came out of the purse.
+  /// These take intervals that hold for certain, or whose probability of being wrong was taken from delta().
   void narrow_birnbaum(Variable variable, const core::SignedRange& found);
   /// For the core's probability if `literal` holds.
   void narrow_given(Literal literal, const core::Interval& found);
@@ -58,12 +61,12 @@ class DerivativeBounds {
 
   /// The derivative, and the derivative over the offset plus the core's probability.
   [[nodiscard]] std::array<Figure, 2> figures(Variable variable) const;
-  /// The variables whose intervals were too wide at the last review.
+  /// The open variables: those whose intervals were too wide at the last review().
   [[nodiscard]] const std::vector<Variable>& open() const { return open_; }
   void review();
   /// Reviews only the last of open(). If that stays open, it becomes the first.
   void review_last();
-  /// About how wide an interval for the slope may be. This only steers.
+  /// About how wide an interval for the derivative may be. This only steers.
   [[nodiscard]] core::Wide allowed_width(Variable variable) const;
   /// The largest criticality, in magnitude, that an open variable certainly has.
   [[nodiscard]] double proven_criticality() const { return proven_criticality_; }
@@ -83,7 +86,7 @@ class DerivativeBounds {
 
  private:
   struct Known {
-    core::SignedRange birnbaum{core::Signed(core::Wide(1), true), core::Wide(1)};
+    core::SignedRange derivative{core::Signed(core::Wide(1), true), core::Wide(1)};
     std::array<core::Interval, 2> given{{{core::Wide(), core::Wide(1)}, {core::Wide(), core::Wide(1)}}};
     core::Signed guess;
     bool conditioned = false;  ///< `given` has been narrowed
@@ -107,6 +110,45 @@ class DerivativeBounds {
   double proven_criticality_ = 0;
   double progress_ = 0;
   double progress_per_work_ = 0;
+};
+
+// Estimators draw rounds of trials for many rates at once. A round's sizes and its share of delta are fixed
+// before it is drawn, and each rate is judged on that round's trials alone. Earlier rounds only size later
+// ones.
+
+/// Each round takes this part of the delta that is left.
+inline constexpr double kRoundShare = 1.0 / 4;
+
+/// Gives the intervals of one round.
+class RoundJudge {
+ public:
+  /// Takes the round's share out of the `budget`, and divides it among so many `tallies`.
+  RoundJudge(DeltaBudget& budget, double tallies)
+      : alpha_(budget.take(budget.left() * kRoundShare) / std::max(tallies, 1.0)) {}
+
+  /// Thresholds are rounded, which may put the rate off by 2^-51 of itself and by 2^-63 for each variable.
+  /// `more` bounds any further absolute error.
+  core::Interval interval(const core::Tally& tally, double variables, double more = 0);
+
+ private:
+  double alpha_;
+  std::map<std::pair<double, double>, core::Range<double>> known_;  // many tallies are alike
+};
+
+/// What has been drawn for one rate.
+struct RateHistory {
+  core::Tally pooled;
+  double last_round = 0;
+
+  /// About how many trials give an interval of that `width`, if each may be wrong with the probability
+  /// `alpha`. It is only a forecast.
+  [[nodiscard]] double forecast(double width, double alpha) const;
+  /// How many to draw next, given the forecast.
+  [[nodiscard]] double next_round(double forecast) const;
+  void record(const core::Tally& round) {
+    pooled += round;
+    last_round = round.trials;
+  }
 };
 
 }  // namespace dnfcount::dnf

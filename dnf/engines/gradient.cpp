@@ -1,6 +1,6 @@
-// All slopes of an exact result at once, by differentiating its trace in reverse (Darwiche, 2003). A pass
-// up gives each step's probability. A pass down gives its adjoint: how much the root's probability rises with
-// its own. A variable's slope is then a sum over the places where the trace uses it.
+// All derivatives of an exact result at once, by differentiating its trace in reverse (Darwiche, 2003). A
+// pass up gives each step's probability. A pass down gives its adjoint: how much the root's probability rises
+// with its own. A variable's derivative is then a sum over the places where the trace uses it.
 //
 // Every step rises with its parts, so no adjoint is negative, and the passes only add and multiply. One
 // subtraction is left for each variable: all that it gains by being true, less all that it loses. Those two
@@ -43,9 +43,9 @@ class Passes {
       const std::span<const Part> parts = trace_.parts(step);
       pacer_.step(4 * cost_ * parts.size());
       if (trace_.kind(step) == Trace::Kind::choice) {
-        const Reals& marginal = values_[parts[0]];
+        const Reals& weights = values_[parts[0]];
         for (const std::size_t side : {0, 1})
-          values_[step][side] = marginal[0] * values_[parts[1]][side] + marginal[1] * values_[parts[2]][side];
+          values_[step][side] = weights[0] * values_[parts[1]][side] + weights[1] * values_[parts[2]][side];
         continue;
       }
       const std::size_t side = product_side(step);
@@ -70,7 +70,7 @@ class Passes {
     return value;
   }
 
-  /// Follows up(). A variable's slope is the entry of its positive literal less that of its negative one.
+  /// Follows up(). A variable's derivative is its positive literal's entry less its negative one's.
   std::vector<Real> down() {
     std::vector<Real> adjoints(trace_.size());
     adjoints[trace_.root()] = Real(1);
@@ -135,7 +135,7 @@ bool has_digits(const Wide& difference, const Wide& size, double items, std::int
   return difference >= (size * (4 * items)).shifted(kWantedBits - bits);
 }
 
-Signed birnbaum_of(std::span<const core::LongFloat> adjoints, Variable variable) {
+Signed derivative_of(std::span<const core::LongFloat> adjoints, Variable variable) {
   const Dyadic& gain = adjoints[make_literal(variable)].value;
   const Dyadic& loss = adjoints[make_literal(variable, true)].value;
   const bool falls = gain <= loss;
@@ -164,24 +164,24 @@ void lengthen(const Trace& trace, const Provenance& provenance, std::vector<Vari
     const std::vector<core::LongFloat> adjoints = adjoints_with(weights);
     std::vector<core::LongFloat> moved;
     std::erase_if(doubtful, [&](Variable variable) {
-      const Signed value = birnbaum_of(adjoints, variable);
+      const Signed value = derivative_of(adjoints, variable);
       const bool known =
           has_digits(value.magnitude(), adjoints[make_literal(variable)].value.to_wide(), items, bits - 2);
       if (known && weights.met_rounded() && moved.empty()) moved = adjoints_with(nudged);
       // What a nudge of the rounded weights changes beyond recognition is only their rounding.
       const bool is_rounding =
-          !moved.empty() && (birnbaum_of(moved, variable) - value).magnitude() > value.magnitude();
+          !moved.empty() && (derivative_of(moved, variable) - value).magnitude() > value.magnitude();
       derivatives[variable].birnbaum = known && !is_rounding ? value : Signed();
       return known;
     });
   }
 }
 
-/// P = p P1 + q P0 gives both from the slope.
-ProbabilityPair conditionals(const Wide& probability, const ProbabilityPair& marginal,
+/// P = p P1 + q P0 gives both from the derivative.
+ProbabilityPair conditionals(const Wide& probability, const ProbabilityPair& weights,
                              const Signed& birnbaum) {
-  return {(probability + birnbaum * marginal[1]).positive_part(),
-          (probability - birnbaum * marginal[0]).positive_part()};
+  return {(probability + birnbaum * weights[1]).positive_part(),
+          (probability - birnbaum * weights[0]).positive_part()};
 }
 
 Gradient gradient_of(const ProbabilityPair& probability, std::span<const Wide> sums,

@@ -4,13 +4,13 @@
 #include <map>
 
 #include "core/signed.hpp"
-#include "dnf/engines/limits.hpp"
+#include "dnf/engines/query.hpp"
 #include "dnf/engines/trace.hpp"
 #include "dnf/formula/distribution.hpp"
 
 namespace dnfcount::dnf {
 
-/// What one variable does to a function's probability.
+/// How a function's probability depends on one variable.
 struct Derivative {
   ProbabilityPair given;  ///< the function's probability if the variable is true, and if it is false
   core::Signed birnbaum;  ///< the first less the second, but with a precision of its own

@@ -1,23 +1,48 @@
 #pragma once
 
 // What the engines that work on one probability share: how well it is wanted, what is known of it so far, and
-// the chances of being wrong that are left to spend.
+// the probabilities of being wrong that are left to spend.
 
+#include <functional>
 #include <optional>
 #include <string_view>
 
+#include "core/context.hpp"
 #include "core/interval.hpp"
 #include "core/random.hpp"
 #include "dnf/engines/delta_budget.hpp"
-#include "dnf/engines/limits.hpp"
 #include "dnf/engines/trace.hpp"
 
 namespace dnfcount::dnf {
 
+/// The memory that a count may use, and where it explains itself.
+struct Limits {
+  double memory;  ///< bytes
+  std::function<void(std::string_view)> log = nullptr;
+
+  template <class... Parts>
+  void say(const Parts&... parts) const {
+    if (log) log(core::text(parts...));
+  }
+  /// Throws LimitError unless `bytes` are allowed.
+  void require_memory(double bytes, std::string_view purpose) const;
+  /// Throws the LimitError of work that has used up the memory, and cannot tell how much it needs.
+  [[noreturn]] static void refuse_memory(std::string_view purpose);
+  /// How many threads to use for work of about `nanoseconds`, if each needs `bytes`. Throws LimitError if not
+  /// even one fits.
+  [[nodiscard]] unsigned workers(const core::Context& context, double nanoseconds, double bytes) const;
+};
+
+inline constexpr double kDay = 86400e9;  ///< in nanoseconds
+inline constexpr double kMostDays = 10;
+
+/// Throws LimitError if work of about `nanoseconds` has no prospect of ending, and no timeout will end it.
+void require_time(double nanoseconds, const core::Watch& watch);
+
 /// What a result is credited to.
 enum class Source { bounds, exact, sampling, elimination, symbolic, klm, diagram };
 
-/// As results spell it.
+/// The name that results show.
 constexpr std::string_view name_of(Source source) {
   constexpr std::array<std::string_view, 7> kNames = {"bounds",   "exact", "sampling", "elimination",
                                                       "symbolic", "klm",   "diagram"};
@@ -27,7 +52,7 @@ constexpr std::string_view name_of(Source source) {
 /// What all engines that work on one question draw on.
 struct Resources {
   core::Context& context;
-  Limits limits;                ///< the planner lowers its memory by what other engines hold
+  Limits limits;                ///< the scheduler lowers its memory by what other engines hold
   DeltaBudget delta{};          ///< for the intervals that are meant to end the run
   DeltaBudget anytime_delta{};  ///< for those on the way, which hold if the run is stopped
 };
@@ -37,7 +62,7 @@ struct Resources {
 struct Tolerance {
   double epsilon;
   core::Wide offset = {};
-  double delta_share = 1;  ///< of the purse, if several probabilities are still wanted
+  double delta_share = 1;  ///< of the budget, if several probabilities are still wanted
 
   /// The logarithm of (offset + upper) / (offset + lower), which may be infinite.
   [[nodiscard]] double width(const core::Interval& interval) const;
@@ -59,11 +84,11 @@ struct Bounds {
   bool settled = false;  ///< no more work is needed
 
   void prove(const core::Interval& bounds);
-  /// `found` holds except with a probability that was taken from a purse.
+  /// `found` holds except with a probability that was taken from a DeltaBudget.
   void narrow(Source engine, const core::Interval& found);
   void know(Probability value, Source engine = Source::exact);
 
-  /// Replaces these by later bounds on the same probability, cut down to these.
+  /// Replaces these bounds by `later` ones on the same probability, intersected with these.
   void take_in(Bounds later);
 
   /// For a probability that is computed from others: notes the engine behind one of those, if it drew.
@@ -89,8 +114,8 @@ struct Query {
   Trace* trace = nullptr;
 
   [[nodiscard]] core::Watch& watch() const { return resources.context.watch(); }
-  /// The goal's epsilon, unless rounding by a factor 1 + `slack` rules that out. With a timeout it is then
-  /// raised as far as needed, and without one this throws LimitError.
+  /// The tolerance's epsilon, unless rounding by a factor 1 + `slack` rules that out. With a timeout it is
+  /// then raised as far as needed, and without one this throws LimitError.
   [[nodiscard]] double reachable_epsilon(double slack) const;
 };
 
@@ -98,7 +123,7 @@ struct Query {
 /// decomposition has under 2^31 steps, each a few operations that err by at most 2^-100.
 inline constexpr double kWideRounding = 0x1p-64;
 
-/// The tolerance that leaves room, within `epsilon`, for a further error by a factor 1 + `slack`.
+/// The epsilon that leaves room, within `epsilon`, for a further error by a factor 1 + `slack`.
 inline double without_slack(double epsilon, double slack) { return (epsilon - slack) / (1 + slack); }
 
 }  // namespace dnfcount::dnf

@@ -1,6 +1,6 @@
-// Whatever came before, the next success is a model drawn by weight. So the successes, in the order of their
-// trials, are independent of each other, however the sizes of the batches and the engines are chosen from
-// earlier draws. Nothing may choose among them by anything but that order.
+// Rejection sampling. Whatever came before, the next success is a model drawn by weight. So the successes, in
+// the order of their trials, are independent of each other, however the sizes of the batches and the engines
+// are chosen from earlier draws. Nothing may choose among them by anything but that order.
 
 #include "dnf/engines/rejection.hpp"
 
@@ -9,8 +9,8 @@
 
 namespace dnfcount::dnf {
 
-bool draw_value(const std::array<core::Wide, 2>& marginal, core::Random& random) {
-  return marginal[1].is_zero() || random() < threshold_of(marginal[0].to_double(), marginal[1].to_double());
+bool draw_value(const std::array<core::Wide, 2>& weights, core::Random& random) {
+  return weights[1].is_zero() || random() < threshold_of(weights[0].to_double(), weights[1].to_double());
 }
 
 double Rejection::blocks_to_finish() const {

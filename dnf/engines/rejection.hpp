@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "core/binomial.hpp"
-#include "dnf/engines/engine.hpp"
 #include "dnf/engines/query.hpp"
 
 namespace dnfcount::dnf {
@@ -20,7 +19,7 @@ struct SampleRequest {
 };
 
 /// Draws a variable by its probabilities.
-bool draw_value(const std::array<core::Wide, 2>& marginal, core::Random& random);
+bool draw_value(const std::array<core::Wide, 2>& weights, core::Random& random);
 
 /// Draws blocks of independent trials whose successes are models by weight, and keeps the successes.
 class Rejection {
@@ -32,12 +31,12 @@ class Rejection {
   Rejection(SampleRequest& samples, const Resources& resources, core::Random random)
       : samples_(samples), resources_(resources), random_(random) {}
 
-  /// The likely number of blocks that fill the urn. It is too low before the first success.
+  /// The likely number of blocks that give all the requested samples. It is too low before the first success.
   [[nodiscard]] double blocks_to_finish() const;
   [[nodiscard]] bool has_succeeded() const { return tally_.hits > 0; }
-  /// Draws about `budget` of work in blocks of that `price`, which each need `bytes`. Returns the work.
+  /// Draws about `budget` of work in blocks of that `cost`, which each need `bytes`. Returns the work.
   double draw(double budget, double cost, double bytes, const Body& body);
-  /// For when the rate of success changes.
+  /// Forgets the rate of success so far, for when that changes.
   void forget() { tally_ = {}; }
 
  private:

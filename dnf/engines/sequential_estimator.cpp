@@ -1,7 +1,7 @@
-// From trials to intervals. The stopping rule (core/stopping_rule.hpp) sizes a stage and judges it. A stage
-// is drawn in batches, between which the planner may turn to another engine, and all whole batches so far
-// also give an interval that holds at any time. The guarantee needs a stage's size, its batches and its share
-// of delta to be fixed before its first trial is drawn, and begin_stage does that.
+// Sequential estimation. The stopping rule (core/stopping_rule.cpp) sizes a stage and judges it. A stage is
+// drawn in batches, between which the scheduler may turn to another engine, and all whole batches so far also
+// give an interval that holds at any time. The guarantee needs a stage's size, its batches and its share of
+// delta to be fixed before its first trial is drawn, and begin_stage does that.
 
 #include "dnf/engines/sequential_estimator.hpp"
 
@@ -46,23 +46,18 @@ SequentialEstimator::SequentialEstimator(Source engine, Query& query, const Mean
 core::Interval SequentialEstimator::probabilities(const core::Range<double>& rates) const {
   return core::widened({meaning_.base + meaning_.scale * std::max(rates.lower - meaning_.rate_error, 0.0),
                         meaning_.base + meaning_.scale * (rates.upper + meaning_.rate_error)},
-                       meaning_.slack);
+                       meaning_.rounding);
 }
 
-/// Other engines spend from the same purse, and the goal loosens when other cores turn out exact.
+/// Other engines spend from the same delta, and the tolerance loosens when other cores turn out exact.
 void SequentialEstimator::aim() {
-  rule_.aim(without_slack(std::max(query_.tolerance.epsilon, 2 * meaning_.slack), meaning_.slack),
+  rule_.aim(without_slack(std::max(query_.tolerance.epsilon, 2 * meaning_.rounding), meaning_.rounding),
             offset_of(query_.tolerance, meaning_),
             query_.resources.delta.left() * query_.tolerance.delta_share);
 }
 
-double SequentialEstimator::blocks_to_finish(double rate) {
-  aim();
-  return rule_.expected_trials(rate) / kLanes;
-}
-
 double SequentialEstimator::blocks_to_finish() {
-  if (!between_estimator() && stage_.decisive) return static_cast<double>(blocks_left_);
+  if (!between_stages() && stage_.decisive) return static_cast<double>(blocks_left_);
   if (rule_.pooled().trials == 0) return kFirstBlocks;
   const std::pair wanted(query_.tolerance.epsilon, query_.tolerance.offset);
   if (std::exchange(expected_for_, wanted) != wanted) {
@@ -79,14 +74,14 @@ std::uint64_t SequentialEstimator::next_batch(std::uint64_t left, double short_b
 }
 
 double SequentialEstimator::next_pilot_blocks(double block_cost) const {
-  if (!between_estimator())
+  if (!between_stages())
     return stage_.decisive ? HUGE_VAL : static_cast<double>(next_batch(blocks_left_, short_batch_));
   return static_cast<double>(next_batch(blocks_for(rule_.survey().trials), short_batch_for(block_cost)));
 }
 
 void SequentialEstimator::begin_stage(bool leading, double block_cost) {
   if (leading) {
-    static_cast<void>(query_.reachable_epsilon(meaning_.slack));
+    static_cast<void>(query_.reachable_epsilon(meaning_.rounding));
     require_time(blocks_to_finish() * block_cost, query_.watch());
   }
   Resources& resources = query_.resources;
@@ -104,7 +99,7 @@ void SequentialEstimator::begin_stage(bool leading, double block_cost) {
 }
 
 double SequentialEstimator::draw(double blocks, bool leading, double block_cost, const Draw& batch) {
-  if (between_estimator()) begin_stage(leading, block_cost);
+  if (between_stages()) begin_stage(leading, block_cost);
   query_.watch().set_progress(tally_.trials / kLanes / planned_blocks_);
   double drawn = 0;
   try {
@@ -120,7 +115,7 @@ double SequentialEstimator::draw(double blocks, bool leading, double block_cost,
     report();
     throw;
   }
-  if (between_estimator()) end_stage();
+  if (between_stages()) end_stage();
   if (!query_.bounds.settled) report();
   return drawn;
 }
@@ -145,7 +140,7 @@ void SequentialEstimator::end_stage() {
   // The rule knows nothing of the error in the rate. Its own rounding is far inside the room left for
   // printing.
   constexpr double kRuleRounding = 1e-14;
-  const double epsilon = query_.reachable_epsilon(meaning_.slack) + kRuleRounding;
+  const double epsilon = query_.reachable_epsilon(meaning_.rounding) + kRuleRounding;
   bounds.settled = meaning_.rate_error == 0 || Tolerance{epsilon, query_.tolerance.offset}.met_by(found);
 }
 

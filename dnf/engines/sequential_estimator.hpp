@@ -2,19 +2,19 @@
 
 #include <functional>
 
-#include "core/stopping_rule.hpp"
+#include "core/binomial.hpp"
 #include "dnf/engines/query.hpp"
 
 namespace dnfcount::dnf {
 
-/// Turns blocks of yes-or-no trials into evidence, for sampling and for the trials between two diagrams.
+/// Turns blocks of yes-or-no trials into bounds, for Karp-Luby sampling and for the trials between two BDDs.
 class SequentialEstimator {
  public:
   /// The probability is `base` + `scale` * the trials' mean.
   struct Meaning {
     core::Wide base;
     core::Wide scale;
-    double slack;           ///< rounding may put that off by a factor 1 + slack,
+    double rounding;        ///< rounding may put that off by a factor 1 + this,
     double rate_error = 0;  ///< after it has put the mean off by this much
   };
   /// Draws a batch. Its number of `blocks` is a power of two, and each adds `progress` to the watch's.
@@ -22,13 +22,13 @@ class SequentialEstimator {
 
   SequentialEstimator(Source engine, Query& query, const Meaning& meaning);
 
-  /// How many more blocks the goal is likely to take. Before any are drawn, those of the first stage.
+  /// How many more blocks it is likely to take to meet the tolerance. Before any are drawn, those of the
+  /// first stage.
   double blocks_to_finish();
-  /// The same if the trials' mean is `rate`.
-  double blocks_to_finish(double rate);
-  /// The size of the next batch without the lead; infinite while a stage that needs the lead is under way.
+  /// The size of the next batch if the engine is not the leader. It is infinite during a stage that is sized
+  /// to end the run, which only the leader may draw.
   [[nodiscard]] double next_pilot_blocks(double block_cost) const;
-  [[nodiscard]] bool between_estimator() const { return blocks_left_ == 0; }
+  [[nodiscard]] bool between_stages() const { return blocks_left_ == 0; }
   [[nodiscard]] const core::Tally& pooled() const { return pooled_; }
 
   /// Draws batches until it has used `blocks`, or the stage ends. Returns how many it drew.

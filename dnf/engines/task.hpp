@@ -1,7 +1,10 @@
 #pragma once
 
+#include <functional>
 #include <optional>
+#include <vector>
 
+#include "core/cell_rule.hpp"
 #include "core/dyadic.hpp"
 #include "dnf/engines/cube_weights.hpp"
 #include "dnf/engines/query.hpp"
@@ -12,13 +15,11 @@ namespace dnfcount::dnf {
 struct Estimate {
   core::Wide value;
   core::Interval interval;
-  bool exact = false;
-  /// For an exact result whose count is an integer.
-  std::optional<core::Dyadic> fraction = std::nullopt;
+  std::optional<core::Dyadic> fraction = std::nullopt;  ///< the exact probability, if the engine found it
 
   static Estimate exactly(const core::Dyadic& fraction) {
     const core::Wide value = fraction.to_wide();
-    return {value, {value, value}, true, fraction};
+    return {value, {value, value}, fraction};
   }
 };
 
@@ -28,9 +29,9 @@ struct Estimate {
 struct Task {
   Source source;
   const Dnf& formula;
-  const CubeWeights& cube_weights;  ///< with at least one cube in the lineup
+  const CubeWeights& cube_weights;  ///< with at least one cube of any weight
   core::Interval proven;            ///< holds the probability for certain
-  double slack;  ///< the masses are rounded, which may put a result off by a factor 1 + slack
+  double slack;  ///< the weights are rounded, which may put a result off by a factor 1 + slack
   core::Random random;
   const Limits& limits;
   core::Context& context;
@@ -41,9 +42,9 @@ struct Task {
   bool paper = false;
 
   void report(const core::Interval& found) const { bounds.narrow(source, core::widened(found, slack)); }
-  /// Records the engine's result, which settles the evidence.
+  /// Records the engine's result, which settles the bounds.
   void conclude(const Estimate& estimate) const {
-    if (estimate.exact) {
+    if (estimate.fraction) {
       return bounds.know({estimate.value, formula.integral() ? estimate.fraction : std::nullopt}, source);
     }
     report(estimate.interval);
@@ -62,5 +63,35 @@ using Algorithm = Estimate(const Task&);
 Algorithm count_by_symbolic_hashing;
 Algorithm count_by_elimination;
 Algorithm count_by_klm;
+
+// How the two hashing engines turn the weights of nested cells into an estimate.
+
+/// A cell of level f stands for `scale` * weight / 2^f.
+struct CellScale {
+  core::Wide scale;
+  double dispersion = 1;
+
+  [[nodiscard]] core::Wide estimate(double weight, std::int64_t level) const {
+    return scale * core::Wide(weight, -level);
+  }
+};
+
+/// Narrows the task's bounds by one cell of the first chain. A fixed number of levels from `first_level`,
+/// which is chosen in advance, share the anytime delta.
+void report_cell(const Task& task, const CellScale& cells, double weight, std::int64_t level,
+                 std::int64_t first_level);
+
+/// The median of the chains' estimates, with the interval that the guarantee puts around it.
+Estimate median_estimate(const Task& task, std::vector<core::Wide> estimates);
+
+/// The papers' core routine: the estimate of the largest cell that weighs less than `threshold`, among the
+/// levels from 1 to `highest`. `level` holds a guess, and receives the level found. `weigh` may stop at the
+/// threshold.
+core::Wide largest_small_cell(const CellScale& cells, double threshold, std::int64_t highest,
+                              std::int64_t& level, const std::function<double(std::int64_t)>& weigh);
+
+/// A level at which a cell's mean weight is at least eight times `threshold`. The papers' analysis already
+/// counts it as a failure if such a cell is small, so the search need look no higher.
+std::int64_t highest_paper_level(const Task& task, const CellScale& cells, double threshold);
 
 }  // namespace dnfcount::dnf

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "dnf/formula/cube_list.hpp"
 #include "dnf/formula/probability.hpp"
 
@@ -35,7 +33,6 @@ class Trace {
   }
   void set_root(Part root) { root_ = root; }
 
-  [[nodiscard]] std::uint32_t variables() const { return variables_; }
   [[nodiscard]] Part first_step() const { return 2 * variables_; }
   /// One more than the last step.
   [[nodiscard]] Part size() const { return first_step() + static_cast<Part>(kinds_.size()); }

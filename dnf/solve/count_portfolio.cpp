@@ -1,15 +1,9 @@
 #include "dnf/solve/count_portfolio.hpp"
 
 #include "core/error.hpp"
-#include "dnf/engines/bdd/bdd_bounds.hpp"
-#include "dnf/engines/bdd/exact_bdd.hpp"
-#include "dnf/engines/bdd/gate_orders.hpp"
-#include "dnf/engines/bdd/monte_carlo.hpp"
+#include "dnf/engines/bdd/ordering.hpp"
 #include "dnf/engines/costs.hpp"
-#include "dnf/engines/elimination/elimination_engine.hpp"
-#include "dnf/engines/sampling/sampling.hpp"
-#include "dnf/engines/search/guard_bounds.hpp"
-#include "dnf/engines/search/search_engine.hpp"
+#include "dnf/engines/factories.hpp"
 #include "dnf/engines/transform/cone.hpp"
 
 namespace dnfcount::dnf {
@@ -68,13 +62,12 @@ void CountPortfolio::run_alone(bool paper, double share) {
 
 void CountPortfolio::add_exact_engines(bool overlaps) {
   if (is_done()) return;
-  if (strategy_.search && formula_.is_flat())
-    add(std::make_unique<SearchEngine>(formula_.dnf(query_.watch()), query_));
+  if (strategy_.search && formula_.is_flat()) add(make_search(formula_.dnf(query_.watch()), query_));
   if (!strategy_.exact_bdds) return;
   for (const std::shared_ptr<VariableOrdering>& ordering :
        orderings_of(formula_, query_.resources, overlaps)) {
     add(ordering);
-    add(std::make_unique<ExactBdd>(ordering, query_));
+    add(make_exact_bdd(ordering, query_));
     if (orderings_.size() < orderings_for_bounds(formula_)) orderings_.push_back(ordering);
   }
 }
@@ -83,8 +76,8 @@ void CountPortfolio::add_bdd_bounds() {
   for (const std::weak_ptr<VariableOrdering>& ordering : orderings_) {
     if (is_done() || !strategy_.bdd_bounds || ordering.expired()) continue;
     // On fault trees they usually end the run well before an exact BDD does.
-    add(std::make_unique<BddBounds>(ordering.lock(), query_, new_stream(),
-                                    formula_.is_flat() ? Priority::lowest : Priority::low));
+    add(make_bdd_bounds(ordering.lock(), query_, new_stream(),
+                        formula_.is_flat() ? Priority::lowest : Priority::low));
   }
 }
 
@@ -93,7 +86,7 @@ void CountPortfolio::add_bdd_bounds() {
 void CountPortfolio::add_estimators() {
   if (formula_.is_flat()) return add_cube_estimators();
   if (is_done() || !strategy_.bdd_bounds) return;
-  if (!orderings_[0].expired()) add(std::make_unique<MonteCarlo>(orderings_[0].lock(), query_, new_stream()));
+  if (!orderings_[0].expired()) add(make_monte_carlo(orderings_[0].lock(), query_, new_stream()));
   if (!strategy_.sampling || !formula_.has_dnf(query_.resources.limits.memory)) return;
   const double size = formula_.dnf_size();
   const Forecast forecast{.finish = std::min(cost::sampling_expanded(size, query_.tolerance.epsilon), kDay)};
@@ -109,15 +102,14 @@ void CountPortfolio::add_cube_estimators() {
   weigh(strategy_.sampling ? CubeWeights::Units::settle : CubeWeights::Units::keep);
   check_tolerance();
   if (is_done() || cube_weights_.value().cumulative().size() == 0) return;
-  if (strategy_.sampling)
-    sampling_ = add(std::make_unique<Sampling>(task(Source::sampling, query_.random), query_));
+  if (strategy_.sampling) sampling_ = add(make_sampling(task(Source::sampling, query_.random), query_));
   if (strategy_.elimination && formula_.distribution().fair())
-    add(std::make_unique<EliminationEngine>(task(Source::elimination, new_stream()), query_));
+    add(make_elimination(task(Source::elimination, new_stream()), query_));
 }
 
 void CountPortfolio::add_guard_bounds() {
   if (is_done() || !is_weighed() || !strategy_.search) return;
-  add(std::make_unique<GuardBounds>(task(Source::bounds, query_.random)));
+  add(make_guard_bounds(task(Source::bounds, query_.random)));
 }
 
 void CountPortfolio::add_monte_carlo_on_whole() {
@@ -138,7 +130,7 @@ void CountPortfolio::add_monte_carlo_on_whole() {
   const auto ordering = std::make_shared<VariableOrdering>(
       VariableOrdering::Recipe{"the whole circuit", forecast, 64 * size, make}, query_.resources.limits);
   add(ordering);
-  add(std::make_unique<MonteCarlo>(ordering, query_, new_stream()));
+  add(make_monte_carlo(ordering, query_, new_stream()));
 }
 
 void CountPortfolio::withdraw() {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "dnf/engines/bdd/ordering.hpp"
-#include "dnf/engines/initial_bounds.hpp"
+#include "dnf/engines/cube_weights.hpp"
 #include "dnf/solve/portfolio.hpp"
 #include "dnf/solve/request.hpp"
 

@@ -6,8 +6,8 @@
 
 #include <deque>
 
-#include "dnf/engines/bdd/bdd_sampler.hpp"
-#include "dnf/engines/sampling/karp_luby_sampler.hpp"
+#include "dnf/engines/bdd/ordering.hpp"
+#include "dnf/engines/factories.hpp"
 #include "dnf/formula/compile.hpp"
 #include "dnf/solve/decomposition/decomposition.hpp"
 #include "dnf/solve/scheduler.hpp"
@@ -23,11 +23,11 @@ class SamplePortfolio final : public Portfolio {
   SamplePortfolio(const Formula& core, std::uint64_t wanted, const Resources& resources, core::Random random)
       : samples{wanted, [this](Assignment&& model) { drawn.push_back(std::move(model)); }} {
     if (core.has_dnf(resources.limits.memory))
-      add(std::make_unique<KarpLubySampler>(core, samples, resources, random.fork(0)));
+      add(make_karp_luby_sampler(core, samples, resources, random.fork(0)));
     std::uint64_t stream = 0;
     for (const std::shared_ptr<VariableOrdering>& ordering : orderings_of(core, resources)) {
       add(ordering);
-      add(std::make_unique<BddSampler>(ordering, samples, resources, random.fork(++stream)));
+      add(make_bdd_sampler(ordering, samples, resources, random.fork(++stream)));
     }
   }
 

@@ -10,9 +10,8 @@
 #include "dnf/engines/symbolic/symbolic_kernels.hpp"
 #include "dnf/formula/cube_list.hpp"
 #include "dnf/io/scan_kernels.hpp"
+#include "gf2/affine_union.hpp"
 #include "gf2/echelon.hpp"
-#include "gf2/gray_enumerator.hpp"
-#include "gf2/word_spaces.hpp"
 
 namespace dnfcount::perf {
 namespace {
@@ -92,7 +91,7 @@ void gray_rows(State& state, Isa isa) {
   const gf2::AffineSpace space{gf2::BitVector(core::kLanes),
                                random_matrix(kDimension, core::kLanes, core::Random(1))};
   while (state.KeepRunning()) {
-    for (gf2::GrayEnumerator enumerator(space, isa); !enumerator.next().empty();) benchmark::ClobberMemory();
+    gf2::enumerate(space, isa, [](std::span<const gf2::Word>, std::size_t) { benchmark::ClobberMemory(); });
   }
   state.SetItemsProcessed(state.iterations() << kDimension);
 }

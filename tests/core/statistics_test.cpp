@@ -4,11 +4,9 @@
 #include <set>
 #include <vector>
 
-#include "core/cell_moments.hpp"
+#include "core/binomial.hpp"
 #include "core/cell_rule.hpp"
-#include "core/paper_schedule.hpp"
 #include "core/random.hpp"
-#include "core/stopping_rule.hpp"
 
 namespace dnfcount::core {
 namespace {

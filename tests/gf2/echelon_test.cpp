@@ -2,7 +2,6 @@
 
 #include <bit>
 
-#include "gf2/word_spaces.hpp"
 #include "tests/gf2/naive.hpp"
 #include "tests/support/machine.hpp"
 
@@ -33,7 +32,7 @@ TEST_CASE("row reduction equals the textbook's at sizes around word and vector b
         test::on_every_isa([&](core::Isa isa) {
           BitMatrix matrix = original;
           REQUIRE(reduce(matrix, isa, watch) == pivots);
-          REQUIRE(matrix == expected);
+          REQUIRE(naive::same(matrix, expected));
         });
       }
     }

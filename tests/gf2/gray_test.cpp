@@ -1,7 +1,7 @@
 #include <bit>
 
-#include "gf2/gray_enumerator.hpp"
-#include "gf2/sliced_cell.hpp"
+#include "gf2/affine_union.hpp"
+#include "gf2/cell.hpp"
 #include "tests/gf2/naive.hpp"
 #include "tests/support/machine.hpp"
 
@@ -14,14 +14,13 @@ TEST_CASE("the enumerator gives every point in Gray order") {
     for (const std::size_t dimension : {0, 1, 2, 5, 9}) {
       const AffineSpace space = naive::random_space(bits, dimension, random);
       test::on_every_isa([&](core::Isa isa) {
-        GrayEnumerator enumerator(space, isa);
         std::uint64_t index = 0;
-        for (auto batch = enumerator.next(); !batch.empty(); batch = enumerator.next()) {
-          for (std::size_t at = 0; at < batch.size(); at += enumerator.stride()) {
+        enumerate(space, isa, [&](std::span<const Word> batch, std::size_t stride) {
+          for (std::size_t at = 0; at < batch.size(); at += stride) {
             const std::vector<Word> expected = naive::point(space, gray_code(index++), words_for(bits));
             REQUIRE(std::equal(expected.begin(), expected.end(), &batch[at]));
           }
-        }
+        });
         REQUIRE(index == std::uint64_t{1} << dimension);
       });
     }

@@ -5,7 +5,7 @@
 #include <set>
 
 #include "gf2/cell.hpp"
-#include "gf2/row_echelon_hash.hpp"
+#include "gf2/hash_families.hpp"
 
 namespace dnfcount::gf2 {
 namespace {

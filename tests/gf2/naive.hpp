@@ -7,6 +7,12 @@
 
 namespace dnfcount::gf2::naive {
 
+inline bool same(const BitMatrix& a, const BitMatrix& b) {
+  if (a.rows() != b.rows() || a.columns() != b.columns()) return false;
+  const std::size_t words = padded(a.rows() * a.stride());
+  return std::equal(a.row(0).data(), a.row(0).data() + words, b.row(0).data());
+}
+
 /// One bit in `sparsity` is set.
 inline BitMatrix random_matrix(std::size_t rows, std::size_t columns, core::Random& random,
                                unsigned sparsity = 2) {

@@ -3,7 +3,7 @@
 #include <bit>
 #include <cmath>
 
-#include "gf2/regular_hash.hpp"
+#include "gf2/hash_families.hpp"
 
 namespace dnfcount::gf2 {
 namespace {

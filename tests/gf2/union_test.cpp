@@ -1,7 +1,6 @@
 #include <set>
 
-#include "gf2/wide_union.hpp"
-#include "gf2/word_union.hpp"
+#include "gf2/affine_union.hpp"
 #include "tests/gf2/naive.hpp"
 #include "tests/support/machine.hpp"
 

@@ -1,12 +1,13 @@
-// Trials between two diagrams. With L the lower diagram's probability and M the cover's, a trial draws an
-// assignment from the cover, and succeeds if the function holds there and the lower diagram does not. So the
-// function's probability is L + M * the rate of success. How good the diagrams are decides only how many
-// trials that takes: the error is relative to M, which may be a small part of the whole.
+// Importance sampling between two BDDs. Let L be the probability of the lower BDD, and M that of the
+// proposal, a BDD that covers the rest of the function. A trial draws an assignment from the proposal, and
+// succeeds if the function holds there and the lower BDD does not. So the function's probability is L + M *
+// the rate of success. How good the BDDs are decides only how many trials that takes: the error is relative
+// to M, which may be a small part of the whole.
 //
-// A block first draws 512 plain assignments. Each lane then walks down the cover, taking a branch in
+// A block first draws 512 plain assignments. Each lane then walks down the proposal, taking a branch in
 // proportion to the probability below it, and overwrites the variables that it passes. That is a draw from
-// the cover, since the variables that a path skips are independent of it. The gates are evaluated on all
-// lanes at once, and only the lanes where they hold walk the lower diagram. Lanes take turns step by step, so
+// the proposal, since the variables that a path skips are independent of it. The gates are evaluated on all
+// lanes at once, and only the lanes where they hold walk the lower BDD. Lanes take turns step by step, so
 // that their cache misses overlap.
 
 #include "dnf/engines/bdd/bdd_trials.hpp"
@@ -14,7 +15,7 @@
 #include <atomic>
 
 #include "dnf/engines/costs.hpp"
-#include "dnf/engines/initial_bounds.hpp"
+#include "dnf/engines/cube_weights.hpp"
 #include "gf2/bit_matrix.hpp"
 
 namespace dnfcount::dnf {
@@ -22,10 +23,7 @@ namespace {
 
 using core::kLanes;
 
-/// How many variables or gates a kernel takes between two polls.
-constexpr std::size_t kStretch = 1 << 12;
-
-/// A lane on its way down a diagram.
+/// A lane on its way down a BDD.
 struct Walker {
   std::uint32_t lane;
   std::uint32_t node;
@@ -117,38 +115,21 @@ core::Tally BddTrials::draw(std::uint64_t blocks, double progress) {
   std::atomic<std::uint64_t> steps = 0;
   resources_.context.parallel(blocks, workers, [&](std::size_t block, unsigned worker) {
     columns[worker].resize(column_count());
-    const BlockCounts counts = run_block(random.fork(block), columns[worker].data());
-    hits += counts.hits;
-    steps += counts.steps;
+    core::Pacer pacer(resources_.context.watch());
+    steps += fill_columns(random.fork(block), columns[worker].data(), pacer);
+    const auto [found, walked] = walk_lower(columns[worker].data(), pacer);
+    hits += found;
+    steps += walked;
     resources_.context.watch().advance(progress);
   });
   block_cost_ = block_cost(ordering_, static_cast<double>(steps) / (count * kLanes));
   return {static_cast<double>(hits), count * kLanes};
 }
 
-BddTrials::BlockCounts BddTrials::run_block(core::Random random, core::Block* columns) const {
-  core::Pacer pacer(resources_.context.watch());
-  const std::uint64_t steps = fill_columns(random, columns, pacer);
-  BlockCounts counts = walk_lower(columns, pacer);
-  counts.steps += steps;
-  return counts;
-}
-
 std::uint64_t BddTrials::fill_columns(core::Random random, core::Block* columns, core::Pacer& pacer) const {
-  const core::Buffer<Variable>& variables = ordering_.order.variables;
-  for (std::size_t at = 0; at < variables.size(); at += kStretch) {
-    const std::size_t count = std::min(kStretch, variables.size() - at);
-    kernels_.draw_columns(&variables[at], &variable_thresholds_[at], count, random.fork(at + 1), columns);
-    pacer.step(16 * count);
-  }
+  kernels_.draw_all(ordering_.order.variables, variable_thresholds_.data(), random, 1, columns, pacer);
   const std::uint64_t steps = walk_proposal(random.fork(0), columns, pacer);
-  const CubeList& gates = ordering_.prepared->gates();
-  for (std::size_t at = 0; at < gates.size(); at += kStretch) {
-    const std::size_t count = std::min(kStretch, gates.size() - at);
-    kernels_.evaluate_gates(gates.literals.data(), &gates.starts[at], count, columns,
-                            columns + ordering_.prepared->variables() + at);
-    pacer.step(count + gates.starts[at + count] - gates.starts[at]);
-  }
+  kernels_.evaluate_all(ordering_.prepared->gates(), ordering_.prepared->variables(), columns, pacer);
   return steps;
 }
 
@@ -168,13 +149,13 @@ std::uint64_t BddTrials::walk_proposal(core::Random random, core::Block* columns
   });
 }
 
-BddTrials::BlockCounts BddTrials::walk_lower(const core::Block* columns, core::Pacer& pacer) const {
-  const Literal top = ordering_.prepared->top();
+std::array<std::uint64_t, 2> BddTrials::walk_lower(const core::Block* columns, core::Pacer& pacer) const {
+  const Literal output = ordering_.prepared->output();
   std::array<Walker, kLanes> walkers{};
   std::size_t models = 0;
   for (std::uint32_t lane = 0; lane < kLanes; ++lane) {
     walkers[models] = {lane, lower_.root()};
-    models += gf2::bit(columns[variable_of(top)].words, lane) != is_negated(top) ? 1 : 0;
+    models += gf2::bit(columns[variable_of(output)].words, lane) != is_negated(output) ? 1 : 0;
   }
   if (lower_.root() <= WeightedBdd::kTrueNode)
     return {lower_.root() == WeightedBdd::kFalseNode ? models : 0, 0};

@@ -1,15 +1,16 @@
-// From gates to a diagram. A gate's diagram is the conjunction of its inputs' diagrams, taken from the same
-// side, and a negation swaps the sides. So the top's diagram is a bound from the side that was asked for.
+// From gates to a BDD. A gate's BDD is the conjunction of its inputs' BDDs, taken from the same side, and a
+// negation swaps the sides. So the output's BDD is a bound from the side that was asked for.
 //
 // An input matters only where the gate's other inputs hold. So the rarest inputs go first, and the later ones
-// are built at the gate's tolerance over the probability of the conjunction so far. Under a rare guard, a
-// large subformula then needs only a coarse diagram. Once that probability is below the tolerances of the
-// inputs so far together, the remaining inputs are never looked at, so an "or" that is all but certain costs
-// a few of its inputs.
+// are built at the gate's cut-off over the probability of the conjunction so far. Under a rare guard, a large
+// subformula then needs only a coarse BDD. Once that probability is below the cut-offs of the inputs so far
+// together, the remaining inputs are never looked at, so an "or" that is all but certain costs a few of its
+// inputs.
 //
-// Conjoining from the bottom of the order upwards is cheapest, since each step then adds only a top. That is
-// at odds with going by probability. So inputs come in batches that double, by probability, and each batch is
-// conjoined from the bottom up. An exact diagram takes all of a gate's inputs as one batch.
+// Conjoining from the bottom of the order upwards is cheapest, since each step then adds nodes only above the
+// BDD so far. That is at odds with going by probability. So inputs come in batches that double, by
+// probability, and each batch is conjoined from the bottom up. An exact BDD takes all of a gate's inputs as
+// one batch.
 
 #include "dnf/engines/bdd/builder.hpp"
 
@@ -18,14 +19,13 @@
 namespace dnfcount::dnf {
 namespace {
 
-core::Buffer<BddManager::Marginal> marginal_of(const PreparedGates& prepared, const VariableOrder& order) {
-  core::Buffer<BddManager::Marginal> marginal;
-  marginal.reserve(order.variables.size());
+core::Buffer<BddManager::Weights> weights_of(const PreparedGates& prepared, const VariableOrder& order) {
+  core::Buffer<BddManager::Weights> weights;
+  weights.reserve(order.variables.size());
   for (const Variable variable : order.variables) {
-    marginal.push_back(
-        {prepared.guess(make_literal(variable, true)), prepared.guess(make_literal(variable))});
+    weights.push_back({prepared.guess(make_literal(variable, true)), prepared.guess(make_literal(variable))});
   }
-  return marginal;
+  return weights;
 }
 
 }  // namespace
@@ -33,7 +33,7 @@ core::Buffer<BddManager::Marginal> marginal_of(const PreparedGates& prepared, co
 BddBuilder::BddBuilder(const PreparedGates& prepared, const VariableOrder& order, core::Watch& watch)
     : prepared_(prepared),
       order_(order),
-      manager_(marginal_of(prepared, order_), watch),
+      manager_(weights_of(prepared, order_), watch),
       built_(2 * prepared.gates().size(), kUnbuilt) {}
 
 double BddBuilder::bytes() const {
@@ -46,8 +46,8 @@ BddBuilder::Built& BddBuilder::built(Variable gate, Side side) {
   return built_[2 * std::size_t{gate - prepared_.variables()} + static_cast<std::size_t>(side)];
 }
 
-void BddBuilder::start(Literal top, Side side, double cutoff) {
-  top_ = top;
+void BddBuilder::start(Literal output, Side side, double cutoff) {
+  output_ = output;
   open_.clear();
   batch_.clear();
   side_ = side;
@@ -58,15 +58,15 @@ std::optional<BddBound> BddBuilder::run(double until, double memory) {
   manager_.allow(until, memory - (bytes() - manager_.bytes()));
   while (!open_.empty() || batch_.empty()) {
     if (manager_.work() >= until) return std::nullopt;
-    if (open_.empty() ? request(top_, side_, cutoff_) : advance(open_.back())) continue;
+    if (open_.empty() ? request(output_, side_, cutoff_) : advance(open_.back())) continue;
     if (!manager_.full() || !make_room()) return std::nullopt;
     manager_.allow(until, memory - (bytes() - manager_.bytes()));
   }
   return batch_.back();
 }
 
-/// Adds the literal's diagram to the batch, or opens the gate that will. This and the next two return false
-/// if the forest ran out of work or memory, and can then be repeated.
+/// Adds the literal's BDD to the batch, or opens the gate that will. This and the next two return false if
+/// the manager ran out of work or memory, and can then be repeated.
 bool BddBuilder::request(Literal literal, Side side, double cutoff) {
   manager_.spend(cost::kGateInput);
   const Variable node = variable_of(literal);
@@ -77,8 +77,8 @@ bool BddBuilder::request(Literal literal, Side side, double cutoff) {
   }
   if (is_negated(literal)) side = opposite(side);
   const Built& known = built(node, side);
-  if (known.cutoff <= 4 * cutoff) {  // as in the forest's memos
-    batch_.push_back(is_negated(literal) ? !known.diagram : known.diagram);
+  if (known.cutoff <= 4 * cutoff) {  // as in the manager's memos
+    batch_.push_back(is_negated(literal) ? !known.bound : known.bound);
   } else {
     open_.push_back({literal, side, cutoff, batch_.size()});
   }
@@ -88,7 +88,8 @@ bool BddBuilder::request(Literal literal, Side side, double cutoff) {
 /// Takes one step with the innermost open gate.
 bool BddBuilder::advance(OpenGate& gate) {
   const Cube inputs = prepared_.inputs(variable_of(gate.literal));
-  const double cutoff = gate.cutoff == 0 ? 0 : gate.cutoff / std::max(manager_.mass(gate.whole), gate.cutoff);
+  const double cutoff =
+      gate.cutoff == 0 ? 0 : gate.cutoff / std::max(manager_.probability(gate.whole), gate.cutoff);
   if (gate.next_input < gate.batch_end) {
     const std::size_t place = open_.size() - 1;  // a request may move the gate
     if (!request(inputs[gate.next_input], gate.side, cutoff)) return false;
@@ -98,7 +99,7 @@ bool BddBuilder::advance(OpenGate& gate) {
   if (!conjoin_batch(gate, cutoff)) return false;
 
   const bool inputs_left = gate.next_input < inputs.size() && gate.whole != kFalseBdd;
-  if (inputs_left && manager_.mass(gate.whole) >= gate.cutoff * gate.next_input) {
+  if (inputs_left && manager_.probability(gate.whole) >= gate.cutoff * gate.next_input) {
     const auto is_variable = [&](Literal input) { return !prepared_.is_gate(variable_of(input)); };
     const auto* next = &inputs[gate.next_input];
     const std::size_t left = inputs.size() - gate.next_input;
@@ -118,7 +119,7 @@ bool BddBuilder::advance(OpenGate& gate) {
   return true;
 }
 
-/// `tolerance` is that of the batch's inputs.
+/// `cutoff` is that of the batch's inputs.
 bool BddBuilder::conjoin_batch(OpenGate& gate, double cutoff) {
   if (!std::exchange(gate.sorted, true)) {
     std::sort(batch_.data() + gate.first_of_batch, batch_.data() + batch_.size(),
@@ -146,13 +147,13 @@ bool BddBuilder::conjoin_batch(OpenGate& gate, double cutoff) {
 void BddBuilder::close() {
   const OpenGate gate = open_.back();
   open_.pop_back();
-  const BddBound diagram{gate.whole, gate.exact};
-  built(variable_of(gate.literal), gate.side) = {diagram, gate.exact ? 0 : gate.cutoff};
-  if (gate.exact) built(variable_of(gate.literal), opposite(gate.side)) = {diagram, 0};
-  batch_.push_back(is_negated(gate.literal) ? !diagram : diagram);
+  const BddBound bound{gate.whole, gate.exact};
+  built(variable_of(gate.literal), gate.side) = {bound, gate.exact ? 0 : gate.cutoff};
+  if (gate.exact) built(variable_of(gate.literal), opposite(gate.side)) = {bound, 0};
+  batch_.push_back(is_negated(gate.literal) ? !bound : bound);
 }
 
-/// Forgets the diagrams of the gates that this build will not ask for again.
+/// Forgets the BDDs of the gates that this build will not ask for again.
 void BddBuilder::forget_used_gates() {
   const std::uint32_t variables = prepared_.variables();
   std::vector<bool> wanted(variables + prepared_.gates().size());
@@ -176,7 +177,7 @@ bool BddBuilder::make_room() {
   forget_used_gates();
   std::vector<Bdd*> roots;
   for (Bdd& bdd : kept_) roots.push_back(&bdd);
-  for (Built& gate : built_) roots.push_back(&gate.diagram.bdd);
+  for (Built& gate : built_) roots.push_back(&gate.bound.bdd);
   for (OpenGate& gate : open_) roots.insert(roots.end(), {&gate.partial, &gate.whole});
   for (BddBound& input : batch_) roots.push_back(&input.bdd);
   const std::size_t before = manager_.size();

@@ -4,44 +4,44 @@
 #include <vector>
 
 #include "dnf/engines/bdd/manager.hpp"
-#include "dnf/engines/bdd/prepared_gates.hpp"
+#include "dnf/engines/bdd/ordering.hpp"
 
 namespace dnfcount::dnf {
 
-/// Builds diagrams of a blueprint in one order, gate by gate, and can be paused after any amount of work.
+/// Builds BDDs gate by gate in one variable order, and can be paused after any amount of work.
 class BddBuilder {
  public:
-  /// The blueprint and the order must outlive the builder.
+  /// The gates and the order must outlive the builder.
   BddBuilder(const PreparedGates& prepared, const VariableOrder& order, core::Watch& watch);
 
-  /// Begins the top's diagram from one side, at a tolerance for Forest::conjoin. Gates that are known well
-  /// enough from earlier diagrams are not built again.
-  void start(Side side, double cutoff) { start(prepared_.top(), side, cutoff); }
-  /// The same for any of the blueprint's tops.
-  void start(Literal top, Side side, double cutoff);
-  /// Goes on until the forest's work reaches `until`, and gives the diagram if it gets there. It also gives
-  /// up if it needs over `memory` bytes, and the forest is then full().
+  /// Begins the first output's BDD from one side, at a cut-off for BddManager::conjoin. Gates that are known
+  /// well enough from earlier BDDs are not built again.
+  void start(Side side, double cutoff) { start(prepared_.output(), side, cutoff); }
+  /// The same for any output.
+  void start(Literal output, Side side, double cutoff);
+  /// Goes on until the manager's work reaches `until`, and gives the BDD if it gets there. It also gives up
+  /// if it needs over `memory` bytes, and the manager is then full().
   std::optional<BddBound> run(double until, double memory);
 
-  /// Edges that the caller holds in these stay valid while others are built.
+  /// BDDs that the caller holds in these stay valid while others are built.
   std::array<Bdd, 3>& kept() { return kept_; }
   [[nodiscard]] BddManager& manager() { return manager_; }
   [[nodiscard]] const BddManager& manager() const { return manager_; }
   [[nodiscard]] double bytes() const;
-  /// Of an exact diagram: the share of the gates' inputs that it has taken in.
+  /// For an exact BDD, this is the share of the gates' inputs that it has taken in.
   [[nodiscard]] double progress() const { return conjoined_ / std::max(prepared_.input_count(), 1.0); }
 
  private:
-  /// A gate's diagram from one side.
+  /// What has been built of a gate from one side.
   struct Built {
-    BddBound diagram;
+    BddBound bound;
     double cutoff;  // infinite if there is none
   };
   static constexpr Built kUnbuilt{{kFalseBdd, false}, HUGE_VAL};
-  /// A gate that is being built. Its inputs are taken a batch at a time: their diagrams gather at the end of
+  /// A gate that is being built. Its inputs are taken a batch at a time: their BDDs gather at the end of
   /// batch_, are conjoined into `partial`, and that into `whole`.
   struct OpenGate {
-    Literal literal;  // whose diagram is wanted; all else here is about the gate itself
+    Literal literal;  // whose BDD is wanted; all else here is about the gate itself
     Side side;
     double cutoff;
     std::size_t first_of_batch;
@@ -68,7 +68,7 @@ class BddBuilder {
   std::vector<OpenGate> open_;
   std::vector<BddBound> batch_;
   std::array<Bdd, 3> kept_{};
-  Literal top_ = 0;
+  Literal output_ = 0;
   Side side_ = Side::lower;
   double cutoff_ = 0;
   double conjoined_ = 0;

@@ -1,8 +1,8 @@
-// Ordered binary decision diagrams (Bryant, 1986), with negated edges (Brace, Rudell and Bryant, 1990), and
-// an "and" that may give up. A diagram's probability takes one pass over its nodes, so building one counts a
+// Ordered binary decision diagrams (Bryant, 1986), with complement edges (Brace, Rudell and Bryant, 1990),
+// and an "and" that may give up. A BDD's probability takes one pass over its nodes, so building one counts a
 // formula exactly. But it may have exponentially many nodes, most of them on paths that hardly ever happen.
 //
-// So `conjoin` knows the probability of the path that it is on, and where little is at stake it stops:
+// So `conjoin` tracks the probability of its path, and stops where less than a cut-off is at stake:
 //
 //                  from above                 from below
 //     f and g      keep the rarer operand     false
@@ -29,10 +29,10 @@ namespace {
 constexpr std::uint32_t kLeafLevel = std::numeric_limits<std::uint32_t>::max();
 constexpr std::int16_t kExact = -1;
 constexpr std::size_t kFirstSlots = 256;
-/// Half of the slots hold nodes, whose numbers must fit an Edge.
+/// Half of the slots hold nodes, whose numbers must fit a Bdd.
 constexpr std::size_t kMostSlots = std::size_t{1} << 32;
 
-/// The biased exponent, which is 0 for a tolerance of 0.
+/// The biased exponent, which is 0 for a cut-off of 0.
 std::int16_t coarseness_of(double cutoff) {
   return static_cast<std::int16_t>(std::bit_cast<std::uint64_t>(cutoff) >> 52);
 }
@@ -45,8 +45,8 @@ std::uint64_t tag_of(const BddManager::Node& node) {
 
 }  // namespace
 
-BddManager::BddManager(core::Buffer<Marginal> marginal, core::Watch& watch)
-    : marginal_(std::move(marginal)), pacer_(watch), table_(kFirstSlots, 0), memos_(kFirstSlots / 2, Memo{}) {
+BddManager::BddManager(core::Buffer<Weights> weights, core::Watch& watch)
+    : weights_(std::move(weights)), pacer_(watch), table_(kFirstSlots, 0), memos_(kFirstSlots / 2, Memo{}) {
   nodes_.reserve(kFirstSlots / 2);
   nodes_.push_back({{kLeafLevel, kFalseBdd, kFalseBdd}, {0, 1}});
 }
@@ -64,7 +64,7 @@ void BddManager::spend(double work) {
 
 double BddManager::bytes_for(std::size_t slots) const {
   constexpr std::size_t kSlotBytes = sizeof(std::uint64_t) + (sizeof(WeighedNode) + sizeof(Memo)) / 2;
-  return static_cast<double>(slots * kSlotBytes + levels() * (sizeof(Marginal) + sizeof(Pending)));
+  return static_cast<double>(slots * kSlotBytes + weights_.size() * (sizeof(Weights) + sizeof(Pending)));
 }
 
 BddManager::Memo& BddManager::memo_of(Bdd f, Bdd g) {
@@ -107,10 +107,11 @@ DNFCOUNT_INLINE std::optional<Bdd> BddManager::make(std::uint32_t level, Bdd low
     std::uint64_t& entry = table_[at & (table_.size() - 1)];
     if (entry == 0) {
       entry = tag | nodes_.size();
-      const Marginal& marginal = marginal_[level];
-      nodes_.push_back({wanted,
-                        {marginal[0] * mass(wanted.low) + marginal[1] * mass(wanted.high),
-                         marginal[0] * mass(wanted.low ^ 1) + marginal[1] * mass(wanted.high ^ 1)}});
+      const Weights& weights = weights_[level];
+      nodes_.push_back(
+          {wanted,
+           {weights[0] * probability(wanted.low) + weights[1] * probability(wanted.high),
+            weights[0] * probability(wanted.low ^ 1) + weights[1] * probability(wanted.high ^ 1)}});
       return 2 * static_cast<Bdd>(entry) + flip;
     }
     if ((entry ^ tag) >> 32 != 0) continue;
@@ -128,26 +129,27 @@ DNFCOUNT_INLINE std::optional<BddBound> BddManager::shortcut(Bdd f, Bdd g, Side 
   if (f == kFalseBdd || f == (g ^ 1)) return BddBound{kFalseBdd, true};
   if (f == kTrueBdd || f == g) return BddBound{g, true};
   if (cutoff > 0) {
-    const double rarer = std::min(mass(f), mass(g));
+    const double rarer = std::min(probability(f), probability(g));
     if (side == Side::lower && rarer < cutoff) return BddBound{kFalseBdd, false};
     // Dropping an operand errs only where the other holds and this one fails.
-    if (side == Side::upper && std::min({rarer, mass(f ^ 1), mass(g ^ 1)}) < cutoff) {
-      const bool keep_f = rarer < 0.5 ? mass(f) < mass(g) : mass(f ^ 1) > mass(g ^ 1);
+    if (side == Side::upper && std::min({rarer, probability(f ^ 1), probability(g ^ 1)}) < cutoff) {
+      const bool keep_f =
+          rarer < 0.5 ? probability(f) < probability(g) : probability(f ^ 1) > probability(g ^ 1);
       return BddBound{keep_f ? f : g, false};
     }
   }
   const Memo& memo = memo_of(f, g);
   if (memo.f != f || memo.g != g) return std::nullopt;
-  // A result from a few times the tolerance will do. Else each likelier path to a pair would build it anew.
+  // A result from a few times the cut-off will do. Else each likelier path to a pair would build it anew.
   const bool fine_enough = cutoff > 0 && memo.side == side && memo.coarseness <= coarseness_of(cutoff) + 1;
   if (memo.coarseness != kExact && !fine_enough) return std::nullopt;
   return BddBound{memo.result, memo.coarseness == kExact};
 }
 
-// A branch's tolerance is its parent's over the branch's probability, so it is relative to the path so far.
+// A branch's cut-off is its parent's over the branch's probability, so it is relative to the path so far.
 std::optional<BddBound> BddManager::conjoin(Bdd f, Bdd g, Side side, double cutoff) {
   const auto below = [&](double above, std::uint32_t level, int value) {
-    return above == 0 ? 0 : std::min(above / marginal_[level][value], 2.0);
+    return above == 0 ? 0 : std::min(above / weights_[level][value], 2.0);
   };
   const double step_cost = cost::apply_step(static_cast<double>(nodes_.size()));
   const std::optional<Bookmark> paused = std::exchange(bookmark_, std::nullopt);
@@ -171,8 +173,8 @@ std::optional<BddBound> BddManager::conjoin(Bdd f, Bdd g, Side side, double cuto
       pacer_.step(16);
       const std::uint32_t level = std::min(node(f).level, node(g).level);
       const auto branches = [&](Bdd bdd) {
-        const Node& top = node(bdd);
-        return top.level == level ? std::pair(top.low ^ bdd % 2, top.high ^ bdd % 2) : std::pair(bdd, bdd);
+        const Node& root = node(bdd);
+        return root.level == level ? std::pair(root.low ^ bdd % 2, root.high ^ bdd % 2) : std::pair(bdd, bdd);
       };
       const auto [low_f, high_f] = branches(f);
       const auto [low_g, high_g] = branches(g);
@@ -219,7 +221,7 @@ void BddManager::collect(std::span<Bdd* const> roots) {
     pacer_.step(4);
     if (numbers[i] == 0) continue;
     const WeighedNode old = nodes_[i];
-    nodes_[kept] = {{old.node.level, moved(old.node.low), moved(old.node.high)}, old.mass};
+    nodes_[kept] = {{old.node.level, moved(old.node.low), moved(old.node.high)}, old.probabilities};
     numbers[i] = kept++;
   }
   for (Bdd* root : roots) *root = moved(*root);

@@ -51,7 +51,7 @@ bool BddRefinement::advance(double budget, double memory) {
     if (work() < 1.8 * before) divisor_ = std::min(divisor_ * 4, 0x1p20);
     if (work() > 4 * before) divisor_ = std::max(divisor_ / 2, 8.0);
   }
-  start_round(manager().mass(upper()));
+  start_round(manager().probability(upper()));
   return true;
 }
 
@@ -59,7 +59,7 @@ Bdd BddRefinement::gap(double budget, double memory) {
   BddManager& bdds = builder_.manager();
   bdds.allow(work() + budget, manager_memory(memory));
   const std::optional<BddBound> between = bdds.conjoin(upper(), lower() ^ 1, Side::upper, cutoff_ * divisor_);
-  return between && bdds.mass(between->bdd) < bdds.mass(upper()) ? between->bdd : upper();
+  return between && bdds.probability(between->bdd) < bdds.probability(upper()) ? between->bdd : upper();
 }
 
 WeightedBdd BddRefinement::weigh(Bdd bdd) {

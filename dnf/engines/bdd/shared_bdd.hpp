@@ -5,14 +5,14 @@
 
 namespace dnfcount::dnf {
 
-/// The exact diagrams of many tops in one forest.
+/// Builds the exact BDDs of many outputs in one manager. exact_bdd.cpp has the idea.
 class SharedBdd {
  public:
   /// The formula must outlive this.
   SharedBdd(const WeightedCircuit& formula, double memory, core::Watch& watch);
 
-  /// The exact probability of one of the formula's tops, if that takes no more than `budget` of work.
-  std::optional<core::Wide> solve(Literal top, double budget);
+  /// The exact probability of one of the formula's outputs, if that takes no more than `budget` of work.
+  std::optional<core::Wide> solve(Literal output, double budget);
   [[nodiscard]] double work() const { return builder_.manager().work(); }
 
  private:
@@ -24,8 +24,8 @@ class SharedBdd {
   PreparedGates prepared_;
   VariableOrder order_;
   BddBuilder builder_;
-  std::uint64_t collections_ = 0;      // the forest's, when places_ was last valid
-  std::vector<std::uint32_t> places_;  // by edge: 1 + its place in probabilities_, or 0
+  std::uint64_t collections_ = 0;      // the manager's, when places_ was last valid
+  std::vector<std::uint32_t> places_;  // by BDD: 1 + its place in probabilities_, or 0
   core::Buffer<core::Wide> probabilities_;
 };
 

@@ -1,9 +1,9 @@
-// From cubes to gates. Joining cubes into a diagram one by one passes through diagrams that are far larger
-// than the last. So the cubes first become a trie: with their literals in the diagram's order, those that
-// begin alike share a path. A node of the trie is the gate "the literals of my path, and any of my children".
-// The circuit merges equal gates, so equal subtrees, of which cut sets have many, are built once.
+// From cubes to gates. Joining cubes into a BDD one by one passes through BDDs that are far larger than the
+// last. So the cubes first become a trie: with their literals in the BDD's order, those that begin alike
+// share a path. A node of the trie is the gate "the literals of my path, and any of my children". The circuit
+// merges equal gates, so equal subtrees, of which cut sets have many, are built once.
 
-#include "dnf/engines/bdd/trie.hpp"
+#include "dnf/engines/bdd/ordering.hpp"
 
 #include <numeric>
 #include <vector>
@@ -34,8 +34,7 @@ class Trie {
     std::iota(members_.begin(), members_.end(), 0);
   }
 
-  /// Returns the root's gate.
-  Literal build() {
+  PreparedGates build(const Distribution& distribution) {
     stack_.push_back({0, static_cast<std::uint32_t>(members_.size()), 0});
     while (!stack_.empty()) {
       if (stack_.back().first_child == kUnopened) {
@@ -44,9 +43,8 @@ class Trie {
         close();
       }
     }
-    return gates_.back();
+    return {circuit_, {&gates_.back(), 1}, distribution, pacer_.watch()};
   }
-  [[nodiscard]] const Circuit& circuit() const { return circuit_; }
 
  private:
   static constexpr std::size_t kUnopened = ~std::size_t{0};
@@ -139,9 +137,7 @@ class Trie {
 }  // namespace
 
 PreparedGates factor_cubes(const Dnf& formula, const VariableOrder& order, core::Watch& watch) {
-  Trie trie(formula, order, watch);
-  const Literal top = trie.build();
-  return {trie.circuit(), {&top, 1}, formula, watch};
+  return Trie(formula, order, watch).build(formula);
 }
 
 }  // namespace dnfcount::dnf

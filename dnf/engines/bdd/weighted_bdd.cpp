@@ -9,8 +9,8 @@ namespace dnfcount::dnf {
 
 using core::Wide;
 
-// Children have lower numbers than their parents. So one pass down the edges finds those in use, and one pass
-// up copies them.
+// Children have lower numbers than their parents. So one pass down the numbers finds the nodes in use, and
+// one pass up copies them.
 WeightedBdd::WeightedBdd(const BddManager& manager, Bdd bdd, const VariableOrder& order,
                          const Distribution& distribution, core::Watch& watch)
     : distribution_(distribution) {

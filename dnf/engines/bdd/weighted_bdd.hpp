@@ -1,19 +1,19 @@
 #pragma once
 
 #include "dnf/engines/bdd/manager.hpp"
-#include "dnf/engines/bdd/prepared_gates.hpp"
+#include "dnf/engines/bdd/ordering.hpp"
 #include "dnf/engines/query.hpp"
 #include "dnf/engines/trace.hpp"
 
 namespace dnfcount::dnf {
 
-/// One function, copied out of a forest: plain nodes with no negated edges, and their probabilities in full
-/// precision. Those are sums of products, so nothing cancels.
+/// One function, copied out of a manager: plain nodes with no complement edges, and their probabilities in
+/// full precision. Those are sums of products, so nothing cancels.
 class WeightedBdd {
  public:
   static constexpr std::uint32_t kFalseNode = 0;
   static constexpr std::uint32_t kTrueNode = 1;
-  /// The share of some memory that a forest may have, if a diagram is to be copied out of it. A node takes at
+  /// The share of some memory that a manager may have, if a BDD is to be copied out of it. A node takes at
   /// least 64 bytes there, and at most 80 here: itself and its negation, and their numbers.
   static constexpr double kManagerShare = 64.0 / (64 + 80);
 
@@ -39,7 +39,7 @@ class WeightedBdd {
   /// are needed at one time do not fit the memory.
   [[nodiscard]] Probability exact_probability(const Limits& limits, core::Watch& watch) const;
   [[nodiscard]] double exact_probability_work() const;
-  /// Whether that costs no more than a few times building the diagram, or next to nothing.
+  /// Whether that costs no more than a few times building the BDD, or next to nothing.
   [[nodiscard]] bool fraction_is_cheap() const { return exact_probability_work() <= 16 * work_ + 1e6; }
 
  private:

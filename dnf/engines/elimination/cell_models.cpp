@@ -5,12 +5,14 @@
 
 #include "dnf/engines/elimination/cell_models.hpp"
 
+#include <array>
 #include <cmath>
+#include <map>
 #include <mutex>
 
 #include "core/error.hpp"
+#include "dnf/engines/costs.hpp"
 #include "gf2/echelon.hpp"
-#include "gf2/wide_union.hpp"
 
 namespace dnfcount::dnf {
 
@@ -19,6 +21,46 @@ using gf2::kWordBits;
 using gf2::kWordUnknowns;
 using gf2::Slice;
 using gf2::Word;
+
+WidthProfile::WidthProfile(const Dnf& formula) {
+  const CubeList& cubes = formula.cubes();
+  std::array<std::uint32_t, 128> common{};
+  std::map<std::size_t, std::uint32_t> all;
+  for (std::size_t i = 0; i < cubes.size(); ++i) {
+    ++(cubes.width(i) < common.size() ? common[cubes.width(i)] : all[cubes.width(i)]);
+  }
+  for (std::size_t width = 0; width < common.size(); ++width) {
+    if (common[width] > 0) all[width] = common[width];
+  }
+  for (const auto& [width, count] : all) {
+    classes_.push_back({static_cast<double>(width), static_cast<double>(count)});
+    total_ = total_ + core::Wide(count, -static_cast<std::int64_t>(width));
+  }
+}
+
+double WidthProfile::solve_work(std::int64_t level) const {
+  const auto unknowns = static_cast<double>(level);
+  double sum = 0;
+  for (const Class& c : classes_) {
+    sum +=
+        c.cubes * (level <= gf2::kWordUnknowns ? cost::narrow_system : cost::wide_system)(c.width, unknowns);
+  }
+  return sum;
+}
+
+double WidthProfile::bytes(unsigned level, unsigned workers) const {
+  double sum = 0;
+  double spaces = 0;
+  for (const Class& c : classes_) {
+    const double dimension = std::max(level - c.width, 0.0);
+    const double solvable = std::exp2(std::min(level - c.width, 0.0));
+    // A thread holds a list for each halving, and a space stays in both halves once for each generator.
+    sum +=
+        c.cubes * solvable * (8 * (dimension + 1) + sizeof(gf2::WordSpace) * (1 + workers * (dimension + 2)));
+    spaces += c.cubes * solvable;
+  }
+  return sum + workers * gf2::WordUnion::scratch_bytes(spaces);
+}
 
 void CellModels::start(std::optional<gf2::Cell> chain) {
   chain_ = chain;
@@ -66,7 +108,7 @@ std::uint64_t CellModels::count_slice(Slice slice, unsigned ahead, double progre
   const unsigned dimension = std::min(slice.dimension, fitting);
   const Word parts = Word{1} << (slice.dimension - dimension);
   if (parts > 1) task_.limits.say("elimination: the memory limit splits a cell into ", parts, " parts");
-  task_.require_time(static_cast<double>(parts) * profile_.solve_nanoseconds(dimension));
+  task_.require_time(static_cast<double>(parts) * profile_.solve_work(dimension));
   std::uint64_t models = 0;
   for (Word part = 0; part < parts; ++part) {
     const Word prefix = slice.prefix | part << dimension;
@@ -85,7 +127,7 @@ void CellModels::solve_slice(Slice slice) {
 
   std::mutex mutex;
   spaces_.clear();
-  const double nanoseconds = profile_.solve_nanoseconds(slice.dimension) / static_cast<double>(cubes.size());
+  const double nanoseconds = profile_.solve_work(slice.dimension) / static_cast<double>(cubes.size());
   task_.context.parallel_ranges(cubes.size(), nanoseconds, [&](std::size_t begin, std::size_t end) {
     gf2::WordSpaces found;
     gf2::WordSolver solver(slice.dimension, task_.context.isa(), found);
@@ -135,7 +177,7 @@ std::uint64_t CellModels::count_wide(std::size_t level) {
   // Half of the memory is for the systems and their solutions, and half for the set of points.
   const double system_bytes = row_bytes * static_cast<double>(level + 2 * kWordBits);
   task_.limits.require_memory(4 * system_bytes, "row-reducing a cube");
-  const double nanoseconds = profile_.solve_nanoseconds(static_cast<std::int64_t>(level));
+  const double nanoseconds = profile_.solve_work(static_cast<std::int64_t>(level));
   task_.require_time(nanoseconds);
 
   std::mutex mutex;

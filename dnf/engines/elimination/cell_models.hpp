@@ -1,12 +1,34 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
-#include "dnf/engines/elimination/width_profile.hpp"
 #include "dnf/engines/task.hpp"
-#include "gf2/word_union.hpp"
+#include "gf2/affine_union.hpp"
 
 namespace dnfcount::dnf {
+
+/// How many cubes there are of each width: all that the cost of elimination depends on.
+class WidthProfile {
+ public:
+  explicit WidthProfile(const Dnf& formula);
+
+  /// U, the sum of the cubes' probabilities.
+  [[nodiscard]] const core::Wide& total() const { return total_; }
+  /// The cost of reducing every cube against a cell.
+  [[nodiscard]] double solve_work(std::int64_t level) const;
+  /// The memory that the cubes' solutions take in a cell of at most 63 dimensions, and that counting them
+  /// takes.
+  [[nodiscard]] double bytes(unsigned level, unsigned workers) const;
+
+ private:
+  struct Class {
+    double width;
+    double cubes;
+  };
+  std::vector<Class> classes_;
+  core::Wide total_;
+};
 
 /// Counts the models in the cells of one chain, exactly. Restricted to a cell, a cube is a linear system, so
 /// the models are a union of affine spaces.

@@ -8,7 +8,6 @@
 #include <cmath>
 
 #include "dnf/engines/costs.hpp"
-#include "dnf/engines/first_test.hpp"
 #include "dnf/engines/task.hpp"
 
 namespace dnfcount::dnf {
@@ -53,7 +52,7 @@ class EagerAssignment {
       bits_[literal / 128] ^= (~value(literal) & 1) << variable_of(literal) % 64;
     }
   }
-  /// In the lowest bit.
+  /// The lowest bit says whether the literal holds.
   [[nodiscard]] std::uint64_t value(Literal literal) const {
     return bits_[literal / 128] >> variable_of(literal) % 64 ^ literal;
   }
@@ -100,15 +99,15 @@ class Coverage {
         random_(task.random),
         eager_(task),
         lazy_(task),
-        head_(head_for(first_test(task.formula, task.cube_weights.cumulative()))),
+        prefix_(prefix_for(first_test(task.formula, task.cube_weights.cumulative()))),
         pacer_(task.context.watch()) {
-    const std::size_t literals = cubes_.size() * head_;
+    const std::size_t literals = cubes_.size() * prefix_;
     task.limits.require_memory(
         static_cast<double>(literals * sizeof(Literal)) + 2.0 * task.formula.variables(), "klm");
-    heads_.resize(literals);
+    prefixes_.resize(literals);
     for (std::size_t i = 0; i < cubes_.size(); ++i) {
-      for (std::size_t k = 0; k < head_; ++k) {
-        heads_[i * head_ + k] = cubes_[i][std::min(k, cubes_.width(i) - 1)];
+      for (std::size_t k = 0; k < prefix_; ++k) {
+        prefixes_[i * prefix_ + k] = cubes_[i][std::min(k, cubes_.width(i) - 1)];
       }
       pacer_.step();
     }
@@ -136,19 +135,19 @@ class Coverage {
  private:
   /// The first literals of each cube are stored apart and tested without a branch. There are enough of them
   /// that about one cube in sixteen gets past, so the one branch is well predicted.
-  static std::size_t head_for(std::uint32_t literals_to_empty_block) {
+  static std::size_t prefix_for(std::uint32_t literals_to_empty_block) {
     return std::bit_ceil(std::min<std::size_t>((literals_to_empty_block + 2) / 3, 4));
   }
 
   /// Returns whether a satisfied cube was found.
   template <class Assignment>
   bool probe(const Assignment& assignment, std::uint64_t until) {
-    return head_ == 1   ? probe<1>(assignment, until)
-           : head_ == 2 ? probe<2>(assignment, until)
-                        : probe<4>(assignment, until);
+    return prefix_ == 1   ? probe<1>(assignment, until)
+           : prefix_ == 2 ? probe<2>(assignment, until)
+                          : probe<4>(assignment, until);
   }
 
-  template <std::size_t kHead, class Assignment>
+  template <std::size_t kPrefix, class Assignment>
   bool probe(const Assignment& assignment, std::uint64_t until) {
     Random random = random_;
     const std::size_t count = cubes_.size();
@@ -156,11 +155,11 @@ class Coverage {
     std::uint64_t probes = probes_;
     for (; !found && probes < until; ++probes) {
       const std::size_t i = random.below(count);
-      if (!holds<kHead>(assignment, &heads_[i * kHead])) continue;
+      if (!holds<kPrefix>(assignment, &prefixes_[i * kPrefix])) continue;
       const Cube cube = cubes_[i];
       found = true;
-      for (std::size_t k = kHead; found && k < cube.size(); k += kHead) {
-        found = holds<kHead>(assignment, &cube[std::min(k, cube.size() - kHead)]);
+      for (std::size_t k = kPrefix; found && k < cube.size(); k += kPrefix) {
+        found = holds<kPrefix>(assignment, &cube[std::min(k, cube.size() - kPrefix)]);
         pacer_.step();
       }
     }
@@ -181,8 +180,8 @@ class Coverage {
   Random random_;
   EagerAssignment eager_;
   LazyAssignment lazy_;
-  std::size_t head_;
-  core::Buffer<Literal> heads_;
+  std::size_t prefix_;
+  core::Buffer<Literal> prefixes_;
   core::Pacer pacer_;
   bool is_eager_ = false;
   bool in_trial_ = false;

@@ -276,7 +276,7 @@ class BlockScan {
     return covered;
   }
 
-  /// Of the cube's first literals, which are all that most scans read.
+  /// Prefetches the slots of the cube's first literals, which are all that most scans read.
   DNFCOUNT_INLINE void prefetch_slots(const Segment& segment, std::uint32_t cube) const {
     const Word end = segment.starts[cube + 1];
     for (Word at = segment.starts[cube], left = 3; at < end && left > 0; ++at, --left)

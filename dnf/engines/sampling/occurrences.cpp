@@ -22,7 +22,7 @@ struct Floating {
   std::int64_t exponent;
 };
 
-/// Of the cube's literals that are not impossible. It is 0 if two are.
+/// The product over the cube's literals that are not impossible. It is 0 if two are impossible.
 Floating product_of(Cube cube, std::span<const Floating> factors) {
   Floating product{1, 0};
   unsigned impossible = 0;
@@ -39,7 +39,7 @@ Floating product_of(Cube cube, std::span<const Floating> factors) {
   return impossible > 1 ? Floating{0, 0} : product;
 }
 
-/// All cubes, the lineup's first.
+/// All cubes, with those of `cumulative` first.
 core::Buffer<std::uint32_t> order_of(const CumulativeWeights& cumulative, std::size_t cubes) {
   core::Buffer<std::uint32_t> order;
   std::vector<bool> listed(cubes);

@@ -5,7 +5,7 @@
 namespace dnfcount::dnf {
 
 /// For each literal, the cubes that can hold once it does, with their probabilities given that. They are in
-/// the order of a lineup, and then come those that it leaves out.
+/// the order of `cumulative`, followed by those that it leaves out.
 class Occurrences {
  public:
   Occurrences(const Dnf& formula, const CumulativeWeights& cumulative, core::Context& context);
@@ -20,7 +20,7 @@ class Occurrences {
   /// The sum of them all.
   [[nodiscard]] const core::Wide& total(Literal literal) const { return totals_[literal]; }
   /// Bounds the relative error of that, and the error of any event's probability when a cube is drawn.
-  [[nodiscard]] double slack(Literal literal) const {
+  [[nodiscard]] double rounding(Literal literal) const {
     return (static_cast<double>(cubes(literal).size()) + 2 * widest_ + 8) * 0x1p-51;
   }
 

@@ -35,6 +35,18 @@ struct Run {
   std::uint32_t end_lane;
 };
 
+/// The lanes that test whether `literal` is pivotal: those below `end_lane` that no earlier claim has.
+struct Claim {
+  Literal literal;
+  std::uint32_t end_lane;
+  /// The first of its runs, whose positions are in `own`. Each forces the literal.
+  std::uint32_t first_run;
+  /// Whether a lane goes on if it satisfies some cube before its position, rather than if it satisfies none.
+  bool direct;
+  Segment own;       ///< the cubes with the literal
+  Segment opposite;  ///< those with its negation
+};
+
 inline constexpr std::uint32_t kSpareColumns = 128;
 
 /// One block of trials, and the memory to run it in.
@@ -63,6 +75,10 @@ struct SampleWork {
 struct SamplingKernels {
   /// Draws 512 assignments, and marks the lanes that survive.
   SampleWork (*sample)(const SampleBlock& block, core::Random random, core::Block& survivors);
+  /// Draws 512 assignments. Marks the lanes that go on after their own cubes and, with their literal made
+  /// false, satisfy no opposite cube and none of the first `heavy` cubes of the block's segments.
+  SampleWork (*pivot)(const SampleBlock& block, const Claim* claims, std::size_t count, std::uint32_t heavy,
+                      core::Random random, core::Block& hits);
 };
 
 }  // namespace dnfcount::dnf

@@ -1,4 +1,4 @@
-// Bounds by guards. A join of a few unlikely rows with a large table has the lineage g1 F1 + g2 F2 + ...,
+// Bounds from guards. A join of a few unlikely rows with a large table has the lineage g1 F1 + g2 F2 + ...,
 // where each guard g is a conjunction and each F is all but certain. Every model then satisfies thousands of
 // cubes, which is the worst case for trials, and yet the answer is plain: it is nearly the probability of
 // "any guard".
@@ -12,12 +12,11 @@
 //
 // The guards are few, and the exact search gives the probability of their "or".
 
-#include "dnf/engines/search/guard_bounds.hpp"
-
 #include <bit>
 #include <vector>
 
 #include "dnf/engines/costs.hpp"
+#include "dnf/engines/factories.hpp"
 #include "dnf/engines/search/search.hpp"
 
 namespace dnfcount::dnf {
@@ -138,34 +137,47 @@ class GuardGroups {
   std::vector<GuardGroup> groups_;
 };
 
+class GuardBounds final : public Engine {
+ public:
+  explicit GuardBounds(const Task& task) : task_(task) {}
+
+  [[nodiscard]] std::string_view name() const override { return "the bound by guards"; }
+
+  Forecast forecast() override {
+    if (tried_ || !overlaps(task_.cube_weights, task_.bounds)) return {};
+    return {.step = cost::kGuardItem * task_.formula.size(), .priority = Priority::medium};
+  }
+
+  double advance(const Turn& turn) override {
+    tried_ = true;
+    const Dnf& formula = task_.formula;
+    const double bytes =
+        36.0 * formula.variables() + 4 * formula.size() + 16 * static_cast<double>(formula.cubes().size());
+    task_.limits.require_memory(bytes, name());
+    GuardGroups groups(formula, task_.context.watch());
+    if (!groups.form()) return turn.budget;
+    const Distribution distribution = formula.without_fractions();
+    Search search(distribution, task_.context.watch());
+    search.start(groups.guards());
+    if (const std::optional<Probability> any = search.run(turn.budget, task_.limits.memory - bytes)) {
+      // Each P(not F') is rounded relative to 1, so the error is relative to the sum of under 2^28 guards.
+      const Wide error = any->value.shifted(-40);
+      task_.bounds.prove({any->value - groups.shortfall() - error, any->value + error});
+    }
+    return turn.budget + search.work();
+  }
+
+ private:
+  Task task_;
+  bool tried_ = false;
+};
+
 }  // namespace
 
 bool overlaps(const CubeWeights& cube_weights, const Bounds& bounds) {
   return bounds.guess && *bounds.guess * kLeastGuardGain < cube_weights.overall(cube_weights.total());
 }
 
-Forecast GuardBounds::forecast() {
-  if (tried_ || !overlaps(task_.cube_weights, task_.bounds)) return {};
-  return {.step = cost::kGuardItem * task_.formula.size(), .priority = Priority::medium};
-}
-
-double GuardBounds::advance(const Turn& turn) {
-  tried_ = true;
-  const Dnf& formula = task_.formula;
-  const double bytes =
-      36.0 * formula.variables() + 4 * formula.size() + 16 * static_cast<double>(formula.cubes().size());
-  task_.limits.require_memory(bytes, name());
-  GuardGroups groups(formula, task_.context.watch());
-  if (!groups.form()) return turn.budget;
-  const Distribution distribution = formula.without_fractions();
-  Search search(distribution, task_.context.watch());
-  search.start(groups.guards());
-  if (const std::optional<Probability> any = search.run(turn.budget, task_.limits.memory - bytes)) {
-    // Each P(not F') is rounded relative to 1, so the error is relative to the sum of under 2^28 guards.
-    const Wide error = any->value.shifted(-40);
-    task_.bounds.prove({any->value - groups.shortfall() - error, any->value + error});
-  }
-  return turn.budget + search.work();
-}
+std::unique_ptr<Engine> make_guard_bounds(const Task& task) { return std::make_unique<GuardBounds>(task); }
 
 }  // namespace dnfcount::dnf

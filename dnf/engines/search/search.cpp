@@ -10,6 +10,7 @@
 #include "dnf/engines/search/search.hpp"
 
 #include "dnf/engines/costs.hpp"
+#include "dnf/engines/factories.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -17,6 +18,51 @@ namespace {
 double bytes_of(const Subformula& formula) {
   return 160 + static_cast<double>(formula.size() * sizeof(Literal));
 }
+
+class SearchEngine final : public Engine {
+ public:
+  SearchEngine(const Dnf& formula, Query& query) : formula_(formula), query_(query) {}
+
+  [[nodiscard]] std::string_view name() const override { return "the exact search"; }
+
+  Forecast forecast() override {
+    // A core does not fall apart, so nothing is learnt before a few rounds of branching.
+    constexpr double kFirstRounds = 4;
+    const double round = formula_.size() * (cost::sort_item(static_cast<double>(formula_.cubes().size())) +
+                                            cost::kComponentsItem + cost::kFactorsItem + cost::kBranchItem);
+    if (!search_) return {.step = kFirstRounds * round};
+    return {.extrapolated = std::min(rate_.steadily(), rate_.gathering_speed()), .step = round};
+  }
+
+  double advance(const Turn& turn) override {
+    const Limits& limits = query_.resources.limits;
+    if (!search_) {
+      // A step holds the formula, a sorted copy and both branches.
+      limits.require_memory(4 * sizeof(Literal) * formula_.size(), name());
+      core::Pacer pacer(query_.watch());
+      search_.emplace(formula_, query_.watch(), query_.trace != nullptr);
+      search_->start(Subformula::of(formula_.cubes(), pacer));
+    }
+    const double before = search_->work();
+    const double memory = limits.memory - 3 * sizeof(Literal) * formula_.size();
+    if (std::optional<Probability> value = search_->run(before + turn.budget, memory)) {
+      if (query_.trace != nullptr) *query_.trace = search_->take_trace();
+      query_.bounds.know(std::move(*value));
+    } else if (search_->bytes() > memory) {
+      Limits::refuse_memory(name());
+    }
+    rate_.record(search_->work(), search_->progress());
+    return search_->work() - before;
+  }
+
+  [[nodiscard]] double bytes() const override { return search_ ? search_->bytes() : 0; }
+
+ private:
+  const Dnf& formula_;
+  Query& query_;
+  std::optional<Search> search_;
+  ProgressRate rate_;
+};
 
 }  // namespace
 
@@ -90,7 +136,7 @@ void Search::settle(Solved solved, double share) {
   progress_ += share;
 }
 
-/// `parts` came from a pass at `price` an item. Returns whether there are any.
+/// `parts` came from a pass at `cost` an item. Returns whether there are any.
 bool Search::split(Join join, Splitter::Parts parts, double cost, double size, double share) {
   spend((parts.empty() ? cost : cost + cost::kCopyItem) * size);
   if (parts.empty()) return false;
@@ -170,6 +216,10 @@ Search::Solved Search::close() {
   values_.resize(frame.first_value);
   stack_.pop_back();
   return solved;
+}
+
+std::unique_ptr<Engine> make_search(const Dnf& formula, Query& query) {
+  return std::make_unique<SearchEngine>(formula, query);
 }
 
 }  // namespace dnfcount::dnf

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "dnf/engines/trace.hpp"
-#include "dnf/engines/transform/splitter.hpp"
+#include "dnf/engines/transform/subformula.hpp"
 #include "dnf/formula/distribution.hpp"
 
 namespace dnfcount::dnf {
@@ -25,7 +25,7 @@ class Search {
   /// The steps of the search that has just ended.
   Trace take_trace() { return std::move(trace_.value()); }
 
-  /// In the units of prices.hpp, over all searches so far.
+  /// In the units of costs.hpp, over all searches so far.
   [[nodiscard]] double work() const { return work_; }
   /// The share of the tree that is finished, if all the children of a node count alike.
   [[nodiscard]] double progress() const { return progress_; }

@@ -8,7 +8,6 @@
 
 #include <bit>
 
-#include "dnf/engines/first_test.hpp"
 #include "gf2/bit_matrix.hpp"
 
 namespace dnfcount::dnf {

@@ -1,10 +1,7 @@
 #pragma once
 
 #include <array>
-#include <memory>
-#include <vector>
 
-#include "core/cell_moments.hpp"
 #include "dnf/engines/symbolic/symbolic_kernels.hpp"
 #include "dnf/engines/task.hpp"
 
@@ -16,6 +13,10 @@ struct KarpLubySpace {
 
   [[nodiscard]] std::uint64_t selector() const { return layout.variables * layout.bits; }
   [[nodiscard]] std::uint64_t coordinates() const { return selector() + 64; }
+  /// The memory that one CellCounter needs.
+  [[nodiscard]] double counter_bytes() const {
+    return static_cast<double>((layout.variables + 1) * (sizeof(core::Block) + 1));
+  }
 
   const CubeList& cubes;
   PointLayout layout;
@@ -66,26 +67,6 @@ class CellCounter {
   std::size_t first_test_;
   std::array<std::uint64_t, core::kLanes> selectors_{};
   std::array<std::uint32_t, core::kLanes> coverage_{};
-};
-
-/// A counter for each thread, made when that first needs it.
-class CellCounters {
- public:
-  CellCounters(const Task& task, const KarpLubySpace& space)
-      : context_(task.context), space_(space), counters_(task.context.threads()) {}
-
-  CellCounter& operator[](unsigned worker) {
-    if (!counters_[worker]) counters_[worker] = std::make_unique<CellCounter>(space_, context_);
-    return *counters_[worker];
-  }
-  [[nodiscard]] double bytes_each() const {
-    return static_cast<double>((space_.layout.variables + 1) * (sizeof(core::Block) + 1));
-  }
-
- private:
-  core::Context& context_;
-  const KarpLubySpace& space_;
-  std::vector<std::unique_ptr<CellCounter>> counters_;
 };
 
 }  // namespace dnfcount::dnf

@@ -7,20 +7,20 @@
 // estimates the formula's probability. The space is never listed, only hashed, which is what "symbolic"
 // means. The stochastic cell counter (cell_counter.cpp) weighs a cell.
 //
-// The paper searches for a cell of a fixed weight that suits the worst formula; published.cpp does that. Here
-// a small cell first shows the weights' mean and variance. The size of a fresh cell is then fixed to suit
-// them, and that cell is judged on its own moments (core/cell_moments.hpp), so a misleading pilot costs only
-// time. Where U is above 1 and models are common, the plain assignments are the smaller space, and are hashed
-// instead.
+// The paper searches for a cell of a fixed weight that suits the worst formula; count_as_published does that.
+// By default a small cell first shows the weights' mean and variance. The size of a fresh cell is then fixed
+// to suit them, and that cell is judged on its own moments (core::CellMoments), so a misleading pilot costs
+// only time. Where U is above 1 and models are common, the plain assignments are the smaller space, and are
+// hashed instead.
 
-#include <bit>
 #include <cmath>
 #include <mutex>
 
 #include "core/binomial.hpp"
 #include "core/cell_rule.hpp"
 #include "dnf/engines/costs.hpp"
-#include "dnf/engines/symbolic/published.hpp"
+#include "dnf/engines/symbolic/cell_counter.hpp"
+#include "gf2/hash_families.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -30,7 +30,7 @@ using core::kLanes;
 using core::Weighing;
 using core::Wide;
 
-/// These trade work only.
+/// These constants affect the work, and not the guarantee.
 constexpr double kDecisiveShare = 15.0 / 16;
 constexpr double kCaution = 2;
 constexpr std::uint64_t kPilotGrowth = 8;
@@ -42,7 +42,7 @@ constexpr int kReports = 64;
 
 class SymbolicHashing {
  public:
-  explicit SymbolicHashing(const Task& task) : task_(task), space_(task), counters_(task, space_) {}
+  explicit SymbolicHashing(const Task& task) : task_(task), space_(task), counters_(task.context.threads()) {}
 
   Estimate count() {
     CellMoments last = choose_weighing();
@@ -156,10 +156,11 @@ class SymbolicHashing {
     std::mutex mutex;
     __uint128_t weight = 0;
     __uint128_t deviation = 0;
-    const unsigned workers = task_.workers(count * block_cost({Weighing::fraction}), counters_.bytes_each());
+    const unsigned workers = task_.workers(count * block_cost({Weighing::fraction}), space_.counter_bytes());
     task_.context.parallel(end - begin, workers, [&](std::size_t i, unsigned worker) {
+      if (!counters_[worker]) counters_[worker] = std::make_unique<CellCounter>(space_, task_.context);
       const CellMoments block =
-          counters_[worker].weigh(chain, begin + i, {cell.weighing, cell.centre}, probes.fork(begin + i));
+          counters_[worker]->weigh(chain, begin + i, {cell.weighing, cell.centre}, probes.fork(begin + i));
       task_.context.watch().advance(progress);
       const std::lock_guard lock(mutex);
       weight += static_cast<__uint128_t>(block.weight * kOne);
@@ -172,15 +173,56 @@ class SymbolicHashing {
 
   const Task& task_;
   KarpLubySpace space_;
-  CellCounters counters_;
+  std::vector<std::unique_ptr<CellCounter>> counters_;  // by thread
   std::uint64_t chains_ = 0;
   int reports_ = 0;
 };
 
+// SymbolicDNFApproxMC (Algorithm 3), with the paper's threshold, repetitions and search. A repetition draws a
+// member of the nested row-echelon hash family, and searches for its largest cell that weighs less than a
+// threshold. That weight times the number of cells is its estimate, and the result is the median of the
+// repetitions. docs/guarantees.md lists the places where the paper is wrong or silent.
+Estimate count_as_published(const Task& task) {
+  constexpr double kDispersion = 2;  // with probing alone
+  const KarpLubySpace space(task);
+  const CellScale cells{task.cube_weights.total()};
+  const double threshold = core::paper_threshold(task.epsilon, kDispersion);
+  std::vector<core::Wide> estimates(core::paper_repetitions(task.delta));
+  const auto repetitions = static_cast<double>(estimates.size());
+  const double work = cost::kCellProbe * repetitions * threshold * static_cast<double>(space.cubes.size());
+  task.require_time(work);
+  const std::int64_t highest = highest_paper_level(task, cells, threshold);
+  if (highest > gf2::kWordUnknowns) {
+    throw core::LimitError({"the paper's cell would have over 2^63 points", {Remedy::raise_epsilon}});
+  }
+  task.limits.say("symbolic: ", estimates.size(), " repetitions with the threshold ",
+                  core::rounded(threshold, 4));
+
+  // SymbolicDNFApproxMCCore (Algorithm 2). A cell of level f has all but f of the coordinates constrained.
+  const std::size_t bits = space.coordinates();
+  const auto core_routine = [&](CellCounter& counter, core::Random random) {
+    const auto hash = gf2::RowEchelonHash::sample_base(bits, bits - highest, random.fork(0));
+    core::Buffer<gf2::Word> rows;
+    std::int64_t level = highest;  // the paper starts from the fewest constraints
+    return largest_small_cell(cells, threshold, highest, level, [&](std::int64_t f) {
+      hash.extract(bits - f, rows, task.context.watch());
+      return counter.bounded_weight(gf2::Cell(rows.data()), f, threshold, random.fork(1));
+    });
+  };
+  std::vector<std::unique_ptr<CellCounter>> counters(task.context.threads());
+  const unsigned workers = task.workers(work, space.counter_bytes() + 16 * static_cast<double>(bits));
+  task.context.parallel(estimates.size(), workers, [&](std::size_t i, unsigned worker) {
+    if (!counters[worker]) counters[worker] = std::make_unique<CellCounter>(space, task.context);
+    estimates[i] = core_routine(*counters[worker], task.random.fork(i));
+    task.context.watch().advance(1 / repetitions);
+  });
+  return median_estimate(task, std::move(estimates));
+}
+
 }  // namespace
 
 Estimate count_by_symbolic_hashing(const Task& task) {
-  return task.paper ? count_symbolically_as_published(task) : SymbolicHashing(task).count();
+  return task.paper ? count_as_published(task) : SymbolicHashing(task).count();
 }
 
 }  // namespace dnfcount::dnf

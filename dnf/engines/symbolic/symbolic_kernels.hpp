@@ -5,7 +5,7 @@
 
 #include "core/block.hpp"
 #include "dnf/formula/literal.hpp"
-#include "gf2/sliced_cell.hpp"
+#include "gf2/cell.hpp"
 
 namespace dnfcount::dnf {
 

@@ -4,10 +4,12 @@
 //   - A gate's private variables, which feed nothing else, become one variable with the probability of their
 //     "and". If that is all its inputs, the gate is now a variable, and may be private to its own parent.
 //
-// So every subtree that shares nothing shrinks to one variable. That leaves a diagram far fewer levels, and
-// far fewer unlikely paths to give up on.
+// So every subtree that shares nothing shrinks to one variable. That leaves a BDD far fewer levels, and far
+// fewer unlikely paths to give up on.
 
 #include "dnf/engines/transform/cone.hpp"
+
+#include <numeric>
 
 #include "core/paced.hpp"
 #include "dnf/formula/expansion.hpp"
@@ -17,8 +19,6 @@ namespace dnfcount::dnf {
 
 ConeExtractor::ConeExtractor(const Circuit& circuit, const Distribution& distribution, core::Watch& watch)
     : circuit_(circuit), distribution_(distribution), pacer_(watch), places_(circuit.size(), Place{}) {}
-
-WeightedCircuit ConeExtractor::plain(Cube outputs) { return cut(outputs, Merge::none); }
 
 // Merging leaves variables unused, and gates equal. A second copy drops them.
 WeightedCircuit ConeExtractor::simplified(Cube outputs, Merge merge) {
@@ -30,9 +30,9 @@ WeightedCircuit ConeExtractor::simplified(Cube outputs, Merge merge) {
 void ConeExtractor::find_cone(Cube outputs) {
   for (const Variable node : nodes_) places_[node] = {};
   nodes_.clear();
-  for (const Literal top : outputs) {
-    Place& place = places_[variable_of(top)];
-    if (place.parents++ == 0) nodes_.push_back(variable_of(top));
+  for (const Literal output : outputs) {
+    Place& place = places_[variable_of(output)];
+    if (place.parents++ == 0) nodes_.push_back(variable_of(output));
     place.kept = true;
   }
   for (std::size_t next = 0; next < nodes_.size(); ++next) {
@@ -101,7 +101,7 @@ WeightedCircuit ConeExtractor::cut(Cube outputs, Merge merge) {
   for (const Variable gate : std::span<const Variable>(first_gate, nodes_.end())) {
     if (!is_inlined(gate)) places_[gate].copy = copy_gate(gate, cone, merge);
   }
-  for (const Literal top : outputs) cone.outputs.push_back(places_[variable_of(top)].copy ^ top % 2);
+  for (const Literal output : outputs) cone.outputs.push_back(places_[variable_of(output)].copy ^ output % 2);
   return cone;
 }
 
@@ -109,6 +109,67 @@ WeightedCircuit for_engines(WeightedCircuit cone, double memory, core::Watch& wa
   if (cone.circuit.threshold_cells() == 0) return cone;
   const WeightedCircuit tables = without_thresholds(cone, memory, watch);
   return ConeExtractor(tables.circuit, tables.distribution, watch).plain(tables.outputs);
+}
+
+std::vector<std::vector<Literal>> independent_inputs(const Circuit& circuit, Variable gate,
+                                                     core::Pacer& pacer) {
+  core::Buffer<Variable> parents(circuit.size());  // a union-find forest
+  std::iota(parents.begin(), parents.end(), 0);
+  const auto root = [&](Variable node) {
+    while (parents[node] != node) node = parents[node] = parents[parents[node]];
+    return node;
+  };
+  for (Variable below = circuit.variables(); below < gate; ++below) {
+    for (const Literal input : circuit.inputs(below)) parents[root(variable_of(input))] = below;
+    pacer.step(4 * circuit.inputs(below).size());
+  }
+  std::vector<std::vector<Literal>> groups;
+  std::vector<std::uint32_t> numbers(circuit.size());  // of each root's group, plus 1
+  for (const Literal input : circuit.inputs(gate)) {
+    std::uint32_t& number = numbers[root(variable_of(input))];
+    if (number == 0) {
+      groups.emplace_back();
+      number = static_cast<std::uint32_t>(groups.size());
+    }
+    groups[number - 1].push_back(input);
+    pacer.step(8);
+  }
+  return groups;
+}
+
+// This is the linear-time algorithm of Dutuit and Rauzy (1996). A depth-first walk notes when it meets each
+// node. A gate is a module if all its descendants are met only between entering it and leaving it.
+std::vector<bool> find_modules(const Circuit& circuit, Variable gate, core::Pacer& pacer) {
+  struct Dates {
+    std::uint64_t first = 0;
+    std::uint64_t left = 0;
+    std::uint64_t last = 0;
+  };
+  std::vector<Dates> dates(circuit.size());
+  std::uint64_t now = 0;
+  for (std::vector<std::pair<Variable, bool>> stack = {{gate, false}}; !stack.empty(); pacer.step(4)) {
+    const auto [node, leaving] = stack.back();
+    stack.pop_back();
+    Dates& own = dates[node];
+    (leaving ? own.left : own.last) = ++now;
+    if (own.first != 0) continue;
+    own.first = now;
+    if (!circuit.is_gate(node)) continue;
+    stack.emplace_back(node, true);
+    for (const Literal input : circuit.inputs(node)) stack.emplace_back(variable_of(input), false);
+  }
+  std::vector<bool> modules(circuit.size());
+  for (Variable node = circuit.variables() + 1; node <= gate; ++node, pacer.step(8)) {
+    Dates& own = dates[node];  // from here on, its dates include those of its descendants
+    Dates below{now, 0, 0};
+    for (const Literal input : circuit.inputs(node)) {
+      below.first = std::min(below.first, dates[variable_of(input)].first);
+      below.last = std::max(below.last, dates[variable_of(input)].last);
+    }
+    modules[node] = own.first < below.first && below.last < own.left;
+    own = {std::min(own.first, below.first), own.left, std::max(own.last, below.last)};
+  }
+  return modules;
 }
 
 }  // namespace dnfcount::dnf

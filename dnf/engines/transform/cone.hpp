@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "dnf/formula/circuit.hpp"
 
 namespace dnfcount::dnf {
@@ -16,7 +18,7 @@ class ConeExtractor {
   /// A circuit whose outputs have the probabilities of `outputs`.
   WeightedCircuit simplified(Cube outputs, Merge merge = Merge::all);
   /// The same with the variables as they are.
-  WeightedCircuit plain(Cube outputs);
+  WeightedCircuit plain(Cube outputs) { return cut(outputs, Merge::none); }
 
  private:
   /// What is known of a node of the cone.
@@ -46,5 +48,14 @@ class ConeExtractor {
 /// The gates as engines take them: what the outputs depend on, with no threshold gate. Throws LimitError if
 /// that would take over `memory` bytes.
 WeightedCircuit for_engines(WeightedCircuit cone, double memory, core::Watch& watch);
+
+// These two take a circuit with no node that `gate` does not use.
+
+/// The inputs of `gate`, in as many groups as possible that share no variable with each other.
+std::vector<std::vector<Literal>> independent_inputs(const Circuit& circuit, Variable gate,
+                                                     core::Pacer& pacer);
+
+/// By node: whether it is a module, which is a gate whose descendants are used nowhere outside it.
+std::vector<bool> find_modules(const Circuit& circuit, Variable gate, core::Pacer& pacer);
 
 }  // namespace dnfcount::dnf

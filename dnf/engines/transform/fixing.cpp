@@ -1,10 +1,10 @@
 // Fixing variables, and finding out which certain events matter. A plant model switches its parts on and off
 // with events of probability 0 and 1, and folding those makes it thirty times smaller. But such an event has
-// a slope too, and to find it, the event has to stay. Few of them can change the top on their own.
+// a derivative too, and to find it, the event has to stay. Few of them can change the output on their own.
 //
 // One pass of three-valued simulation finds those: in lane j, the j-th certain event is unknown like the
-// uncertain ones, and all others have their values. A pass back marks what the top can see in each lane. With
-// more events than lanes, some share a lane, which only keeps more.
+// uncertain ones, and all others have their values. A pass back marks what the output can see in each lane.
+// With more events than lanes, some share a lane, which only keeps more.
 
 #include "dnf/engines/transform/fixing.hpp"
 

@@ -17,7 +17,7 @@ std::vector<Fixed> certain_values(const Distribution& distribution);
 
 /// By node: the constants that hold as long as at most one certain variable has its impossible value. A
 /// certain variable is free here only if the formula may change with it alone.
-std::vector<Fixed> firm_values(const Formula& formula, core::Watch& watch);
+std::vector<Fixed> firm_values(const Formula& whole, core::Watch& watch);
 
 /// By variable: whether the formula uses it.
 std::vector<bool> used_variables(const Formula& formula, core::Watch& watch);

@@ -3,7 +3,7 @@
 // tallies by literal that it leaves at zero, so its cost follows the formula at hand and not the number of
 // variables.
 
-#include "dnf/engines/transform/splitter.hpp"
+#include "dnf/engines/transform/subformula.hpp"
 
 #include <algorithm>
 

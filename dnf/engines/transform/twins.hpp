@@ -1,7 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
 #include "dnf/engines/transform/subformula.hpp"
 #include "dnf/formula/distribution.hpp"

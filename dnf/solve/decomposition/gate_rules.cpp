@@ -11,10 +11,9 @@
 #include <map>
 
 #include "dnf/engines/bdd/builder.hpp"
-#include "dnf/engines/bdd/gate_orders.hpp"
+#include "dnf/engines/bdd/ordering.hpp"
 #include "dnf/engines/bdd/weighted_bdd.hpp"
 #include "dnf/engines/costs.hpp"
-#include "dnf/engines/transform/circuit_parts.hpp"
 #include "dnf/engines/transform/cone.hpp"
 #include "dnf/formula/expansion.hpp"
 #include "dnf/solve/decomposition/decomposer.hpp"

@@ -1,10 +1,9 @@
 #include "dnf/solve/importance/core_ranking.hpp"
 
-#include "dnf/engines/bdd/bdd_derivatives.hpp"
+#include "dnf/engines/bdd/ordering.hpp"
 #include "dnf/engines/costs.hpp"
-#include "dnf/engines/rates.hpp"
-#include "dnf/engines/sampling/pivot_trials.hpp"
-#include "dnf/engines/simulation/fault_simulation.hpp"
+#include "dnf/engines/derivative_bounds.hpp"
+#include "dnf/engines/factories.hpp"
 #include "dnf/solve/counter.hpp"
 #include "dnf/solve/importance/conditioning.hpp"
 
@@ -68,14 +67,14 @@ void CoreRanking::add_engines() {
   const Request request = request_.fork(0);
   if (request.strategy.proves() && !exact_is_out_) add(exact_);
   if (core_.is_flat() || (request.strategy.sampling && core_.has_dnf(resources_.limits.memory)))
-    add(std::make_unique<PivotTrials>(core_, *estimates_, request.random.fork(0)));
+    add(make_pivot_trials(core_, *estimates_, request.random.fork(0)));
   if (core_.is_flat()) return;
-  add(std::make_unique<FaultSimulation>(core_.gates(), *estimates_, request.random.fork(1)));
+  add(make_fault_simulation(core_.gates(), *estimates_, request.random.fork(1)));
   add(std::make_unique<Conditioning>(core_, *estimates_, request.fork(2), count_work_));
   const std::vector<std::shared_ptr<VariableOrdering>> orderings = orderings_of(core_, resources_);
   for (std::size_t i = 0; i < orderings_for_bounds(core_); ++i) {
     add(orderings[i]);
-    add(std::make_unique<BddDerivatives>(orderings[i], *estimates_));
+    add(make_bdd_derivatives(orderings[i], *estimates_));
   }
   estimates_->review();  // trials on cubes start with one
 }

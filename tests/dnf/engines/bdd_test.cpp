@@ -1,4 +1,4 @@
-// The diagram engine on nested gates, against truth tables.
+// BDDs of nested gates, against truth tables.
 
 #include <cmath>
 #include <numeric>
@@ -23,14 +23,14 @@ OrderedGates shuffled_ordering(const test::RandomCircuit& gates, core::Random& r
       {std::move(order), gates.circuit.variables()}};
 }
 
-bool holds_at(const WeightedBdd& diagram, std::size_t assignment) {
-  std::uint32_t node = diagram.root();
+bool holds_at(const WeightedBdd& bdd, std::size_t assignment) {
+  std::uint32_t node = bdd.root();
   while (node > WeightedBdd::kTrueNode)
-    node = diagram.nodes()[node].next[assignment >> diagram.nodes()[node].variable & 1];
+    node = bdd.nodes()[node].next[assignment >> bdd.nodes()[node].variable & 1];
   return node == WeightedBdd::kTrueNode;
 }
 
-/// A builder, and what it takes to copy its diagrams out.
+/// A builder, and what it takes to copy its BDDs out.
 struct Workshop {
   explicit Workshop(const OrderedGates& used) : ordering(used), builder(*used.prepared, used.order, watch) {}
 
@@ -51,7 +51,7 @@ struct Workshop {
   BddBuilder builder;
 };
 
-TEST_CASE("at any tolerance a lower diagram implies its gates, and they imply an upper one") {
+TEST_CASE("at any cut-off a lower BDD implies its gates, and they imply an upper one") {
   core::Random random(1);
   core::Watch watch;
   int strict = 0;
@@ -62,11 +62,11 @@ TEST_CASE("at any tolerance a lower diagram implies its gates, and they imply an
     for (const double cutoff : {0.3, 0.02, 1e-3, 1e-6, 0.0}) {
       for (const Side side : {Side::lower, Side::upper}) {
         const BddBound built = shop.build(side, cutoff, round % 2 == 0 ? 1 : HUGE_VAL);
-        const WeightedBdd diagram = shop.copy(built.bdd);
+        const WeightedBdd bdd = shop.copy(built.bdd);
         int differences = 0;
         int on_the_wrong_side = 0;
         for (std::size_t x = 0; x < gates.table.size(); ++x) {
-          if (holds_at(diagram, x) == gates.table[x]) continue;
+          if (holds_at(bdd, x) == gates.table[x]) continue;
           ++differences;
           on_the_wrong_side += gates.table[x] == (side == Side::upper) ? 1 : 0;
         }
@@ -74,7 +74,7 @@ TEST_CASE("at any tolerance a lower diagram implies its gates, and they imply an
         REQUIRE((differences == 0 || !built.exact));
         REQUIRE((cutoff > 0 || built.exact));
         strict += differences > 0 ? 1 : 0;
-        if (built.exact) REQUIRE(test::near(diagram.probability().to_double(), gates.probability(), 1e-12));
+        if (built.exact) REQUIRE(test::near(bdd.probability().to_double(), gates.probability(), 1e-12));
       }
     }
   }
@@ -100,7 +100,7 @@ struct Chain {
   core::Pacer pacer{watch};
 };
 
-TEST_CASE("gates and diagrams may be far deeper than a stack") {
+TEST_CASE("gates and BDDs may be far deeper than a stack") {
   constexpr std::uint32_t kCount = 200000;
   Chain chain(kCount + 1);
   Literal any = make_literal(kCount - 1);
@@ -117,7 +117,7 @@ TEST_CASE("gates and diagrams may be far deeper than a stack") {
 }
 
 TEST_CASE("a builder drops intermediate results to stay within its memory, and says when it cannot") {
-  // Each gate adds a variable below all the others, so its diagram shares no node with the one before.
+  // Each gate adds a variable below all the others, so its BDD shares no node with the one before.
   Chain chain(600);
   Literal any = make_literal(0);
   for (Variable v = 1; v < 600; ++v) {
@@ -138,7 +138,7 @@ TEST_CASE("a builder drops intermediate results to stay within its memory, and s
   CHECK(starved.builder.manager().full());
 }
 
-TEST_CASE("trials between two diagrams have the mean that fills the gap, alike on every instruction set") {
+TEST_CASE("trials between two BDDs have the mean that fills the gap, alike on every instruction set") {
   core::Random random(2);
   core::Watch watch;
   int informative = 0;

@@ -93,7 +93,7 @@ TEST_CASE("a result is the same for any threads and instruction set, and varies 
     const Formula large = Specimen::random({400, 6000, 11, 16, weighted}, random).formula();
     const Formula small = Specimen::random({60, 30, 3, 6, weighted}, random).formula();
     for (const Variant& variant : kVariants) {
-      // planner_test.cpp has formulas that suit the diagrams.
+      // dnf/solve/scheduler_test.cpp has formulas that suit the BDDs.
       if (variant.method == Method::exact || variant.method == Method::diagram) continue;
       if (weighted && !variant.takes_weights()) continue;
       INFO(std::string(variant.name), weighted ? " with weights" : "");

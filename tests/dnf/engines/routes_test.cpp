@@ -1,4 +1,4 @@
-// Formulas with known probabilities that take each engine down its rarer routes.
+// Formulas with known probabilities that take each engine down its rarer paths.
 
 #include <doctest/doctest.h>
 

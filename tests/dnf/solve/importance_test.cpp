@@ -1,9 +1,8 @@
 #include <doctest/doctest.h>
 
 #include "core/text.hpp"
-#include "dnf/engines/bdd/bdd_derivatives.hpp"
-#include "dnf/engines/bdd/gate_orders.hpp"
-#include "dnf/engines/simulation/fault_simulation.hpp"
+#include "dnf/engines/bdd/ordering.hpp"
+#include "dnf/engines/factories.hpp"
 #include "dnf/solve/importance/conditioning.hpp"
 #include "perf/calibration/join.hpp"
 #include "perf/calibration/worlds.hpp"
@@ -122,12 +121,13 @@ TEST_CASE("each estimator for gates bounds all derivatives on its own") {
     estimates.bounds().prove(core::around(core::Wide(probability), 1e-9));
     const std::shared_ptr<dnf::VariableOrdering> ordering = orderings_of(formula, resources)[0];
     ordering->advance({});
-    dnf::FaultSimulation simulation(cone, estimates, random.fork(round));
-    dnf::BddDerivatives bdds(ordering, estimates);
+    const auto simulation = make_fault_simulation(cone, estimates, random.fork(round));
+    const auto bdds = make_bdd_derivatives(ordering, estimates);
     dnf::Conditioning conditioning(
         formula, estimates,
         {machine.context, {1e9}, {.exact_bdds = true, .bdd_bounds = true}, 0, random.fork(round)}, 1);
-    dnf::Engine& engine = *std::array<dnf::Engine*, 3>{&simulation, &bdds, &conditioning}[round % 3];
+    dnf::Engine& engine =
+        *std::array<dnf::Engine*, 3>{simulation.get(), bdds.get(), &conditioning}[round % 3];
     for (estimates.review(); !estimates.open().empty(); engine.advance({1e6, true})) engine.forecast();
     for (dnf::Variable v = 0; v < 10; ++v) {
       std::array<double, 2> given{};

@@ -1,4 +1,4 @@
-#include "gf2/sliced_cell.hpp"
+#include "gf2/cell.hpp"
 
 #include <array>
 

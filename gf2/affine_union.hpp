@@ -1,10 +1,12 @@
 #pragma once
 
+#include <functional>
 #include <memory>
+#include <span>
 #include <vector>
 
 #include "core/context.hpp"
-#include "gf2/word_spaces.hpp"
+#include "gf2/echelon.hpp"
 
 namespace dnfcount::gf2 {
 
@@ -42,5 +44,15 @@ class WordUnion {
   core::Context& context_;
   std::vector<std::unique_ptr<Worker>> workers_;
 };
+
+/// Receives some points, which start `stride` words apart.
+using PointBatch = std::function<void(std::span<const Word> points, std::size_t stride)>;
+
+/// Lists a space of fewer than 64 dimensions in Gray order, so that each point costs one vector addition.
+void enumerate(const AffineSpace& space, core::Isa isa, const PointBatch& take);
+
+/// Counts the distinct points in a union of affine spaces of any width, exactly. Each space has fewer than 64
+/// dimensions. Points are shared out by hash among as many passes as it takes to hold them in `memory` bytes.
+std::uint64_t count_wide_union(std::span<const AffineSpace> spaces, double memory, core::Context& context);
 
 }  // namespace dnfcount::gf2

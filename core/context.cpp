@@ -1,8 +1,7 @@
-#include "core/thread_pool.hpp"
+#include "core/context.hpp"
 
 #include <sched.h>
 
-#include <algorithm>
 #include <exception>
 #include <system_error>
 
@@ -18,13 +17,13 @@ void spin_briefly(Condition done) {
 
 }  // namespace
 
-unsigned available_threads() {
+unsigned Context::available_threads() {
   cpu_set_t allowed;
   if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) return CPU_COUNT(&allowed);
   return std::max(1U, std::thread::hardware_concurrency());
 }
 
-struct ThreadPool::Job {
+struct Context::Job {
   const Body& body;
   std::size_t count;
   unsigned workers;
@@ -32,17 +31,18 @@ struct ThreadPool::Job {
   std::exception_ptr failure = nullptr;
 };
 
-ThreadPool::~ThreadPool() {
+Context::~Context() {
   {
     const std::lock_guard lock(mutex_);
     closing_ = true;
     ++generation_;
   }
   posted_.notify_all();
-  for (std::thread& thread : threads_) thread.join();
+  for (std::thread& thread : pool_) thread.join();
 }
 
-void ThreadPool::run(std::size_t count, unsigned workers, const Body& body) {
+void Context::parallel(std::size_t count, unsigned workers, const Body& body) {
+  if (workers > 1) workers = std::min(workers, threads());
   Job job{body, count, static_cast<unsigned>(std::min<std::size_t>(workers, count))};
   if (job.workers <= 1) {
     work(job, 0);
@@ -71,15 +71,15 @@ void ThreadPool::run(std::size_t count, unsigned workers, const Body& body) {
   if (job.failure) std::rethrow_exception(job.failure);
 }
 
-void ThreadPool::start_threads(unsigned wanted) {
+void Context::start_threads(unsigned wanted) {
   try {
-    while (threads_.size() < wanted) threads_.emplace_back(&ThreadPool::serve, this, threads_.size() + 1);
+    while (pool_.size() < wanted) pool_.emplace_back(&Context::serve, this, pool_.size() + 1);
   } catch (const std::system_error&) {
     // The system has no more threads to give. Those running take their share.
   }
 }
 
-void ThreadPool::serve(unsigned worker) {
+void Context::serve(unsigned worker) {
   for (std::uint64_t seen = 0;;) {
     spin_briefly([&] { return generation_ != seen; });
     std::unique_lock lock(mutex_);
@@ -97,7 +97,7 @@ void ThreadPool::serve(unsigned worker) {
   }
 }
 
-void ThreadPool::work(Job& job, unsigned worker) {
+void Context::work(Job& job, unsigned worker) {
   try {
     for (std::size_t index = job.next++; index < job.count; index = job.next++) {
       watch_.poll();

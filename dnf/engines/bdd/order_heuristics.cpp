@@ -1,12 +1,10 @@
-// Orders of a flat formula's variables. The order decides a diagram's size, exponentially so, and no rule of
-// thumb is best for all formulas. So the planner races these two.
-
-#include "dnf/engines/bdd/cube_orders.hpp"
+// Heuristics for the variable order. The order decides a BDD's size, exponentially so, and no rule of thumb
+// is best for all formulas. So the scheduler races several.
 
 #include <numeric>
-#include <vector>
 
 #include "core/paced.hpp"
+#include "dnf/engines/bdd/ordering.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -98,10 +96,34 @@ class Sweep {
   core::Buffer<Variable> order_;
 };
 
+// Variable orders for gates. A BDD stays small if the variables of each subtree stand together, and a
+// depth-first walk puts them so. What is left to choose is which input of a gate to walk first. That can
+// change the size a thousandfold, and no rule is best on all trees, so several are tried. Three walks differ
+// most from each other: a tree that one fails on usually suits another. A fourth order goes down by layers,
+// for gates that are no tree but a long chain in which each step uses the last several times, as a recursive
+// query's.
+
+/// Gives each node a rank. The walk takes lower ranks first.
+std::vector<double> ranks_of(const PreparedGates& prepared, Walk walk, core::Pacer& pacer) {
+  std::vector<double> ranks(prepared.variables() + prepared.gates().size(), 1);
+  for (Variable node = 0; node < ranks.size(); ++node, pacer.step()) {
+    if (walk == Walk::uncertain) {
+      ranks[node] = -std::min(prepared.guess(make_literal(node)), prepared.guess(make_literal(node, true)));
+    } else if (prepared.is_gate(node)) {
+      for (const Literal input : prepared.inputs(node)) {
+        if (walk == Walk::shared) --ranks[variable_of(input)];
+        if (walk == Walk::small) ranks[node] += ranks[variable_of(input)];
+      }
+      pacer.step(prepared.inputs(node).size());
+    }
+  }
+  return ranks;
+}
+
 }  // namespace
 
-// Interleaving independent parts would multiply their diagrams' sizes. A core has each component's variables
-// in one stretch of numbers, so each stretch that no cube leaves is sorted on its own.
+// Interleaving independent parts would multiply their BDDs' sizes. A core has each component's variables in
+// one stretch of numbers, so each stretch that no cube leaves is sorted on its own.
 VariableOrder order_by_frequency(const Dnf& formula, core::Watch& watch) {
   core::Pacer pacer(watch);
   const core::Buffer<std::uint32_t> counts = frequencies(formula, pacer);
@@ -114,7 +136,7 @@ VariableOrder order_by_frequency(const Dnf& formula, core::Watch& watch) {
     core::sort<std::uint64_t>({&keys[begin], &keys[variable] + 1}, pacer);
     begin = variable + 1;
   }
-  // A variable of one cube moves up to the last of that cube's others. Any later, the diagram would have to
+  // A variable of one cube moves up to the last of that cube's others. Any later, the BDD would have to
   // remember for longer whether those hold.
   core::Buffer<std::uint32_t> places(keys.size());
   for (std::uint32_t place = 0; place < keys.size(); ++place)
@@ -149,6 +171,61 @@ std::optional<VariableOrder> order_by_sweeping(const Dnf& formula, core::Watch& 
   std::optional<core::Buffer<Variable>> order = Sweep(formula, pacer).run(kWidestFront);
   if (!order) return std::nullopt;
   return VariableOrder(std::move(*order), formula.variables());
+}
+
+VariableOrder order_by_layers(const PreparedGates& prepared, core::Watch& watch) {
+  core::Pacer pacer(watch);
+  std::vector<std::uint32_t> layers(prepared.variables() + prepared.gates().size());
+  core::Buffer<std::uint64_t> gates;
+  for (auto gate = static_cast<Variable>(layers.size()); gate-- > prepared.variables();) {
+    gates.push_back(std::uint64_t{layers[gate]} << 32 | gate);
+    for (const Literal input : prepared.inputs(gate))
+      layers[variable_of(input)] = std::max(layers[variable_of(input)], layers[gate] + 1);
+    pacer.step(4 + prepared.inputs(gate).size());
+  }
+  core::sort<std::uint64_t>(gates, pacer);
+  std::vector<bool> seen(prepared.variables());
+  core::Buffer<Variable> order;
+  const auto place = [&](Literal literal) {
+    const Variable node = variable_of(literal);
+    if (prepared.is_gate(node) || seen[node]) return;
+    seen[node] = true;
+    order.push_back(node);
+  };
+  place(prepared.output());
+  for (const std::uint64_t entry : gates) {
+    for (const Literal input : prepared.inputs(static_cast<Variable>(entry))) place(input);
+    pacer.step(4);
+  }
+  return {std::move(order), prepared.variables()};
+}
+
+VariableOrder order_by_walking(const PreparedGates& prepared, Cube outputs, Walk walk, core::Watch& watch) {
+  core::Pacer pacer(watch);
+  const std::vector<double> ranks = ranks_of(prepared, walk, pacer);
+  const auto key = [&](Literal input) {
+    const Variable node = variable_of(input);
+    return std::tuple(prepared.is_gate(node) == (walk == Walk::shared), ranks[node], node);
+  };
+  std::vector<bool> seen(ranks.size());
+  core::Buffer<Variable> order;
+  for (std::vector<Literal> stack(outputs.rbegin(), outputs.rend()); !stack.empty(); pacer.step(4)) {
+    const Variable node = variable_of(stack.back());
+    stack.pop_back();
+    if (seen[node]) continue;
+    seen[node] = true;
+    if (!prepared.is_gate(node)) {
+      order.push_back(node);
+      continue;
+    }
+    const Cube inputs = prepared.inputs(node);
+    const auto first = stack.insert(stack.end(), inputs.begin(), inputs.end());
+    std::sort(first, stack.end(), [&](Literal a, Literal b) {
+      pacer.step();
+      return key(a) > key(b);
+    });
+  }
+  return {std::move(order), prepared.variables()};
 }
 
 }  // namespace dnfcount::dnf

@@ -1,8 +1,6 @@
-#include "dnf/engines/chains.hpp"
+#include "dnf/engines/task.hpp"
 
 #include <map>
-
-#include "core/paper_schedule.hpp"
 
 namespace dnfcount::dnf {
 
