@@ -68,63 +68,42 @@ dnfcount_add_layer(
           formula/modules.cpp
           formula/probability.cpp
           formula/weights.cpp
-          io/assembler.cpp
-          io/characters.cpp
           io/chunk_parser.cpp
-          io/cube_sink.cpp
           io/decompress.cpp
-          io/file_source.cpp
-          io/json_string.cpp
+          io/files.cpp
           io/line_parser.cpp
-          io/model_reader.cpp
           io/named_model.cpp
-          io/psa/catalogue.cpp
           io/psa/common_cause.cpp
-          io/psa/event_tree_index.cpp
           io/psa/expressions.cpp
           io/psa/failure_models.cpp
-          io/psa/house_settings.cpp
-          io/psa/logic.cpp
-          io/psa/psa_reader.cpp
+          io/psa/gate_builder.cpp
           io/psa/sequences.cpp
+          io/psa/symbol_table.cpp
           io/psa/syntax.cpp
           io/reader.cpp
-          io/replace_file.cpp
-          io/tables/cut_set_columns.cpp
-          io/tables/cut_set_list.cpp
-          io/tables/event_columns.cpp
-          io/tables/event_list.cpp
-          io/tables/name_splitter.cpp
-          io/tables/sheet.cpp
+          io/tables/basic_events.cpp
+          io/tables/csv_reader.cpp
+          io/tables/cut_sets.cpp
           io/text_source.cpp
-          io/transcode.cpp
           io/unicode.cpp
           io/unread_formats.cpp
           io/weight_text.cpp
-          io/window.cpp
-          lineage/alternatives.cpp
           lineage/encoding.cpp
           lineage/event.cpp
-          lineage/event_reader.cpp
           lineage/event_table.cpp
           lineage/gate_table.cpp
           lineage/key.cpp
-          lineage/key_text.cpp
           lineage/lineage_text.cpp
           lineage/nested_event.cpp
           lineage/ordering.cpp
           lineage/parts.cpp
-          lineage/row_queue.cpp
           lineage/rows.cpp
-          report/answer_table.cpp
-          report/details_report.cpp
           report/measures.cpp
           report/report.cpp
           report/results.cpp
-          sketch/coins.cpp
-          sketch/literal_equations.cpp
+          report/tables.cpp
+          sketch/kmv_sketch.cpp
           sketch/model_finder.cpp
-          sketch/sketch_chains.cpp
           sketch/sketch_format.cpp
           sketch/sketch_rule.cpp
           sketch/sketch_state.cpp

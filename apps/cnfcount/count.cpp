@@ -45,7 +45,7 @@ void count_into(Result& result, const dnf::Instance& instance, const CnfRequest&
       result.satisfiable = oracle->count(0, 0, 1) == 1;
       if (!*result.satisfiable) return;
       evidence.at_least(Wide(1));
-      constexpr double kPrinting = detail::kPrintingSlack;
+      constexpr double kPrinting = detail::kPrintRounding;
       estimate =
           cnf.counted == 0
               ? dnf::Estimate::exactly(core::Dyadic(1))

@@ -5,8 +5,8 @@
 #include "dnf/api/access.hpp"
 #include "dnf/api/events.hpp"
 #include "dnf/lineage/encoding.hpp"
-#include "dnf/lineage/nested_event.hpp"
 #include "dnf/lineage/parts.hpp"
+#include "dnf/lineage/rows.hpp"
 
 namespace dnfcount::sql {
 

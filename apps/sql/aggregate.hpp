@@ -1,7 +1,7 @@
 #pragma once
 
 #include "apps/sql/sketches.hpp"
-#include "dnf/lineage/row_queue.hpp"
+#include "dnf/lineage/rows.hpp"
 
 namespace dnfcount::sql {
 

@@ -4,7 +4,6 @@
 
 #include "dnf/api/events.hpp"
 #include "dnf/lineage/key.hpp"
-#include "dnf/lineage/key_text.hpp"
 
 namespace dnfcount::sql {
 namespace {

@@ -4,7 +4,7 @@
 #include "dnf/api/access.hpp"
 #include "dnf/api/events.hpp"
 #include "dnf/lineage/key.hpp"
-#include "dnf/lineage/nested_event.hpp"
+#include "dnf/lineage/rows.hpp"
 
 namespace dnfcount::sql {
 namespace {

@@ -5,11 +5,10 @@
 #include <dnfcount/dnfcount.hpp>
 #include <unordered_set>
 
-#include "core/error.hpp"
-#include "core/text.hpp"
 #include "dnf/formula/instance.hpp"
 #include "dnf/io/named_model.hpp"
-#include "dnf/io/read_settings.hpp"
+#include "dnf/io/reader.hpp"
+#include "dnf/io/unicode.hpp"
 
 namespace dnfcount {
 
@@ -45,12 +44,12 @@ struct ModelAccess {
   static const Data& data(const Model& model) { return *model.data_; }
 };
 
-template <class... Parts>
-[[noreturn]] void reject(const Parts&... parts) {
-  throw core::InputError(core::text(parts...));
-}
+using dnf::reject;
 
 dnf::ReadSettings settings_of(const ReadOptions& options);
+
+/// The stored sketch in `text`, if that is one.
+std::optional<Sketch> load_sketch(dnf::TextSource& text, core::Watch& watch);
 
 /// Formula::read, for any format.
 Formula read_file(const std::filesystem::path& path, const dnf::ReadSettings& settings,

@@ -1,13 +1,9 @@
 #include <cmath>
 #include <vector>
 
-#include "core/text.hpp"
 #include "dnf/api/access.hpp"
 #include "dnf/api/call.hpp"
-#include "dnf/formula/cube_cleaner.hpp"
-#include "dnf/io/file_source.hpp"
-#include "dnf/io/open_file.hpp"
-#include "dnf/io/reader.hpp"
+#include "dnf/io/files.hpp"
 
 namespace dnfcount {
 namespace {
@@ -27,7 +23,8 @@ void weigh(dnf::Instance& instance, std::uint32_t variable, const core::Wide& po
 }
 
 Formula read_source(dnf::ByteSource& source, const dnf::ReadSettings& settings, detail::Call& call) {
-  dnf::Instance instance = dnf::read_instance(source, settings, call.context());
+  dnf::TextSource text(source, call.watch());
+  dnf::Instance instance = dnf::read_instance(text, settings, call.context());
   return detail::Access::wrap(std::move(instance), call.watch().seconds());
 }
 
@@ -40,9 +37,7 @@ dnf::ReadSettings detail::settings_of(const ReadOptions& options) {
 Formula detail::read_file(const std::filesystem::path& path, const dnf::ReadSettings& settings,
                           const Runtime& runtime) {
   Call call(runtime);
-  const dnf::OpenFile file(path);
-  dnf::FileSource source(file.descriptor(), call.context());
-  return read_source(source, settings, call);
+  return read_source(*dnf::open_file(path, call.context()), settings, call);
 }
 
 Formula::Formula(std::uint32_t variables) : data_(std::make_unique<Data>()) {

@@ -3,7 +3,7 @@
 #include "dnf/api/events.hpp"
 #include "dnf/lineage/encoding.hpp"
 #include "dnf/lineage/key.hpp"
-#include "dnf/lineage/nested_event.hpp"
+#include "dnf/lineage/rows.hpp"
 
 namespace dnfcount {
 

@@ -1,8 +1,6 @@
 // Building and changing a Model.
 
-#include "core/text.hpp"
 #include "dnf/api/access.hpp"
-#include "dnf/io/unicode.hpp"
 
 namespace dnfcount {
 namespace {

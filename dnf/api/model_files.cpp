@@ -4,20 +4,17 @@
 
 #include "dnf/api/access.hpp"
 #include "dnf/api/call.hpp"
-#include "dnf/api/sketch.hpp"
-#include "dnf/io/file_source.hpp"
+#include "dnf/io/files.hpp"
 #include "dnf/io/model_reader.hpp"
-#include "dnf/io/open_file.hpp"
-#include "dnf/io/reader.hpp"
 
 namespace dnfcount {
 namespace {
 
 using Paths = std::span<const std::filesystem::path>;
 
-/// Calls `body`, and blames `file` for an input error that names no other.
+/// Calls `body`, and turns an input error into a FileError, for `file` unless it names another.
 template <class Body>
-auto blaming(Paths paths, std::size_t file, Body body) {
+auto with_file_errors(Paths paths, std::size_t file, Body body) {
   try {
     return body();
   } catch (const dnf::SourceError& error) {
@@ -25,17 +22,6 @@ auto blaming(Paths paths, std::size_t file, Body body) {
   } catch (const core::InputError& error) {
     throw FileError(error.diagnosis(), paths[file], error.line());
   }
-}
-
-/// Calls `body` with the text of one of the files.
-template <class Body>
-auto with_text(Paths paths, std::size_t file, detail::Call& call, Body body) {
-  return blaming(paths, file, [&] {
-    const dnf::OpenFile open(paths[file]);
-    dnf::FileSource source(open.descriptor(), call.context());
-    dnf::TextSource text(source, call.watch());
-    return body(text);
-  });
 }
 
 void begin(std::size_t files, const ModelOptions& options, detail::Call& call) {
@@ -50,10 +36,26 @@ Model finish(dnf::ModelReader& reader, Paths paths, const ModelOptions& options,
   };
   Model model;
   auto& data = detail::ModelAccess::data(model);
-  data.model = blaming(paths, 0, [&] { return reader.finish(options.mission_time, warn); });
+  data.model = with_file_errors(paths, 0, [&] { return reader.finish(options.mission_time, warn); });
   data.files.assign(paths.begin(), paths.end());
   data.read_seconds = call.watch().seconds();
   return model;
+}
+
+/// `open` gives the bytes of a file by its number.
+template <class Open>
+Model read_model(Paths paths, const ModelOptions& options, const Runtime& runtime, Open open) {
+  detail::Call call(runtime);
+  begin(paths.size(), options, call);
+  dnf::ModelReader reader(call.watch());
+  for (std::size_t file = 0; file < paths.size(); ++file) {
+    with_file_errors(paths, file, [&] {
+      const auto source = open(file, call.context());
+      dnf::TextSource text(*source, call.watch());
+      reader.add(text);
+    });
+  }
+  return finish(reader, paths, options, call);
 }
 
 }  // namespace
@@ -65,30 +67,18 @@ void ModelOptions::check() const {
 }
 
 Model Model::read(Paths paths, const ModelOptions& options, const Runtime& runtime) {
-  detail::Call call(runtime);
-  begin(paths.size(), options, call);
-  dnf::ModelReader reader(call.watch());
-  for (std::size_t file = 0; file < paths.size(); ++file) {
-    with_text(paths, file, call, [&](dnf::TextSource& text) { reader.add(text); });
-  }
-  return finish(reader, paths, options, call);
+  return read_model(paths, options, runtime, [&](std::size_t file, core::Context& context) {
+    return dnf::open_file(paths[file], context);
+  });
 }
 
 Model Model::parse(std::span<const std::string_view> contents, const ModelOptions& options,
                    const Runtime& runtime) {
-  detail::Call call(runtime);
-  begin(contents.size(), options, call);
-  dnf::ModelReader reader(call.watch());
   std::vector<std::filesystem::path> names;
-  for (const std::string_view content : contents) {
-    names.emplace_back(core::text(names.size()));
-    blaming(names, names.size() - 1, [&] {
-      dnf::MemorySource source(content);
-      dnf::TextSource text(source, call.watch());
-      reader.add(text);
-    });
-  }
-  return finish(reader, names, options, call);
+  while (names.size() < contents.size()) names.emplace_back(core::text(names.size()));
+  return read_model(names, options, runtime, [&](std::size_t file, core::Context&) {
+    return std::make_unique<dnf::MemorySource>(contents[file]);
+  });
 }
 
 std::variant<Formula, Model> read_any(Paths paths, const ReadOptions& for_formula,
@@ -105,7 +95,9 @@ AnyInput read_input(Paths paths, const ReadOptions& for_formula, const ModelOpti
   if (paths.size() != 1) return Model::read(paths, for_model, runtime);
   detail::Call call(runtime);
   begin(1, for_model, call);
-  return with_text(paths, 0, call, [&](dnf::TextSource& text) -> AnyInput {
+  return with_file_errors(paths, 0, [&]() -> AnyInput {
+    const auto file = dnf::open_file(paths[0], call.context());
+    dnf::TextSource text(*file, call.watch());
     if (std::optional<Sketch> sketch = detail::load_sketch(text, call.watch())) return std::move(*sketch);
     if (!text.is_xml()) {
       dnf::Instance instance = dnf::read_instance(text, detail::settings_of(for_formula), call.context());

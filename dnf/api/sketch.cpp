@@ -1,15 +1,22 @@
 // The public Sketch, and reading a stream into one.
 
-#include "dnf/api/sketch.hpp"
-
 #include "dnf/api/access.hpp"
 #include "dnf/api/call.hpp"
-#include "dnf/io/file_source.hpp"
-#include "dnf/io/open_file.hpp"
-#include "dnf/io/reader.hpp"
-#include "dnf/io/replace_file.hpp"
+#include "dnf/io/files.hpp"
+#include "dnf/sketch/sketch_state.hpp"
 
 namespace dnfcount {
+
+struct Sketch::Data {
+  detail::SketchState state;
+};
+
+struct detail::SketchAccess {
+  static Sketch wrap(SketchState state) {
+    return Sketch(std::make_unique<Sketch::Data>(Sketch::Data{std::move(state)}));
+  }
+};
+
 namespace {
 
 using detail::SketchState;
@@ -78,9 +85,8 @@ Sketch::~Sketch() = default;
 Sketch Sketch::read(const std::filesystem::path& path, const Options& options, const ReadOptions& reading,
                     const Runtime& runtime) {
   detail::Call call(runtime);
-  const dnf::OpenFile file(path);
-  dnf::FileSource source(file.descriptor(), call.context());
-  dnf::TextSource text(source, call.watch());
+  const auto file = dnf::open_file(path, call.context());
+  dnf::TextSource text(*file, call.watch());
   if (std::optional<Sketch> stored = detail::load_sketch(text, call.watch())) return std::move(*stored);
   return detail::SketchAccess::wrap(stream(text, options, reading, call));
 }
@@ -114,8 +120,7 @@ Result Sketch::estimate(const Runtime& runtime) const { return flushed(data_->st
 std::string Sketch::bytes(const Runtime& runtime) const { return flushed(data_->state, runtime).bytes(); }
 
 void Sketch::save(const std::filesystem::path& path, const Runtime& runtime) const {
-  const std::string contents = bytes(runtime);
-  dnf::replace_file(path, contents);
+  dnf::replace_file(path, bytes(runtime));
 }
 
 }  // namespace dnfcount

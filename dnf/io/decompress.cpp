@@ -1,5 +1,3 @@
-#include "dnf/io/decompress.hpp"
-
 #include <lzma.h>
 #include <zlib.h>
 
@@ -8,8 +6,8 @@
 #include <utility>
 
 #include "core/buffer.hpp"
-#include "core/error.hpp"
-#include "core/text.hpp"
+#include "dnf/io/text_source.hpp"
+#include "dnf/io/unicode.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -36,9 +34,8 @@ class Decompressor : public ByteSource {
       const std::size_t produced = decode(input_, out, exhausted_);
       produced_ += produced;
       if (produced_ > kFreeExpansion && produced_ > kMaxExpansion * consumed_) {
-        throw core::InputError(core::text("the ", format_, " data expands more than ", kMaxExpansion,
-                                          " times, like a "
-                                          "decompression bomb; if you trust it, unpack it first"));
+        reject("the ", format_, " data expands more than ", kMaxExpansion,
+               " times, like a decompression bomb; if you trust it, unpack it first");
       }
       if (produced > 0) return produced;
       if (exhausted_ && complete_) return 0;
@@ -57,18 +54,18 @@ class Decompressor : public ByteSource {
   virtual std::size_t decode(std::span<char>& input, std::span<char> out, bool last) = 0;
 
   [[noreturn]] void fail(std::string_view fault) const {
-    throw core::InputError(core::text("the ", format_, " data ", fault, "; copy or compress the file again"));
+    reject("the ", format_, " data ", fault, "; copy or compress the file again");
   }
-  [[nodiscard]] bool complete() const { return complete_; }
-  void set_complete(bool complete) { complete_ = complete; }
 
   template <class Stream>
-  static void aim(Stream& stream, std::span<char> input, std::span<char> out) {
+  static void set_buffers(Stream& stream, std::span<char> input, std::span<char> out) {
     stream.next_in = reinterpret_cast<unsigned char*>(input.data());
     stream.avail_in = input.size();
     stream.next_out = reinterpret_cast<unsigned char*>(out.data());
     stream.avail_out = out.size();
   }
+
+  bool complete_ = false;  ///< the decoder has reached a valid end of its data
 
  private:
   std::string_view format_;
@@ -77,7 +74,6 @@ class Decompressor : public ByteSource {
   core::Buffer<char> buffer_;
   std::span<char> input_;
   bool exhausted_ = false;
-  bool complete_ = false;
   std::uint64_t consumed_ = 0;
   std::uint64_t produced_ = 0;
 };
@@ -92,16 +88,16 @@ class Gzip final : public Decompressor {
 
  private:
   std::size_t decode(std::span<char>& input, std::span<char> out, bool /*last*/) override {
-    if (complete()) {  // another member may follow, or zeros that pad the file
+    if (complete_) {  // another member may follow, or zeros that pad the file
       while (!input.empty() && input.front() == 0) input = input.subspan(1);
       if (input.empty()) return 0;
       inflateReset(&stream_);
     }
-    aim(stream_, input, out);
+    set_buffers(stream_, input, out);
     const int status = inflate(&stream_, Z_NO_FLUSH);
     if (status == Z_MEM_ERROR) throw std::bad_alloc();
     if (status != Z_OK && status != Z_STREAM_END && status != Z_BUF_ERROR) fail("is damaged");
-    set_complete(status == Z_STREAM_END);
+    complete_ = status == Z_STREAM_END;
     input = input.last(stream_.avail_in);
     return out.size() - stream_.avail_out;
   }
@@ -119,13 +115,13 @@ class Xz final : public Decompressor {
 
  private:
   std::size_t decode(std::span<char>& input, std::span<char> out, bool last) override {
-    if (complete()) return 0;
-    aim(stream_, input, out);
+    if (complete_) return 0;
+    set_buffers(stream_, input, out);
     const lzma_ret status = lzma_code(&stream_, last ? LZMA_FINISH : LZMA_RUN);
     if (status == LZMA_MEM_ERROR) throw std::bad_alloc();
     if (status == LZMA_MEMLIMIT_ERROR) fail("needs a dictionary of more than 512 MiB");
     if (status != LZMA_OK && status != LZMA_STREAM_END && status != LZMA_BUF_ERROR) fail("is damaged");
-    set_complete(status == LZMA_STREAM_END);
+    complete_ = status == LZMA_STREAM_END;
     input = input.last(stream_.avail_in);
     return out.size() - stream_.avail_out;
   }
@@ -144,9 +140,8 @@ std::unique_ptr<ByteSource> decompress(PeekingSource& source, core::Watch& watch
       {{"PK\x03\x04", "zip"}, {"BZh1AY&", "bzip2"}, {"\x28\xb5\x2f\xfd", "zstd"}, {"7z\xbc\xaf", "7z"}}};
   for (const auto& [magic, format] : kUnsupported) {
     if (!head.starts_with(magic)) continue;
-    throw core::InputError(
-        core::text("this is a ", format, " file, and only gzip and xz are read; unpack it first",
-                   format == "zip" ? ", or if it is a workbook, save its sheet as CSV" : ""));
+    reject("this is a ", format, " file, and only gzip and xz are read; unpack it first",
+           format == "zip" ? ", or if it is a workbook, save its sheet as CSV" : "");
   }
   return nullptr;
 }

@@ -1,9 +1,5 @@
 #include "dnf/io/named_model.hpp"
 
-#include <algorithm>
-
-#include "core/error.hpp"
-#include "core/text.hpp"
 #include "dnf/io/unicode.hpp"
 
 namespace dnfcount::dnf {
@@ -33,8 +29,8 @@ const NamedModel::Names::value_type& NamedModel::find(std::string_view name) con
   if (near.empty()) throw core::InputError("the model has no event or gate " + quoted_name(name));
   std::sort(near.begin(), near.end());
   if (near.size() > 1) {
-    throw core::InputError(core::text(quoted_name(name), " could be ", quoted_name(near[0]), " or ",
-                                      quoted_name(near[1]), "; write it in full"));
+    reject(quoted_name(name), " could be ", quoted_name(near[0]), " or ", quoted_name(near[1]),
+           "; write it in full");
   }
   return *names.find(std::string(near[0]));
 }
@@ -48,8 +44,8 @@ std::vector<Target> NamedModel::find_targets(std::span<const std::string> wanted
     if (const auto found = by_name.find(name); found != by_name.end()) {
       targets.push_back(*found->second);
     } else if (!names.contains(name)) {
-      std::copy_if(
-          instance.targets.begin(), instance.targets.end(), std::back_inserter(targets),
+      std::ranges::copy_if(
+          instance.targets, std::back_inserter(targets),
           [ending = core::text(".", name)](const Target& target) { return target.name.ends_with(ending); });
     }
     if (targets.size() > before) continue;

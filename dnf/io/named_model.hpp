@@ -1,9 +1,11 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 #include <unordered_map>
 
+#include "core/error.hpp"
 #include "dnf/formula/instance.hpp"
 
 namespace dnfcount::dnf {
@@ -14,7 +16,7 @@ struct Origin {
   std::uint64_t line = 0;
 };
 
-/// An instance, and the table of the names that its events and gates have.
+/// An instance, with the names of its events and gates.
 struct NamedModel {
   struct Named {
     Variable node;
@@ -27,8 +29,8 @@ struct NamedModel {
     Origin origin;
   };
 
-  /// The customary ones: the sum of the cut sets' probabilities, and that of their union if they were
-  /// independent.
+  /// The rare-event approximation (the sum of the cut sets' probabilities) and the minimal cut set upper
+  /// bound.
   struct Approximations {
     core::Wide rare_event;
     core::Wide mcub;
@@ -39,10 +41,10 @@ struct NamedModel {
   std::uint32_t events = 0;
   /// The events that have no probability yet. No target that depends on one can be quantified.
   std::map<Variable, Unquantified> unquantified;
-  /// An event tree copies a gate to give it other house events. These are the copies of each.
+  /// The copies of each gate that event trees have made, to give it other values of house events.
   std::multimap<Variable, Variable> copies;
 
-  /// Makes an event or a gate, and its copies, one event with these probabilities.
+  /// Replaces an event or a gate, and all its copies, by one event with these probabilities.
   void set(Variable node, const ProbabilityPair& probabilities);
 
   /// The event or gate that a user means by `name`, with its full name. Throws InputError.
@@ -56,5 +58,24 @@ struct NamedModel {
   [[nodiscard]] const Unquantified* unquantified_under(std::span<const Target> targets) const;
   [[nodiscard]] Approximations approximate_cut_sets() const;
 };
+
+/// An InputError in one of a model's files.
+class SourceError : public core::InputError {
+ public:
+  SourceError(Diagnosis diagnosis, Origin origin)
+      : core::InputError(std::move(diagnosis), origin.line), file_(origin.file) {}
+  [[nodiscard]] std::uint32_t file() const { return file_; }
+
+ private:
+  std::uint32_t file_;
+};
+
+template <class... Parts>
+[[noreturn]] void refuse_at(Origin origin, const Parts&... parts) {
+  throw SourceError(core::diagnose(parts...), origin);
+}
+
+/// Receives a warning about input that was read, but perhaps not as its author meant.
+using SourceWarning = std::function<void(Origin origin, std::string_view message)>;
 
 }  // namespace dnfcount::dnf

@@ -2,12 +2,74 @@
 
 #include <deque>
 
+#include "core/buffer.hpp"
 #include "dnf/io/assembler.hpp"
-#include "dnf/io/characters.hpp"
-#include "dnf/io/window.hpp"
+#include "dnf/io/scan_kernels.hpp"
+#include "dnf/io/text_source.hpp"
+#include "dnf/io/unicode.hpp"
 
 namespace dnfcount::dnf {
 namespace {
+
+/// Cuts a stream into windows of whole lines, with the margins that the scanner needs on either side.
+class Window {
+ public:
+  /// If `eager`, the windows of a source of unknown size start short and grow with the amount read. Then
+  /// little text is lost when a slow pipe is stopped.
+  Window(ByteSource& source, std::size_t bytes, std::size_t long_line, bool eager)
+      : source_(source), bytes_(bytes), long_line_(long_line), eager_(eager && source.size_hint() == 0) {}
+
+  /// The next window, valid until the next call, and empty at the end. The file's last line is given a line
+  /// end. A line longer than `long_line` comes in parts, each cut after a blank if its second half has one.
+  std::string_view next() {
+    if (given_ > 0) std::memmove(text(), text() + given_, size_ - given_);
+    size_ -= given_;
+    given_ = 0;
+    const std::size_t first = eager_ ? std::min<std::uint64_t>(bytes_, 4096 + total_ / 2) : bytes_;
+    for (std::size_t wanted = first; given_ == 0; wanted *= 2) {
+      fill(wanted);
+      const std::string_view held(text(), size_);
+      if (exhausted_) {
+        if (size_ > 0 && held.back() != '\n') ++size_;  // takes in a line end of the margin
+        given_ = size_;
+        break;
+      }
+      given_ = whole_lines(held);
+      if (given_ > 0 || size_ < long_line_) continue;
+      given_ = held.find_last_of(" \t") + 1;
+      constexpr std::size_t kPartOfLineEnd = 2;
+      if (given_ < size_ / 2) given_ = size_ - kPartOfLineEnd;
+    }
+    return {text(), given_};
+  }
+
+  /// The bytes read from the source so far.
+  [[nodiscard]] std::uint64_t total() const { return total_; }
+
+ private:
+  char* text() { return buffer_.data() + kScanMargin; }
+
+  void fill(std::size_t wanted) {
+    if (exhausted_ || size_ >= wanted) return;
+    buffer_.resize(std::max(buffer_.size(), wanted + 2 * kScanMargin + 1));
+    const std::size_t got = source_.fill({text() + size_, wanted - size_});
+    size_ += got;
+    total_ += got;
+    exhausted_ = size_ < wanted;
+    std::fill_n(buffer_.data(), kScanMargin, ' ');
+    std::fill_n(text() + size_, kScanMargin + 1, '\n');
+  }
+
+  ByteSource& source_;
+  std::size_t bytes_;
+  std::size_t long_line_;
+  bool eager_;
+  core::Buffer<char> buffer_;
+  std::size_t size_ = 0;
+  std::size_t given_ = 0;
+  std::uint64_t total_ = 0;
+  bool exhausted_ = false;
+};
 
 /// Reads a window, parses its pieces in parallel, joins them in order, and repeats. The text and the chunks
 /// stay in the cache, and only the finished cubes go to fresh memory.
@@ -52,7 +114,7 @@ class Reader {
     while (parsers_.size() < workers) parsers_.emplace_back(context_.isa(), context_.watch());
   }
 
-  /// Shows the assembler a fixed amount of what follows the line that ended the file, starting with `text`.
+  /// Passes the assembler a fixed amount of what follows the line that ended the file, starting with `text`.
   void look_past_end(std::string_view text) {
     for (std::size_t left = 1 << 16;;) {
       assembler_.take_ignored(text.substr(0, left));
@@ -124,11 +186,6 @@ Instance read_instance(TextSource& text, const ReadSettings& settings, core::Con
     throw core::InputError({"this is an XML file, not a numbered formula", {Remedy::read_as_model}}, 1);
   }
   return Reader(text, settings, context).read();
-}
-
-Instance read_instance(ByteSource& source, const ReadSettings& settings, core::Context& context) {
-  TextSource text(source, context.watch());
-  return read_instance(text, settings, context);
 }
 
 }  // namespace dnfcount::dnf

@@ -12,8 +12,7 @@ using Code = std::uint64_t;
 inline constexpr std::size_t kScanMargin = 64;
 
 struct Scan {
-  std::size_t
-      regular;  ///< bytes before the first that is not part of plain integers; if short, the rest is void
+  std::size_t regular;  ///< bytes of plain integers; if not all, the other fields are invalid
   std::size_t codes;
   std::size_t lines;
   bool in_range;  ///< false if a number has more than seven digits, is -0 or exceeds the variables

@@ -1,9 +1,6 @@
-#include "dnf/io/unread_formats.hpp"
+#include "dnf/io/reader.hpp"
 
-#include <algorithm>
-
-#include "core/text.hpp"
-#include "dnf/io/characters.hpp"
+#include "dnf/io/unicode.hpp"
 
 namespace dnfcount::dnf {
 namespace {

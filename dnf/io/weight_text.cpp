@@ -1,12 +1,8 @@
-#include "dnf/io/weight_text.hpp"
-
-#include <algorithm>
 #include <limits>
 
 #include "core/dyadic.hpp"
-#include "core/error.hpp"
-#include "core/text.hpp"
-#include "dnf/io/characters.hpp"
+#include "dnf/io/reader.hpp"
+#include "dnf/io/unicode.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -25,7 +21,7 @@ struct Decimal {
 };
 
 [[noreturn]] void fail(std::string_view token, std::string_view fault) {
-  throw core::InputError(core::text("the weight ", core::quoted(token), " ", fault));
+  reject("the weight ", core::quoted(token), " ", fault);
 }
 
 std::string_view take_digits(std::string_view& text) {

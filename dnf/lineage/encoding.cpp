@@ -1,19 +1,131 @@
-// From named events to a numbered problem. Events and rows are sorted (ordering.hpp), and then each
-// row becomes a cube. A plain event is a variable. An alternative is the cube of its
-// path in its key's tree (alternatives.hpp), which becomes a gate where a single literal has to stand for it.
+// Encodes a lineage of named events as an Instance. Events and rows are sorted (ordering.hpp), and then each
+// row becomes a cube. A plain event is a variable. An alternative is the cube of its path in its key's tree
+// (see Alternatives), which becomes a gate where a single literal has to stand for it.
 
 #include "dnf/lineage/encoding.hpp"
 
 #include <algorithm>
 #include <numeric>
 
-#include "core/error.hpp"
-#include "core/text.hpp"
-#include "dnf/lineage/alternatives.hpp"
+#include "dnf/io/unicode.hpp"
 #include "dnf/lineage/ordering.hpp"
 
 namespace dnfcount::dnf {
 namespace {
+
+using core::Wide;
+
+/// Cubes that exclude each other.
+using DisjointCubes = std::vector<std::vector<Literal>>;
+
+Variable fork_of(Variable low, Variable high) { return low + (high - low) / 2; }
+
+void weigh_between(Variable variable, const Wide& holds, const Wide& fails, Weights& weights) {
+  const Wide sum = holds + fails;
+  weights.add(make_literal(variable),
+              sum.is_zero() ? Weight{Wide(1), Wide()} : Weight{holds / sum, fails / sum}, 0);
+}
+
+/// How far below 1 the sum of the probabilities can be if it was 1 before rounding. Computing each from a
+/// total rounds it up to about as many times as there are alternatives. Storing them as 32-bit floats shows
+/// in their bits.
+double shortfall_from_rounding(std::span<const double> probabilities) {
+  if (probabilities.size() == 1) return 0;
+  const bool are_floats =
+      std::ranges::all_of(probabilities, [](double p) { return static_cast<float>(p) == p; });
+  return are_floats ? 0x1p-24 : static_cast<double>(probabilities.size()) * 0x1p-53;
+}
+
+// Both recursions are as deep as the tree, at most 31.
+// NOLINTBEGIN(misc-no-recursion)
+
+/// `probabilities` are those of the alternatives from `low` on. Returns their sum.
+Wide weigh_forks(Variable low, std::span<const double> probabilities, Weights& weights) {
+  if (probabilities.size() == 1) return Wide(probabilities[0]);
+  const Variable fork = fork_of(low, low + static_cast<Variable>(probabilities.size()));
+  const Wide before = weigh_forks(low, probabilities.first(fork - low), weights);
+  const Wide after = weigh_forks(fork, probabilities.subspan(fork - low), weights);
+  weigh_between(fork, before, after, weights);
+  return before + after;
+}
+
+/// Adds the paths to the largest subtrees that hold none of `excluded`.
+void add_allowed_paths(Variable low, Variable high, std::span<const Variable> excluded,
+                       std::vector<Literal>& path, DisjointCubes& paths) {
+  if (excluded.empty()) paths.push_back(path);
+  if (excluded.empty() || excluded.size() == high - low) return;
+  const Variable fork = fork_of(low, high);
+  const std::size_t before = std::lower_bound(excluded.begin(), excluded.end(), fork) - excluded.begin();
+  path.push_back(make_literal(fork));
+  add_allowed_paths(low, fork, excluded.first(before), path, paths);
+  path.back() = negation(path.back());
+  add_allowed_paths(fork, high, excluded.subspan(before), path, paths);
+  path.pop_back();
+}
+
+// NOLINTEND(misc-no-recursion)
+
+/// The mutually exclusive alternatives of one key (a block of a block-independent disjoint database), encoded
+/// in as many independent variables.
+///
+/// The alternatives are numbered from `first` to `end`, and so are the variables. Variable `first` says
+/// whether any of them holds. The others are the inner nodes (forks) of a balanced binary tree with the
+/// alternatives at its leaves: variable v says whether the one that holds comes before v. An alternative is
+/// then the cube of its path, about log k literals for k alternatives.
+struct Alternatives {
+  Variable first;
+  Variable end;
+  /// If set, variable `first` is that alternative itself, and the others are encoded as above given that it
+  /// fails.
+  bool led = false;
+  bool exhaustive = false;  ///< one of them always holds
+
+  /// Probabilities that are stored as 32-bit floats can sum to this much over 1.
+  static constexpr double kTolerance = 1e-6;
+
+  /// Weighs the variables, given each alternative's probability, and returns their sum. A sum that is above
+  /// 1, or below it by no more than rounding explains, is scaled to 1.
+  double weigh(std::span<const double> probabilities, Weights& weights) {
+    const Variable root = first + (led ? 1 : 0);
+    const Wide leader(led ? probabilities[0] : 0);
+    const Wide others = root < end ? weigh_forks(root, probabilities.subspan(root - first), weights) : Wide();
+    const Wide shortfall = Wide(1) - (leader + others);
+    exhaustive = shortfall <= Wide(shortfall_from_rounding(probabilities));
+    const Wide none = exhaustive ? Wide() : shortfall;
+    if (led) weigh_between(first, leader, others + none, weights);
+    if (root < end) weigh_between(root, others, none, weights);
+    return (leader + others).to_double();
+  }
+
+  void append_path(Variable alternative, std::vector<Literal>& cube) const {
+    if (led) cube.push_back(make_literal(first, alternative != first));
+    if (led && alternative == first) return;
+    const Variable root = first + (led ? 1 : 0);
+    cube.push_back(make_literal(root));
+    for (Variable low = root, high = end; high - low > 1;) {
+      const Variable fork = fork_of(low, high);
+      cube.push_back(make_literal(fork, alternative >= fork));
+      (alternative < fork ? high : low) = fork;
+    }
+  }
+
+  /// Disjoint cubes that together say that none of `excluded`, which is sorted, holds.
+  [[nodiscard]] DisjointCubes none_of(std::span<const Variable> excluded) const {
+    DisjointCubes paths;
+    std::vector<Literal> path;
+    if (led) {
+      if (excluded[0] != first) paths.push_back({make_literal(first)});
+      if (excluded[0] == first) excluded = excluded.subspan(1);
+      path.push_back(make_literal(first, true));
+      if (excluded.empty()) return {path};
+    }
+    path.push_back(make_literal(first + (led ? 1 : 0), true));
+    if (!exhaustive) paths.push_back(path);
+    path.back() = negation(path.back());
+    add_allowed_paths(variable_of(path.back()), end, excluded, path, paths);
+    return paths;
+  }
+};
 
 /// Multiplying out ends once it has made this many literals, plus kExpansionPerLiteral for each of the rows'.
 constexpr std::size_t kFreeExpansionLiterals = std::size_t{1} << 24;
@@ -28,7 +140,7 @@ class Encoder {
     Instance& instance = result_.instance;
     instance.variables = table_.size();
     if (rows_.in_order() && !style_.leading) {
-      encode_as_they_are();
+      encode_presorted();
     } else {
       sort_and_encode();
     }
@@ -45,7 +157,7 @@ class Encoder {
     return node < key_of_.size() ? key_of_[node] : kPlain;
   }
 
-  void encode_as_they_are() {
+  void encode_presorted() {
     result_.events.resize(table_.size());
     std::iota(result_.events.begin(), result_.events.end(), 0);
     weigh_events();
@@ -110,13 +222,12 @@ class Encoder {
     const double sum =
         keys_.emplace_back(Alternatives{first, end, led}).weigh(probabilities, result_.instance.weights);
     if (sum <= 1 + Alternatives::kTolerance) return;
-    throw core::InputError(core::text(
-        "the alternatives of ", EventName(name_of(first).tuple()).describe_briefly(), " sum to ",
-        core::rounded(sum, 9),
-        ", which is more than 1; if they are rounded, divide each by sum(p) OVER (PARTITION BY key)"));
+    reject("the alternatives of ", EventName(name_of(first).tuple()).describe_briefly(), " sum to ",
+           core::rounded(sum, 9),
+           ", which is more than 1; if they are rounded, divide each by sum(p) OVER (PARTITION BY key)");
   }
 
-  /// Of sorted rows, whose repeats are left out.
+  /// Adds rows that are sorted, and leaves out the repeats.
   template <class RowAt>
   void add_rows(std::size_t count, RowAt row_at) {
     if (count > kMaxCubes) throw core::LimitError("a lineage can hold at most 2^31 - 1 rows");
@@ -143,7 +254,7 @@ class Encoder {
     return result_.instance.at_least(least, inputs);
   }
 
-  /// The problem's literal for one of the GateOrder's.
+  /// Translates a literal from the GateOrder's numbering to the instance's.
   Literal literal_for(Literal literal) {
     const Variable node = variable_of(literal);
     if (node >= table_.size()) return gates_[node - table_.size()] ^ literal % 2;
@@ -152,7 +263,7 @@ class Encoder {
     if (is_new) {
       std::vector<Literal> path;
       keys_[key_of(node)].append_path(node, path);
-      path_gate->second = path.size() == 1 ? path[0] : add_gate(path.size(), path);
+      path_gate->second = all_of(path);
     }
     return path_gate->second ^ literal % 2;
   }
@@ -186,10 +297,10 @@ class Encoder {
   void multiply_out() {
     CubeList& cubes = result_.instance.cubes;
     double ways = 1;
-    for (const Paths& paths : exclusions_) ways *= static_cast<double>(paths.size());
+    for (const DisjointCubes& paths : exclusions_) ways *= static_cast<double>(paths.size());
     const std::size_t limit = kFreeExpansionLiterals + kExpansionPerLiteral * rows_.cubes().literals.size();
     if (ways > style_.most_cubes || cubes.literals.size() > limit) {
-      for (Paths& paths : exclusions_) {
+      for (DisjointCubes& paths : exclusions_) {
         if (paths.size() > 1) paths = {{any_of(paths)}};
       }
     }
@@ -207,10 +318,11 @@ class Encoder {
     }
   }
 
-  Literal any_of(const Paths& paths) {
+  Literal all_of(Cube path) { return path.size() == 1 ? path[0] : add_gate(path.size(), path); }
+
+  Literal any_of(const DisjointCubes& paths) {
     std::vector<Literal> ways;
-    for (const std::vector<Literal>& path : paths)
-      ways.push_back(path.size() == 1 ? path[0] : add_gate(path.size(), path));
+    for (const std::vector<Literal>& path : paths) ways.push_back(all_of(path));
     return add_gate(1, ways);
   }
 
@@ -219,14 +331,13 @@ class Encoder {
   const EncodingStyle& style_;
   core::Pacer pacer_;
   Encoding result_;
-  core::Buffer<std::uint32_t>
-      key_of_;  // by variable: its place in keys_, or kPlain; empty if there are no keys
+  core::Buffer<std::uint32_t> key_of_;  // by variable: a place in keys_, or kPlain; empty without keys
   std::vector<Alternatives> keys_;
   std::vector<Literal> gates_;                        // for those of the GateOrder
   std::unordered_map<Variable, Literal> path_gates_;  // for alternatives
-  // Of the row in hand.
+  // These two describe the row that is being added.
   std::vector<Literal> cube_;
-  std::vector<Paths> exclusions_;
+  std::vector<DisjointCubes> exclusions_;
 };
 
 }  // namespace

@@ -17,8 +17,8 @@ struct EncodingStyle {
   bool rows_are_targets = false;
 };
 
-/// A lineage over independent variables, which its gates follow. Variables are in an order that their events'
-/// names fix, and rows are sorted, so it is the same for any order of the rows.
+/// A lineage as an Instance over independent variables. The events' names fix the order of the variables, and
+/// the rows are sorted, so the result does not depend on the order in which rows arrived.
 struct Encoding {
   Instance instance;
   core::Buffer<std::uint32_t> events;  ///< the id of each variable's event

@@ -1,22 +1,17 @@
 #include "dnf/lineage/event.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <tuple>
 
 #include "core/random.hpp"
-#include "core/text.hpp"
-#include "dnf/io/json_string.hpp"
+#include "dnf/io/unicode.hpp"
 #include "dnf/lineage/event_reader.hpp"
-#include "dnf/lineage/key_text.hpp"
 
 namespace dnfcount::dnf {
 namespace {
 
-bool is_probability(double value) { return value >= 0 && value <= 1; }
-
-/// What comes before the name in an event of one atom. Returns where it ends.
-char* store_head(char* out, bool is_choice, double probability) {
+/// Writes what precedes the name in an event of one atom, and returns where that ends.
+char* store_prefix(char* out, bool is_choice, double probability) {
   out = std::copy(kCertainEvent.begin(), kCertainEvent.end(), out);
   *out++ = static_cast<char>(is_choice ? Atom::kChoice : 0);
   return store_big_endian(out, probability + 0.0);  // makes -0 into 0
@@ -65,13 +60,9 @@ std::string EventName::describe(std::size_t longest) const {
       alternative.empty() ? "" : core::text(R"(,"alternative":)", cut(describe_key(alternative))), "}");
 }
 
-std::string EventName::describe() const { return describe(std::string::npos); }
-
-std::string EventName::describe_briefly() const { return describe(60); }
-
 void Atom::append_to(std::string& event) const {
   if (!name.fits_version_1()) event[kVersionAt] = kNewestVersion;
-  std::array<char, kHeadBytes> head{
+  std::array<char, kPrefixBytes> head{
       static_cast<char>((negated ? kNegated : 0) | (name.is_choice() ? kChoice : 0))};
   store_big_endian(&head[1], probability);
   event.append(head.data(), head.size()).append(name.bytes());
@@ -79,10 +70,10 @@ void Atom::append_to(std::string& event) const {
 
 void write_named_event(std::string& event, std::string_view relation, std::string_view key,
                        std::optional<std::string_view> alternative, double probability) {
-  const std::size_t name = kCertainEvent.size() + Atom::kHeadBytes;
+  const std::size_t name = kCertainEvent.size() + Atom::kPrefixBytes;
   event.resize(name + 2 * sizeof(FieldLength) + length_of(relation) + length_of(key) +
                (alternative ? sizeof(FieldLength) + length_of(*alternative) : 0));
-  char* out = store_head(event.data(), alternative.has_value(), probability);
+  char* out = store_prefix(event.data(), alternative.has_value(), probability);
   const auto put = [&](std::string_view field) {
     out = std::copy(field.begin(), field.end(), store_big_endian(out, length_of(field)));
   };
@@ -91,15 +82,14 @@ void write_named_event(std::string& event, std::string_view relation, std::strin
   if (alternative) put(*alternative);
   const EventName written({event.data() + name, event.size() - name});
   if (!written.fits_version_1()) event[kVersionAt] = kNewestVersion;
-  if (is_probability(probability)) return;
-  throw core::InputError(core::text("the probability of ", written.describe_briefly(), " is ",
-                                    std::isnan(probability) ? "NaN" : core::text(probability),
-                                    "; it must be from 0 to 1"));
+  if (probability >= 0 && probability <= 1) return;
+  reject("the probability of ", written.describe_briefly(), " is ",
+         std::isnan(probability) ? "NaN" : core::text(probability), "; it must be from 0 to 1");
 }
 
 void store_numbered_event(char* out, std::string_view relation, std::int64_t key,
                           double probability) noexcept {
-  out = store_big_endian(store_head(out, false, probability), static_cast<FieldLength>(relation.size()));
+  out = store_big_endian(store_prefix(out, false, probability), static_cast<FieldLength>(relation.size()));
   out += relation.copy(out, relation.size());
   store_integer_key(store_big_endian(out, FieldLength{kIntegerKeyBytes}), key);
 }
@@ -155,6 +145,44 @@ std::string recoded_conjunction(std::string_view event,
     Atom{EventName(name), atom->probability, atom->negated}.append_to(recoded);
   }
   return recoded;
+}
+
+void EventBytes::refuse() {
+  throw core::InputError(
+      "an argument is not an event; make events with dnf_event or dnf_choice, and the functions that combine "
+      "them");
+}
+
+void EventBytes::check_key(std::string_view key, int version) {
+  if (!is_key(key) || (version == 1 && !is_of_version_1(kind_of_key(key)))) refuse();
+}
+
+void EventReader::read_other_header(std::string_view event) {
+  if (event[0] == kCertainEvent[0] && version_ > kNewestVersion) {
+    reject("an argument is not an event, or has the format version ", static_cast<int>(version_),
+           " of a later release");
+  }
+  impossible_ = event == kImpossibleEvent;
+  nested_ = event.starts_with(kNestedEvent);
+  if (!impossible_ && !nested_) EventBytes::refuse();
+  if (nested_) atoms_ = bytes_.take_word();
+}
+
+std::uint32_t EventReader::take_literal() {
+  const std::uint32_t literal = bytes_.take_word();
+  if (literal / 2 >= nodes_) EventBytes::refuse();
+  return literal;
+}
+
+std::optional<std::uint32_t> EventReader::next_gate(std::vector<std::uint32_t>& inputs) {
+  if (bytes_.left() == sizeof(std::uint32_t)) return std::nullopt;
+  const std::uint32_t least = bytes_.take_word();
+  const std::size_t count = bytes_.take_word();
+  if (count > bytes_.left() / sizeof(std::uint32_t)) EventBytes::refuse();
+  inputs.resize(count);
+  for (std::uint32_t& input : inputs) input = take_literal();
+  ++nodes_;
+  return least;
 }
 
 }  // namespace dnfcount::dnf

@@ -1,7 +1,7 @@
 #pragma once
 
 // Events as bytes. Users may store them, so every later release must read this format; docs/sql.md specifies
-// it. This file writes the events without gates, and nested_event.hpp those with gates. event_reader.hpp
+// it. This file writes the events without gates, and nested_event.cpp those with gates. event_reader.hpp
 // reads both.
 
 #include <cstdint>
@@ -11,7 +11,7 @@
 #include <string_view>
 #include <utility>
 
-#include "dnf/lineage/big_endian.hpp"
+#include "dnf/lineage/bytes.hpp"
 
 namespace dnfcount::dnf {
 
@@ -22,7 +22,7 @@ inline constexpr std::string_view kNestedEvent{"\xdf\x02\x02", 3};
 inline constexpr std::size_t kVersionAt = 1;
 inline constexpr char kNewestVersion = 2;
 
-/// What an event is called: a relation, a key and perhaps an alternative, each after its length.
+/// The name of an event: a relation, a key and perhaps an alternative, each after its length.
 class EventName {
  public:
   EventName() = default;
@@ -36,30 +36,29 @@ class EventName {
   [[nodiscard]] bool is_choice() const { return tuple().size() < bytes_.size(); }
   /// Whether version 1 of the format has the kinds of its keys.
   [[nodiscard]] bool fits_version_1() const;
-  /// Sorts most names without comparing their bytes: by the start of the relation, and then the end of a
-  /// short key or a digest of a long one. The alternatives of a key have the same.
+  /// A sort key that orders most names without comparing their bytes. It is the start of the relation, and
+  /// then the end of a short key or a digest of a long one. The alternatives of a key have the same.
   [[nodiscard]] std::pair<std::uint32_t, std::uint64_t> sort_hint() const;
-  /// As JSON on one line.
-  [[nodiscard]] std::string describe() const;
-  /// The same for a message, which cuts long parts short.
-  [[nodiscard]] std::string describe_briefly() const;
+  /// The name as JSON on one line, with each field cut to `longest` bytes.
+  [[nodiscard]] std::string describe(std::size_t longest = std::string::npos) const;
+  /// The same for a message.
+  [[nodiscard]] std::string describe_briefly() const { return describe(60); }
 
  private:
   [[nodiscard]] std::size_t field_end(std::size_t begin) const {
     return begin + sizeof(FieldLength) +
            get_big_endian<FieldLength>({bytes_.data() + begin, sizeof(FieldLength)});
   }
-  [[nodiscard]] std::string describe(std::size_t longest) const;
 
   std::string_view bytes_;
 };
 
 /// One named event, or its negation, in a conjunction.
 struct Atom {
-  /// Its bytes are these flags and the probability, which are its head, and then the name.
+  /// An atom is stored as a prefix, which holds these flags and the probability, and then the name.
   static constexpr unsigned kNegated = 1;
   static constexpr unsigned kChoice = 2;
-  static constexpr std::size_t kHeadBytes = 1 + sizeof(double);
+  static constexpr std::size_t kPrefixBytes = 1 + sizeof(double);
 
   EventName name;
   double probability;
@@ -69,8 +68,8 @@ struct Atom {
   void append_to(std::string& event) const;
 };
 
-/// Makes `event` that of a tuple, or with `alternative` of a choice. Keys are as in key.hpp. Throws
-/// InputError unless `probability` is from 0 to 1.
+/// Writes the event of a tuple, or of one `alternative` of a key. Keys are as in key.hpp. Throws InputError
+/// unless `probability` is from 0 to 1.
 void write_named_event(std::string& event, std::string_view relation, std::string_view key,
                        std::optional<std::string_view> alternative, double probability);
 /// The same for the commonest event, a tuple with a whole number for a key, without any copy or check. `out`
@@ -79,7 +78,7 @@ void store_numbered_event(char* out, std::string_view relation, std::int64_t key
                           double probability) noexcept;
 inline constexpr std::size_t kNumberedEventBytes = 29;
 
-/// Nothing unless the event is a constant or one atom.
+/// Negates a constant or a single atom, and returns nothing for any other event.
 std::optional<std::string> negate_simple_event(std::string_view event);
 /// Makes `event` the conjunction of itself and `other`. Neither is nested.
 void conjoin_events(std::string& event, std::string_view other);

@@ -12,7 +12,7 @@
 
 namespace dnfcount::dnf {
 
-/// Of a double. As bits, whatever is negative or NaN is above 1 too.
+/// Tests the bits of a double. As an unsigned integer, a negative number or NaN is above 1 too.
 constexpr bool is_probability_bits(std::uint64_t bits) { return bits <= std::bit_cast<std::uint64_t>(1.0); }
 
 /// Takes the parts of an event off the front of some bytes. Throws InputError if they are not there.
@@ -54,7 +54,7 @@ class EventBytes {
   std::string_view rest_;
 };
 
-/// Whether it has the header of a conjunction of atoms, in any version.
+/// Whether the event has the header of a conjunction of atoms, in any version.
 inline bool is_conjunction_of_atoms(std::string_view event) {
   return event.size() >= kCertainEvent.size() && event[0] == kCertainEvent[0] && event[kVersionAt] >= 1 &&
          event[kVersionAt] <= kNewestVersion && event[2] == kCertainEvent[2];
@@ -64,7 +64,7 @@ inline bool is_conjunction_of_atoms(std::string_view event) {
 /// gives the place of each part, so none of these tests waits for another.
 DNFCOUNT_INLINE std::optional<Atom> numbered_atom(std::string_view event) {
   constexpr std::size_t kFlagsAt = kCertainEvent.size();
-  constexpr std::size_t kNameAt = kFlagsAt + Atom::kHeadBytes;
+  constexpr std::size_t kNameAt = kFlagsAt + Atom::kPrefixBytes;
   if (event.size() < kNumberedEventBytes) return std::nullopt;
   const auto from = [&](std::size_t at) { return std::string_view(event.data() + at, event.size() - at); };
   const std::size_t key_at = event.size() - kIntegerKeyBytes;
@@ -90,7 +90,7 @@ class EventReader {
   [[nodiscard]] bool impossible() const { return impossible_; }
   /// If not, the event is the conjunction of its atoms.
   [[nodiscard]] bool nested() const { return nested_; }
-  /// Nothing after the last.
+  /// The next atom, or nothing after the last.
   DNFCOUNT_INLINE std::optional<Atom> next() {
     if (nested_ ? nodes_ == atoms_ : bytes_.left() == 0) return std::nullopt;
     ++nodes_;
@@ -98,9 +98,10 @@ class EventReader {
   }
 
   /// After its atoms, a nested event has its gates and then its root. A literal is twice the number of an
-  /// atom or an earlier gate, plus 1 for its negation. This gives a gate's least, or nothing after the last.
+  /// atom or an earlier gate, plus 1 for its negation. This returns the next gate's threshold k ("at least
+  /// k"), or nothing after the last.
   std::optional<std::uint32_t> next_gate(std::vector<std::uint32_t>& inputs);
-  std::uint32_t root();
+  std::uint32_t root() { return take_literal(); }
 
  private:
   void read_other_header(std::string_view event);

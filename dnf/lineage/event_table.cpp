@@ -5,8 +5,8 @@
 #include <utility>
 
 #include "core/inline.hpp"
-#include "core/text.hpp"
 #include "dnf/formula/literal.hpp"
+#include "dnf/io/unicode.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -20,9 +20,8 @@ void check_room(std::size_t events) {
 }
 
 [[noreturn]] __attribute__((noinline)) void refuse_twice(EventName name, double one, double other) {
-  throw core::InputError(core::text("the event ", name.describe_briefly(), " has two probabilities, ",
-                                    std::min(one, other), " and ", std::max(one, other),
-                                    "; give different tuples different keys"));
+  reject("the event ", name.describe_briefly(), " has two probabilities, ", std::min(one, other), " and ",
+         std::max(one, other), "; give different tuples different keys");
 }
 
 }  // namespace

@@ -3,15 +3,16 @@
 #include <cstdint>
 
 #include "core/buffer.hpp"
+#include "dnf/lineage/bytes.hpp"
 #include "dnf/lineage/event.hpp"
-#include "dnf/lineage/short_bytes.hpp"
 
 namespace dnfcount::dnf {
 
-/// Numbers named events as they are first seen.
+/// Interns named events: it numbers them in the order in which they are first seen.
 ///
 /// The names lie in one array under an open-addressed index. A query may hold a table for each of 100,000
-/// groups, or one of millions of events, and a node for each would cost several times the query itself.
+/// groups, or one of millions of events, and a heap node for each event would cost several times the query
+/// itself.
 class EventTable {
  public:
   struct Lookup {
@@ -30,7 +31,7 @@ class EventTable {
   std::uint32_t intern(EventName name, double probability) {
     return intern(name, probability, prepare(name));
   }
-  /// The same for several dozen, whose cache misses overlap.
+  /// The same for several dozen events, whose cache misses overlap.
   void intern(std::span<const Lookup> lookups, std::span<std::uint32_t> ids);
   /// The same for a table without an index, if equal names come one after the other.
   std::uint32_t intern_in_order(EventName name, double probability);
@@ -47,7 +48,6 @@ class EventTable {
   [[nodiscard]] double probability(std::uint32_t id) const { return events_[id].probability; }
   void prefetch(std::uint32_t id) const { __builtin_prefetch(&events_[id]); }
   [[nodiscard]] bool has_choices() const { return has_choices_; }
-  /// The memory that it holds.
   [[nodiscard]] std::size_t bytes() const {
     return names_.capacity() + events_.capacity() * sizeof(StoredEvent) + slots_.capacity() * sizeof(Slot);
   }
@@ -67,11 +67,25 @@ class EventTable {
   static constexpr std::uint32_t kNeighbours = 8;
   static constexpr std::size_t kProbeStep = kNeighbours + 1;
 
-  static DNFCOUNT_INLINE std::uint32_t hash_of(EventName name);
+  // A name has at least two lengths and a kind, so a whole word precedes its last byte.
+  static DNFCOUNT_INLINE std::uint32_t hash_of(EventName name) {
+    const auto fold = [](std::uint64_t word) {
+      word *= 0x9e3779b97f4a7c15;
+      return word ^ word >> 32;
+    };
+    const std::string_view bytes = name.bytes();
+    const auto last = static_cast<unsigned char>(bytes.back());
+    const std::size_t last_word = bytes.size() - 1 - kWordBytes;
+    std::uint64_t hash = 0;
+    for (std::size_t at = 0; at < last_word; at += kWordBytes) hash = fold(hash ^ word_in(bytes, at));
+    hash = fold(hash ^ word_in(bytes, last_word));
+    return static_cast<std::uint32_t>(fold(hash ^ last / kNeighbours)) ^ last % kNeighbours;
+  }
+
   void enter(Slot slot);
   inline std::uint32_t append(EventName name, double probability);
   [[nodiscard]] inline bool is_named(std::uint32_t id, EventName name) const;
-  /// That of the first slot with this hash, which is nearly always the event's, or 0.
+  /// The number in the first slot with this hash, which is nearly always the event's, or 0.
   [[nodiscard]] inline std::uint32_t likely_number(std::uint32_t hash) const;
 
   core::Buffer<char> names_;
@@ -79,20 +93,5 @@ class EventTable {
   core::Buffer<Slot> slots_;
   bool has_choices_ = false;
 };
-
-// A name has two lengths and a kind, and so a word before its last byte.
-DNFCOUNT_INLINE std::uint32_t EventTable::hash_of(EventName name) {
-  const auto fold = [](std::uint64_t word) {
-    word *= 0x9e3779b97f4a7c15;
-    return word ^ word >> 32;
-  };
-  const std::string_view bytes = name.bytes();
-  const auto last = static_cast<unsigned char>(bytes.back());
-  const std::size_t last_word = bytes.size() - 1 - kWordBytes;
-  std::uint64_t hash = 0;
-  for (std::size_t at = 0; at < last_word; at += kWordBytes) hash = fold(hash ^ word_in(bytes, at));
-  hash = fold(hash ^ word_in(bytes, last_word));
-  return static_cast<std::uint32_t>(fold(hash ^ last / kNeighbours)) ^ last % kNeighbours;
-}
 
 }  // namespace dnfcount::dnf

@@ -21,8 +21,7 @@ Literal GateTable::intern(std::uint32_t least, Cube inputs) {
   for (const Literal input : inputs) hash = core::Random::mix(hash + input + 1);
   for (auto [known, end] = by_hash_.equal_range(hash); known != end; ++known) {
     const Cube others = this->inputs(known->second);
-    if (this->least(known->second) == least &&
-        std::equal(inputs.begin(), inputs.end(), others.begin(), others.end()))
+    if (this->least(known->second) == least && std::ranges::equal(inputs, others))
       return make_literal(known->second);
   }
   if (at(size()) >= kMaxVariables) throw core::LimitError("a lineage can hold at most 2^30 gates");
@@ -34,7 +33,7 @@ Literal GateTable::intern(std::uint32_t least, Cube inputs) {
 Literal GateTable::all_of(std::vector<Literal>& inputs) {
   std::sort(inputs.begin(), inputs.end());
   inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
-  if (has_opposed(inputs)) return kFalse;
+  if (has_complementary_pair(inputs)) return kFalse;
   return inputs.size() == 1 ? inputs[0] : intern(static_cast<std::uint32_t>(inputs.size()), inputs);
 }
 
@@ -57,13 +56,12 @@ Literal GateTable::combine(std::size_t least, std::vector<Literal>& inputs) {
   const Literal flip = least == 1 ? 1 : 0;
   std::sort(inputs.begin(), inputs.end());
   inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
-  if (has_opposed(inputs)) return kFalse ^ flip;
+  if (has_complementary_pair(inputs)) return kFalse ^ flip;
   std::vector<Literal> flat;
   flat.reserve(inputs.size());
   for (const Literal input : inputs) {
     const Literal own = input ^ flip;
-    for (const Literal part : is_conjunction(own) ? this->inputs(variable_of(own)) : Cube(&own, 1))
-      flat.push_back(part);
+    for (const Literal part : conjuncts(own)) flat.push_back(part);
   }
   return at_least(flat.size(), flat) ^ flip;
 }

@@ -9,13 +9,13 @@
 
 namespace dnfcount::dnf {
 
-/// Whether sorted literals have one and its negation.
-inline bool has_opposed(Cube sorted) {
-  return std::adjacent_find(sorted.begin(), sorted.end(),
-                            [](Literal a, Literal b) { return b == negation(a); }) != sorted.end();
+/// Whether the sorted literals include a literal and its negation.
+inline bool has_complementary_pair(Cube sorted) {
+  return std::ranges::adjacent_find(sorted, [](Literal a, Literal b) { return b == negation(a); }) !=
+         sorted.end();
 }
 
-/// The gates of a lineage, over the ids of its events. Equal gates are one, so an event that is used many
+/// The gates of a lineage, over the ids of its events. Gates are hash-consed, so an event that is used many
 /// times is held once. A gate is the "and" of its inputs, or needs at least 2 and not all of them. An "or" is
 /// a negated "and", and constants are folded.
 class GateTable {
@@ -33,20 +33,20 @@ class GateTable {
   [[nodiscard]] std::size_t size() const { return least_.size(); }
   [[nodiscard]] Cube inputs(Variable gate) const { return (*inputs_)[place(gate)]; }
   [[nodiscard]] std::uint32_t least(Variable gate) const { return least_[place(gate)]; }
-  /// Whether the literal is an "and" gate, and not negated.
-  [[nodiscard]] bool is_conjunction(Literal literal) const {
-    return is_gate(variable_of(literal)) && !is_negated(literal) &&
-           least(variable_of(literal)) == inputs(variable_of(literal)).size();
+  /// The inputs of `literal` if it is an "and" gate that is not negated, and otherwise a view of `literal`.
+  [[nodiscard]] Cube conjuncts(const Literal& literal) const {
+    const Variable node = variable_of(literal);
+    const bool is_and = is_gate(node) && !is_negated(literal) && least(node) == inputs(node).size();
+    return is_and ? inputs(node) : Cube(&literal, 1);
   }
   [[nodiscard]] std::size_t bytes() const {
     return inputs_ ? 4 * inputs_->literals.capacity() + 64 * size() : 0;
   }
 
-  /// That at least `least` of the inputs hold. One that is listed twice counts twice. `inputs` is
-  /// overwritten.
+  /// A literal for "at least `least` of the inputs hold". A repeated input counts twice. Overwrites `inputs`.
   Literal at_least(std::size_t least, std::vector<Literal>& inputs);
-  /// The same, but an "and" takes in the inputs of the "and"s among its own, and an "or" those of the "or"s.
-  /// So adding what an event has already gives that event again.
+  /// The same, but it flattens nested "and"s and nested "or"s. So combining an event with one of its own
+  /// parts gives that event again.
   Literal combine(std::size_t least, std::vector<Literal>& inputs);
 
   /// By place: whether `roots` depend on the gate.
@@ -69,13 +69,13 @@ class GateOrder {
   GateOrder(const GateTable& table, Cube roots, std::span<const Variable> events, Variable first_gate,
             core::Pacer& pacer);
 
-  /// Of any literal but a constant.
+  /// The new number of any literal but a constant.
   [[nodiscard]] Literal renumbered(Literal literal) const {
     const Variable node = variable_of(literal);
     return make_literal(GateTable::is_gate(node) ? numbers_[GateTable::place(node)] : events_[node],
                         is_negated(literal));
   }
-  /// Each gate's least and its new inputs, which are sorted.
+  /// Each gate's threshold and its new inputs, which are sorted.
   [[nodiscard]] const std::vector<std::pair<std::uint32_t, std::vector<Literal>>>& gates() const {
     return gates_;
   }

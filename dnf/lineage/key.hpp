@@ -38,8 +38,8 @@ inline constexpr std::uint32_t kIntegerKeyBytes = 9;
 void store_integer_key(char* out, std::int64_t value);
 /// The integer's key if `value` is one. Throws InputError for NaN.
 std::string real_key(double value);
-/// Of digits with a sign and a point, or "Infinity". It is the integer's key if it is one, and otherwise a
-/// real's if it is the shortest decimal of one. Throws InputError for anything else.
+/// Takes digits with a sign and a point, or "Infinity". The result is the integer's key if it is one, and
+/// otherwise a real's if it is the shortest decimal of one. Throws InputError for anything else.
 std::string decimal_key(std::string_view decimal);
 /// For the last four kinds. Days count from 1970, and the least and the greatest stand for infinity. Whole
 /// days of `microseconds` are carried over.
@@ -54,5 +54,10 @@ std::optional<std::vector<std::string_view>> columns_of(std::string_view blob);
 bool is_key(std::string_view key);
 std::int64_t integer_of_key(std::string_view key);
 double real_of_key(std::string_view key);
+
+/// A key as JSON on one line. The key of several columns is an array.
+std::string describe_key(std::string_view key);
+/// A key as a database shows such a value. The key of several columns is a JSON array.
+std::string key_text(std::string_view key);
 
 }  // namespace dnfcount::dnf

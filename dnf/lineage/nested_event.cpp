@@ -2,11 +2,11 @@
 // and gates once, however often it uses them, so combining events adds their sizes at most and never
 // multiplies them. Both are in a fixed order, so that equal events that were made alike have equal bytes.
 
-#include "dnf/lineage/nested_event.hpp"
+#include "dnf/lineage/rows.hpp"
 
 #include <boost/container/small_vector.hpp>
 
-#include "dnf/lineage/big_endian.hpp"
+#include "dnf/lineage/bytes.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -14,7 +14,7 @@ namespace {
 std::string write_event(const EventTable& events, const GateTable& gates, Literal root, core::Pacer& pacer) {
   if (variable_of(root) == GateTable::kConstant)
     return std::string(root == GateTable::kTrue ? kCertainEvent : kImpossibleEvent);
-  const Cube parts = gates.is_conjunction(root) ? gates.inputs(variable_of(root)) : Cube(&root, 1);
+  const Cube parts = gates.conjuncts(root);
   const bool is_flat = !GateTable::is_gate(variable_of(parts.back()));  // they are sorted
   std::vector<Literal> atoms;
   if (is_flat) {
@@ -38,7 +38,7 @@ std::string write_event(const EventTable& events, const GateTable& gates, Litera
   // Enough unless there are many gates.
   std::size_t size = 32;
   for (const Literal atom : atoms)
-    size += Atom::kHeadBytes + events.name(variable_of(atom)).bytes().size() + sizeof atom;
+    size += Atom::kPrefixBytes + events.name(variable_of(atom)).bytes().size() + sizeof atom;
   std::string bytes;
   bytes.reserve(size);
   bytes = is_flat ? kCertainEvent : kNestedEvent;
@@ -61,28 +61,6 @@ std::string write_event(const EventTable& events, const GateTable& gates, Litera
   }
   put_big_endian(bytes, order.renumbered(root));
   return bytes;
-}
-
-std::string write_rows(const Rows& rows, std::size_t least, bool negated, core::Watch& watch) {
-  core::Pacer pacer(watch);
-  const CubeList& cubes = rows.cubes();
-  GateTable gates = rows.gates();
-  std::vector<Literal> roots;
-  std::vector<Literal> inputs;
-  if (least == cubes.size()) {  // the rows need no gates of their own
-    roots.assign(cubes.literals.begin(), cubes.literals.end());
-    least = roots.size();
-  } else {
-    roots.resize(cubes.size());
-    for (std::size_t row = 0; row < cubes.size(); ++row) {
-      const Cube cube = cubes[row];
-      if (cube.size() != 1) inputs.assign(cube.begin(), cube.end());
-      roots[row] = cube.size() == 1 ? cube[0] : gates.at_least(inputs.size(), inputs);
-      pacer.step(32 + 8 * cube.size());
-    }
-  }
-  const Literal root = gates.combine(least, roots);
-  return write_event(rows.events(), gates, negated ? negation(root) : root, pacer);
 }
 
 /// Negates a nested event without numbering it again: its root changes sign, and all else stays. But an "or"
@@ -122,14 +100,32 @@ std::optional<std::string> negate_at_root(std::string_view event, core::Watch& w
 
 }  // namespace
 
-std::string event_of_rows(const Rows& rows, std::size_t least, core::Watch& watch) {
-  return write_rows(rows, least, false, watch);
+std::string event_of_rows(const Rows& rows, std::size_t least, core::Watch& watch, bool negated) {
+  core::Pacer pacer(watch);
+  const CubeList& cubes = rows.cubes();
+  GateTable gates = rows.gates();
+  std::vector<Literal> roots;
+  std::vector<Literal> inputs;
+  if (least == cubes.size()) {  // the rows need no gates of their own
+    roots.assign(cubes.literals.begin(), cubes.literals.end());
+    least = roots.size();
+  } else {
+    roots.resize(cubes.size());
+    for (std::size_t row = 0; row < cubes.size(); ++row) {
+      const Cube cube = cubes[row];
+      if (cube.size() != 1) inputs.assign(cube.begin(), cube.end());
+      roots[row] = cube.size() == 1 ? cube[0] : gates.at_least(inputs.size(), inputs);
+      pacer.step(32 + 8 * cube.size());
+    }
+  }
+  const Literal root = gates.combine(least, roots);
+  return write_event(rows.events(), gates, negated ? negation(root) : root, pacer);
 }
 
 std::string combine_events(std::span<const std::string_view> events, std::size_t least, core::Watch& watch) {
   Rows rows;
   for (const std::string_view& event : events) rows.add({&event, 1});
-  return write_rows(rows, least, false, watch);
+  return event_of_rows(rows, least, watch);
 }
 
 std::string negate_event(std::string_view event, core::Watch& watch) {
@@ -137,7 +133,7 @@ std::string negate_event(std::string_view event, core::Watch& watch) {
   if (std::optional<std::string> flipped = negate_at_root(event, watch)) return std::move(*flipped);
   Rows rows;
   rows.add({&event, 1});
-  return write_rows(rows, 1, true, watch);
+  return event_of_rows(rows, 1, watch, true);
 }
 
 }  // namespace dnfcount::dnf

@@ -5,11 +5,11 @@
 namespace dnfcount::dnf {
 namespace {
 
-/// Sorts the literals and drops their repeats. Nothing if two are opposed.
+/// Sorts the literals and drops their repeats. Returns nothing if two are complementary.
 std::optional<Cube> sorted_if_consistent(std::span<Literal> literals) {
   boost::sort::pdqsort(literals.begin(), literals.end());
   const Cube sorted(literals.begin(), std::unique(literals.begin(), literals.end()));
-  return has_opposed(sorted) ? std::nullopt : std::optional(sorted);
+  return has_complementary_pair(sorted) ? std::nullopt : std::optional(sorted);
 }
 
 bool has_false(Cube row) {
@@ -32,8 +32,7 @@ core::Buffer<std::uint32_t> Ordering::sort_events() {
   };
   core::radix_sort(items_, spare_, before, pacer_);
   core::Buffer<std::uint32_t> ids(table.size());
-  std::transform(items_.begin(), items_.end(), ids.begin(),
-                 [](const core::SortItem& item) { return item.index; });
+  std::ranges::transform(items_, ids.begin(), &core::SortItem::index);
   return ids;
 }
 
@@ -70,7 +69,7 @@ std::size_t Ordering::sort_rows() {
   for (std::size_t i = 0; i < rows.size(); ++i) {
     const Cube cube = rows[i];
     pacer_.step(8 * cube.size() + 1);
-    if (row_.size() < cube.size() + kHead) row_.resize(cube.size() + kHead);
+    if (row_.size() < cube.size() + kInlineLiterals) row_.resize(cube.size() + kInlineLiterals);
     if (has_false(cube)) continue;
     const std::span<Literal> own(row_.data(), cube.size());
     bool ascending = true;
@@ -82,10 +81,10 @@ std::size_t Ordering::sort_rows() {
     if (!consistent) continue;
     const Cube sorted = *consistent;
     const auto code = [&](std::size_t place) { return place < sorted.size() ? sorted[place] + 1 : 0; };
-    const bool has_tail = sorted.size() > kHead;
+    const bool has_tail = sorted.size() > kInlineLiterals;
     items_.push_back({std::uint64_t{code(1)} << 32 | code(2), code(0),
                       has_tail ? static_cast<std::uint32_t>(tails_.size()) : 0});
-    if (has_tail) tails_.push_back(sorted.subspan(kHead));
+    if (has_tail) tails_.push_back(sorted.subspan(kInlineLiterals));
   }
   core::radix_sort(
       items_, spare_, [&](std::uint32_t a, std::uint32_t b) { return sorts_before(tails_[a], tails_[b]); },

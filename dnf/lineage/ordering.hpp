@@ -17,7 +17,7 @@ class Ordering {
  public:
   Ordering(const Rows& rows, core::Pacer& pacer) : rows_(rows), pacer_(pacer) {}
 
-  /// Their ids, by sort_hint and then by name. Those of one key are neighbours, a plain one first.
+  /// The events' ids, by sort_hint and then by name. Those of one key are neighbours, a plain one first.
   core::Buffer<std::uint32_t> sort_events();
   /// Numbers the events as they are listed, and the gates of the possible rows after them.
   const GateOrder& number(std::span<const std::uint32_t> events);
@@ -30,15 +30,15 @@ class Ordering {
   Cube row(std::size_t place);
 
  private:
-  /// So many of a row's literals are in its item, each plus 1. Few rows have more, so they are sorted and
-  /// read with no look elsewhere.
-  static constexpr std::size_t kHead = 3;
+  /// A row's sort item holds this many of its literals, each plus 1. Few rows have more, so most are sorted
+  /// and read without a cache miss.
+  static constexpr std::size_t kInlineLiterals = 3;
 
   const Rows& rows_;
   core::Pacer& pacer_;
   core::Buffer<Variable> numbers_;  // by id
   std::optional<GateOrder> gates_;
-  // For the events and then the rows, since fresh pages cost as much as sorting.
+  // These serve for the events and then the rows, since fresh pages cost as much as sorting.
   core::Buffer<core::SortItem> items_;
   core::Buffer<core::SortItem> spare_;
   CubeList tails_;  // by a row's index; the first is empty

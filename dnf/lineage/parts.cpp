@@ -6,8 +6,8 @@
 
 #include "dnf/lineage/parts.hpp"
 
+#include "dnf/lineage/bytes.hpp"
 #include "dnf/lineage/ordering.hpp"
-#include "dnf/lineage/short_bytes.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -32,7 +32,7 @@ std::size_t common_prefix(std::string_view a, std::string_view b) {
   }
 }
 
-// A name is the number of bytes that it shares with the one before, and the rest.
+// Names are front-coded: each is the length of the prefix that it shares with the one before, and the rest.
 void write_events(const EventTable& table, std::span<const std::uint32_t> ids, PartWriter& out,
                   core::Pacer& pacer) {
   constexpr std::size_t kAhead = 8;
@@ -52,7 +52,7 @@ void write_events(const EventTable& table, std::span<const std::uint32_t> ids, P
   }
 }
 
-/// Stands at one event of a part, and later at one row.
+/// Reads one part in order: its events, then its gates, and then its rows.
 class PartCursor {
  public:
   explicit PartCursor(std::string_view part) : in_(part), events_(in_.number()), literals_(in_.number()) {
@@ -62,7 +62,7 @@ class PartCursor {
   /// The part's rows have at most so many literals.
   [[nodiscard]] std::size_t literals() const { return literals_; }
 
-  /// Call it once give_event has taken the one before.
+  /// Call it once move_event_to has taken the one before.
   bool next_event() {
     if (nodes_.size() == events_) return false;
     const std::size_t shared = in_.number();
@@ -76,12 +76,12 @@ class PartCursor {
   [[nodiscard]] bool event_is_before(const PartCursor& other) const {
     return hint_ != other.hint_ ? hint_ < other.hint_ : name().bytes() < other.name().bytes();
   }
-  void give_event(EventTable& table) {
+  void move_event_to(EventTable& table) {
     nodes_.push_back(make_literal(table.intern_in_order(name(), probability_)));
   }
 
   /// Call it after the last event.
-  void give_gates(GateTable& gates, core::Pacer& pacer) {
+  void move_gates_to(GateTable& gates, core::Pacer& pacer) {
     std::vector<Literal> inputs;
     for (std::size_t left = in_.number(); left > 0; --left) {
       read_batch(1);
@@ -101,7 +101,7 @@ class PartCursor {
  private:
   [[nodiscard]] EventName name() const { return EventName({name_.data(), name_.size()}); }
 
-  /// Several at a time, so that the cache misses of their new numbers overlap.
+  /// Reads several rows at a time, so that the cache misses of their new numbers overlap.
   bool read_rows() {
     constexpr std::size_t kBatchRows = 64;
     const std::size_t count = std::min(rows_left_, kBatchRows);
@@ -138,7 +138,8 @@ class PartCursor {
   std::size_t at_ = 0;
 };
 
-/// Calls `take` for the least of the cursors and moves that one on, until `next` fails for all.
+/// A k-way merge. Calls `take` for the least of the cursors and moves that one on, until `next` fails for
+/// all.
 template <class Next, class Before, class Take>
 void merge_cursors(std::span<PartCursor> cursors, Next next, Before before, Take take) {
   std::vector<PartCursor*> heap;
@@ -198,7 +199,7 @@ Rows merge_parts(std::span<const std::string_view> parts, core::Watch& watch) {
       cursors, [](PartCursor& cursor) { return cursor.next_event(); },
       [](const PartCursor& a, const PartCursor& b) { return a.event_is_before(b); },
       [&](PartCursor& cursor) {
-        cursor.give_event(events);
+        cursor.move_event_to(events);
         pacer.step(8);
       });
 
@@ -207,7 +208,7 @@ Rows merge_parts(std::span<const std::string_view> parts, core::Watch& watch) {
   std::size_t possible = 0;
   std::size_t literals = 0;
   for (PartCursor& cursor : cursors) {
-    cursor.give_gates(gates, pacer);
+    cursor.move_gates_to(gates, pacer);
     impossible += cursor.impossible_rows();
     possible += cursor.rows_left();
     literals += cursor.literals();

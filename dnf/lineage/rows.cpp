@@ -3,6 +3,8 @@
 #include <boost/container/small_vector.hpp>
 #include <vector>
 
+#include "dnf/lineage/bytes.hpp"
+
 namespace dnfcount::dnf {
 
 void Rows::add(std::span<const std::string_view> events) {
@@ -12,9 +14,7 @@ void Rows::add(std::span<const std::string_view> events) {
     if (reader.impossible()) cubes_.literals.push_back(GateTable::kFalse);
     if (reader.nested()) {
       const Literal root = add_nested(event, reader);
-      if (root != GateTable::kTrue)
-        cubes_.literals.append(gates_.is_conjunction(root) ? gates_.inputs(variable_of(root))
-                                                           : Cube(&root, 1));
+      if (root != GateTable::kTrue) cubes_.literals.append(gates_.conjuncts(root));
       continue;
     }
     while (const std::optional<Atom> atom = reader.next())
@@ -56,11 +56,11 @@ Literal Rows::add_nested(std::string_view event, EventReader& reader) {
 }
 
 void Rows::merge(const Rows& other, core::Watch& watch, std::size_t first) {
-  constexpr Variable kUnmet = ~Variable{0};
+  constexpr Variable kUnmapped = ~Variable{0};
   core::Pacer pacer(watch);
-  std::vector<Variable> ids(other.events_.size(), kUnmet);
+  std::vector<Variable> ids(other.events_.size(), kUnmapped);
   if (first == 0) {
-    // In their own order, which looks ahead for the cache's sake.
+    // The events are interned in their own order, so that their slots can be prefetched.
     constexpr Variable kAhead = 8;
     events_.reserve(std::min<std::size_t>(events_.size() + ids.size(), kMaxVariables / 2));
     std::array<std::uint32_t, kAhead> hashes{};
@@ -79,7 +79,7 @@ void Rows::merge(const Rows& other, core::Watch& watch, std::size_t first) {
     pacer.step(8);
     if (node >= GateTable::kConstant)
       return GateTable::is_gate(node) ? gates[GateTable::place(node)] ^ literal % 2 : literal;
-    if (ids[node] == kUnmet)
+    if (ids[node] == kUnmapped)
       ids[node] = events_.intern(other.events_.name(node), other.events_.probability(node));
     return make_literal(ids[node], is_negated(literal));
   };
@@ -96,6 +96,53 @@ void Rows::merge(const Rows& other, core::Watch& watch, std::size_t first) {
     for (const Literal literal : other.cubes_[row]) cubes_.literals.push_back(own(literal));
     cubes_.end_cube();
   }
+}
+
+void RowQueue::add(std::span<const std::string_view> events) {
+  constexpr std::uint32_t kCachedEvents = 4096;
+  if (rows_.events().size() < kCachedEvents) return rows_.add(events);
+  if (!waiting_) waiting_ = std::make_unique<WaitingRows>();
+  if (!hold(events)) return rows().add(events);
+  if (waiting_->used > WaitingRows::kBytes / 2) flush();
+}
+
+DNFCOUNT_INLINE bool RowQueue::hold(std::span<const std::string_view> events) {
+  WaitingRows& waiting = *waiting_;
+  char* out = waiting.bytes.data() + waiting.used;
+  EventTable::Lookup* lookup = waiting.atoms.data() + waiting.count;
+  const auto keep = [&](const Atom& atom) __attribute__((always_inline)) {
+    // Field by field, since copying a whole that was just written in parts stalls.
+    lookup->atom.name = EventName({out, atom.name.bytes().size()});
+    lookup->atom.probability = atom.probability;
+    lookup->atom.negated = atom.negated;
+    out = copy_short(out, atom.name.bytes());
+    lookup++->hash = rows_.events().prepare(atom.name);
+  };
+  for (const std::string_view event : events) {
+    if (event.size() > static_cast<std::size_t>(waiting.bytes.end() - out)) return false;
+    if (const std::optional<Atom> atom = numbered_atom(event)) [[likely]] {
+      keep(*atom);
+      continue;
+    }
+    if (!is_conjunction_of_atoms(event)) return false;
+    EventBytes bytes(event);
+    const int version = bytes.take(kCertainEvent.size())[kVersionAt];
+    while (bytes.left() > 0) keep(bytes.take_atom(version));
+  }
+  const auto count = static_cast<std::size_t>(lookup - waiting.atoms.data());
+  if (count == waiting.count) return false;
+  waiting.used = out - waiting.bytes.data();
+  waiting.row_ends.push_back(waiting.count = count);
+  return true;
+}
+
+void RowQueue::flush() {
+  if (!waiting_ || waiting_->count == 0) return;
+  WaitingRows& waiting = *waiting_;
+  rows_.add_conjunctions({waiting.atoms.data(), waiting.count},
+                         {waiting.row_ends.data(), waiting.row_ends.size()});
+  waiting.used = waiting.count = 0;
+  waiting.row_ends.clear();
 }
 
 }  // namespace dnfcount::dnf

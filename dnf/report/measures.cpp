@@ -1,7 +1,5 @@
 #include "dnf/report/measures.hpp"
 
-#include <cmath>
-
 #include "dnf/engines/bdd/weighted_bdd.hpp"
 #include "dnf/report/results.hpp"
 
@@ -17,7 +15,7 @@ constexpr Number kUndefined{std::numeric_limits<double>::quiet_NaN()};
 
 Number signed_number(const Signed& value, Rounding rounding) {
   const Wide& magnitude = value.magnitude();
-  // What is left of a number over an unbounded one stands for 0.
+  // A finite number divided by an unbounded one stands for 0.
   if (magnitude.is_zero() || core::is_unbounded(Wide(1, -magnitude.exponent()))) return {};
   Number number = core::is_unbounded(magnitude)
                       ? Number{kInfinity}
@@ -37,7 +35,7 @@ dnf::Figure scaled(const dnf::Figure& figure, const Wide& factor) {
   return {figure.value * factor, figure.range * factor};
 }
 
-/// Orders numbers without leaving their range.
+/// A sort key for numbers that a double may not hold.
 auto order_key(const Number& number) {
   if (std::isnan(number.mantissa) || number.mantissa == 0) return std::tuple(0, std::int64_t{0}, 0.0);
   const int sign = number.mantissa < 0 ? -1 : 1;
@@ -104,9 +102,10 @@ void conclude_ranking(Result& result, dnf::Ranking ranking, const Wide& scale, c
   }
   conclude(result, bounds, scale, options);
   result.complete = ranking.complete;
-  const bool drew =
+  const bool sampled =
       bounds.source != dnf::Source::bounds && !dnf::Tolerance{solver_epsilon(options)}.met_by(bounds.proven);
-  if (ranking.source && !drew && options.method != Method::diagram) result.method = name_of(*ranking.source);
+  if (ranking.source && !sampled && options.method != Method::diagram)
+    result.method = name_of(*ranking.source);
 }
 
 }  // namespace dnfcount::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-// From the solver's influences to the public measures of importance.
+// Derives the public importance measures from the solver's results.
 
 #include <dnfcount/dnfcount.hpp>
 
@@ -8,13 +8,13 @@
 
 namespace dnfcount::detail {
 
-/// Gathers the influences of a target's variables.
+/// Collects the importance measures of a target's variables.
 class ImportanceList {
  public:
   /// Birnbaum's measure is multiplied by `factor`.
   explicit ImportanceList(const core::Wide& factor = core::Wide(1)) : factor_(factor) {}
 
-  /// It replaces any earlier one of its variable. The entry's `variable` is the influence's plus 1.
+  /// Replaces any earlier entry for the variable. Entries number the variables from 1.
   void add(const dnf::Influence& influence);
   [[nodiscard]] bool has(dnf::Variable variable) const {
     return places_.find(variable) != dnf::VariableMap::kAbsent;

@@ -1,9 +1,6 @@
 #include "dnf/report/results.hpp"
 
 #include <charconv>
-#include <cmath>
-
-#include "core/decimal.hpp"
 
 namespace dnfcount {
 
@@ -52,12 +49,12 @@ std::string decimal_of(const Number& number, int digits, core::Rounding rounding
 }
 
 void conclude(Result& result, const dnf::Bounds& bounds, const core::Wide& scale, const Options& options) {
-  // Where the proven bounds suffice, no chance need enter the result. The methods that only draw always do.
+  // If the proven bounds meet epsilon, the result is certain. A method that only samples never claims that.
   const bool proves = options.method == Method::automatic || options.method == Method::exact ||
                       options.method == Method::diagram;
-  const bool by_chance = !proves || !dnf::Tolerance{solver_epsilon(options)}.met_by(bounds.proven);
-  const core::Interval& interval = by_chance ? bounds.interval : bounds.proven;
-  const dnf::Source source = bounds.exact || by_chance ? bounds.source : dnf::Source::bounds;
+  const bool is_probabilistic = !proves || !dnf::Tolerance{solver_epsilon(options)}.met_by(bounds.proven);
+  const core::Interval& interval = is_probabilistic ? bounds.interval : bounds.proven;
+  const dnf::Source source = bounds.exact || is_probabilistic ? bounds.source : dnf::Source::bounds;
   result.method = name_of(options.method == Method::diagram ? dnf::Source::diagram : source);
   result.complete = bounds.settled;
   if (!result.satisfiable && (bounds.exact || !interval.lower.is_zero()))
@@ -68,7 +65,7 @@ void conclude(Result& result, const dnf::Bounds& bounds, const core::Wide& scale
     return;
   }
   // Half of the room for printing covers the rounding of the widths.
-  const double tolerance = dnf::without_slack(options.epsilon, kPrintingSlack * 0.6);
+  const double tolerance = dnf::without_slack(options.epsilon, kPrintRounding * 0.6);
   if (!bounds.settled || tolerance <= 0 || !core::within_tolerance(interval, tolerance))
     return set_stopped(result, interval, scale);
   // Every safe estimate is within the tolerance of the truth, and one inside the interval is no further off.

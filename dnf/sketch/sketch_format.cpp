@@ -4,7 +4,7 @@
 #include <zlib.h>
 
 #include "core/text.hpp"
-#include "dnf/lineage/big_endian.hpp"
+#include "dnf/lineage/bytes.hpp"
 #include "dnf/sketch/sketch_state.hpp"
 
 namespace dnfcount::detail {
@@ -20,13 +20,13 @@ std::uint32_t checksum_of(std::string_view bytes) {
   return static_cast<std::uint32_t>(crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
 }
 
-void require_sound(bool condition, std::string_view fault) {
+void require_valid(bool condition, std::string_view fault) {
   if (!condition) throw core::InputError(core::text("the sketch is damaged: ", fault));
 }
 
 template <class Number>
 Number take_number(std::string_view& bytes) {
-  require_sound(bytes.size() >= sizeof(Number), "it is cut short");
+  require_valid(bytes.size() >= sizeof(Number), "it is cut short");
   const auto number = dnf::get_big_endian<Number>(bytes);
   bytes.remove_prefix(sizeof number);
   return number;
@@ -46,23 +46,23 @@ void put_chain(std::string& out, const LeastPoints& chain) {
 LeastPoints take_chain(std::string_view& bytes, const LeastPoints& empty) {
   const auto count = take_number<std::uint32_t>(bytes);
   const auto width = take_number<std::uint32_t>(bytes);
-  constexpr std::uint32_t kMostWidth = dnf::kMostLevel / 8;
-  require_sound(count == empty.wanted() ? width > 0 && width <= kMostWidth
+  constexpr std::uint32_t kMostWidth = dnf::kMostPointBits / 8;
+  require_valid(count == empty.wanted() ? width > 0 && width <= kMostWidth
                                         : count < empty.wanted() && width == kMostWidth,
                 "a chain has the wrong size");
-  require_sound(count <= bytes.size() / width, "it is cut short");
+  require_valid(count <= bytes.size() / width, "it is cut short");
   LeastPoints chain(empty.wanted(), LeastPoints::all_ones(8 * std::size_t{width}));
   std::vector<gf2::Word> point;
   for (std::string_view last; chain.size() < count; bytes.remove_prefix(width)) {
     const std::string_view digits = bytes.substr(0, width);
-    require_sound(std::exchange(last, digits) < digits, "its points are out of order");
+    require_valid(std::exchange(last, digits) < digits, "its points are out of order");
     point.assign((width + 7) / 8, 0);
     for (std::uint32_t byte = 0; byte < width; ++byte)
       point[byte / 8] |= gf2::Word{static_cast<unsigned char>(digits[width - 1 - byte])} << byte % 8 * 8;
     chain.insert(point);
   }
   chain.cut();
-  require_sound((chain.level() + 7) / 8 == width, "a chain has the wrong size");
+  require_valid((chain.level() + 7) / 8 == width, "a chain has the wrong size");
   return chain;
 }
 
@@ -70,7 +70,7 @@ LeastPoints take_chain(std::string_view& bytes, const LeastPoints& empty) {
 
 std::string SketchState::bytes() {
   if (!complete_) throw core::Stopped();
-  chains_.cut();
+  kmv_.cut();
   std::string out(kSketchMark);
   put_big_endian(out, kSketchVersion);
   put_big_endian(out, options_.epsilon);
@@ -78,13 +78,13 @@ std::string SketchState::bytes() {
   put_big_endian(out, options_.seed);
   const auto flag = [](bool set, std::uint32_t bit) { return set ? bit : 0; };
   put_big_endian(out, flag(space_.of_events, kOfEvents) | flag(space_.weighted, kWeightedSketch) |
-                          flag(space_.projected, kProjectedSketch) | flag(chains_.possible(), kHasCube));
+                          flag(space_.projected, kProjectedSketch) | flag(kmv_.possible(), kHasCube));
   put_big_endian(out, space_.variables);
   put_big_endian(out, space_.weights);
   put_big_endian(out, space_.shown);
   put_big_endian(out, space_.scale.mantissa);
   put_big_endian(out, space_.scale.exponent);
-  for (const LeastPoints& chain : chains_.chains()) put_chain(out, chain);
+  for (const LeastPoints& chain : kmv_.chains()) put_chain(out, chain);
   put_big_endian(out, checksum_of(out));
   return out;
 }
@@ -95,10 +95,10 @@ SketchState SketchState::from_bytes(std::string_view bytes) {
   if (const auto version = take_number<std::uint32_t>(rest); version != kSketchVersion)
     throw core::InputError(core::text("the sketch has the format version ", version,
                                       ", and this release reads only ", kSketchVersion));
-  require_sound(rest.size() >= sizeof(std::uint32_t), "it is cut short");
+  require_valid(rest.size() >= sizeof(std::uint32_t), "it is cut short");
   rest.remove_suffix(sizeof(std::uint32_t));
   const std::size_t summed = bytes.size() - sizeof(std::uint32_t);
-  require_sound(
+  require_valid(
       checksum_of(bytes.substr(0, summed)) == dnf::get_big_endian<std::uint32_t>(bytes.substr(summed)),
       "its checksum is wrong, so it was cut short or changed");
 
@@ -114,15 +114,15 @@ SketchState SketchState::from_bytes(std::string_view bytes) {
                    {take_number<double>(rest), take_number<std::int64_t>(rest)}};
   const Number& scale = sketch.space_.scale;
   constexpr std::int64_t kMostExponent = std::int64_t{1} << 54;
-  require_sound(flags < 2 * kHasCube && scale.mantissa >= 1 && scale.mantissa < 2 &&
+  require_valid(flags < 2 * kHasCube && scale.mantissa >= 1 && scale.mantissa < 2 &&
                     scale.exponent > -kMostExponent && scale.exponent < kMostExponent,
                 "its header is not valid");
-  if ((flags & kHasCube) != 0) sketch.chains_.note_possible();
-  for (LeastPoints& chain : sketch.chains_.chains()) {
+  if ((flags & kHasCube) != 0) sketch.kmv_.note_possible();
+  for (LeastPoints& chain : sketch.kmv_.chains()) {
     chain = take_chain(rest, chain);
-    require_sound(sketch.chains_.possible() || chain.size() == 0, "its header is not valid");
+    require_valid(sketch.kmv_.possible() || chain.size() == 0, "its header is not valid");
   }
-  require_sound(rest.empty(), "it goes on after its last chain");
+  require_valid(rest.empty(), "it goes on after its last chain");
   return sketch;
 }
 

@@ -5,7 +5,7 @@
 //
 // Only the four basic operations are used, which every processor rounds alike.
 
-#include "dnf/sketch/sketch_rule.hpp"
+#include "dnf/sketch/kmv_sketch.hpp"
 
 #include <cmath>
 
@@ -14,7 +14,8 @@
 namespace dnfcount::dnf {
 namespace {
 
-/// That most of an odd number of `chains` fail, if each does with the probability `each`, at most 1/2.
+/// The probability that most of an odd number of `chains` fail, if each does with the probability `each`, at
+/// most 1/2.
 double majority_fails(std::uint32_t chains, double each) {
   const std::uint32_t half = chains / 2;
   double term = each * chains / (half + 1);  // for half + 1 failures, built so that nothing overflows

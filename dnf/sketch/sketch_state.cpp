@@ -3,8 +3,7 @@
 #include <boost/container/small_vector.hpp>
 
 #include "dnf/formula/cube_cleaner.hpp"
-#include "dnf/formula/instance.hpp"
-#include "dnf/lineage/big_endian.hpp"
+#include "dnf/lineage/bytes.hpp"
 #include "dnf/lineage/event_reader.hpp"
 #include "dnf/report/results.hpp"
 
@@ -19,7 +18,7 @@ dnf::SketchRule checked_rule(const Options& options) {
   return dnf::SketchRule::of(options.epsilon, options.delta);
 }
 
-/// Part of the stored format.
+/// Hashes an event's name. This is part of the stored format.
 std::uint64_t digest_of(std::string_view name) {
   std::uint64_t digest = name.size();
   for (std::size_t at = 0; at < name.size(); at += sizeof digest) {
@@ -31,8 +30,8 @@ std::uint64_t digest_of(std::string_view name) {
   return digest;
 }
 
-/// Adds the coins that are not fair to `coins`.
-SketchSpace space_of(const dnf::Instance& instance, dnf::Coins& coins) {
+/// Describes the instance's variables, and adds those that are not fair to `thresholds`.
+SketchSpace space_of(const dnf::Instance& instance, dnf::ThresholdTable& thresholds) {
   if (!instance.gates.empty())
     throw core::InputError(
         {"a sketch takes only flat cubes, and this is a gate", {Remedy::count_without_sketch}},
@@ -43,20 +42,20 @@ SketchSpace space_of(const dnf::Instance& instance, dnf::Coins& coins) {
     space.shown += Random::mix(variable + 1);
   std::int64_t unweighted = instance.counted_variables();
   std::vector<Wide> sums;
-  coins.places.emplace();
+  thresholds.places.emplace();
   for (const dnf::Weights::Entry& entry : instance.weights.entries()) {
     const auto& weight = instance.weights.pair(entry);
     if (!instance.is_shown(entry.variable)) continue;
     --unweighted;
     if (instance.weights.sum(entry) != Wide(1)) sums.push_back(instance.weights.sum(entry));
-    const dnf::Coin coin = dnf::Coin::of(
+    const dnf::HashThreshold threshold = dnf::HashThreshold::of(
         entry.variable + 1,
         instance.weights.sum(entry) == Wide(1) ? weight : instance.weights.probabilities(entry.variable));
-    if (coin.fair()) continue;
-    coins.places->insert(entry.variable);
-    coins.table.push_back(coin);
-    space.weights += Random::mix(Random::mix(Random::mix(coin.name) ^ coin.last) +
-                                 2 * std::uint64_t{coin.zeros} + (coin.rare_is_negative ? 1 : 0));
+    if (threshold.fair()) continue;
+    thresholds.places->insert(entry.variable);
+    thresholds.table.push_back(threshold);
+    space.weights += Random::mix(Random::mix(Random::mix(threshold.name) ^ threshold.last) +
+                                 2 * std::uint64_t{threshold.zeros} + (threshold.rare_is_negative ? 1 : 0));
   }
   std::sort(sums.begin(), sums.end());  // so that the order of the lines changes no bit
   Wide scale(1, instance.halves_by_default ? 0 : unweighted);
@@ -76,53 +75,43 @@ std::string duration_of(double nanoseconds) {
 }  // namespace
 
 SketchState::SketchState(const Options& options)
-    : options_(options), chains_(checked_rule(options), options.seed) {}
+    : options_(options), kmv_(checked_rule(options), options.seed) {}
 
 SketchState::SketchState(const Options& options, const dnf::Instance& instance) : SketchState(options) {
-  coins_ = std::make_shared<dnf::Coins>();
-  space_ = space_of(instance, *coins_);
+  thresholds_ = std::make_shared<dnf::ThresholdTable>();
+  space_ = space_of(instance, *thresholds_);
   if (instance.shown) shown_ = std::make_shared<const dnf::VariableMap>(*instance.shown);
 }
 
-void SketchState::require_same(const SketchSpace& other) const {
+void SketchState::merge(const SketchState& other) {
   const auto require = [](bool same, const auto&... difference) {
     if (!same) throw core::InputError(core::text("the sketches do not fit together: ", difference...));
   };
-  require(space_.of_events == other.of_events, "one is of named events, and the other of a numbered formula");
-  require(space_.variables == other.variables, "one has ", space_.variables, " variables, and the other ",
-          other.variables);
-  require(space_.projected == other.projected && space_.shown == other.shown, "their projections differ");
-  require(space_.weights == other.weights && space_.scale.mantissa == other.scale.mantissa &&
-              space_.scale.exponent == other.scale.exponent,
-          "their weights differ; give each part all the weight lines");
-}
-
-void SketchState::merge(const SketchState& other) {
-  const auto require = [](auto own, auto others, std::string_view what) {
-    if (own != others)
-      throw core::InputError(core::text("the sketches do not fit together: one has the ", what, " ", own,
-                                        ", and the other ", others));
+  const auto require_option = [&](auto own, auto others, std::string_view what) {
+    require(own == others, "one has the ", what, " ", own, ", and the other ", others);
   };
-  require(options_.epsilon, other.options_.epsilon, "epsilon");
-  require(options_.delta, other.options_.delta, "delta");
-  require(options_.seed, other.options_.seed, "seed");
-  require_same(other.space_);
-  chains_.merge(other.chains_);
+  require_option(options_.epsilon, other.options_.epsilon, "epsilon");
+  require_option(options_.delta, other.options_.delta, "delta");
+  require_option(options_.seed, other.options_.seed, "seed");
+  const SketchSpace& space = other.space_;
+  require(space_.of_events == space.of_events, "one is of named events, and the other of a numbered formula");
+  require(space_.variables == space.variables, "one has ", space_.variables, " variables, and the other ",
+          space.variables);
+  require(space_.projected == space.projected && space_.shown == space.shown, "their projections differ");
+  require(space_.weights == space.weights && space_.scale.mantissa == space.scale.mantissa &&
+              space_.scale.exponent == space.scale.exponent,
+          "their weights differ; give each part all the weight lines");
+  kmv_.merge(other.kmv_);
   space_.weighted = space_.weighted || other.space_.weighted;
   complete_ = complete_ && other.complete_;
   note_read(other.cubes_, other.seconds_);
-}
-
-void SketchState::note_read(std::uint64_t cubes, double seconds) {
-  cubes_ += cubes;
-  seconds_ += seconds;
 }
 
 void SketchState::add_cubes(const dnf::CubeList& cubes, double to_come,
                             const std::function<void(std::string_view)>& warning, core::Context& context) {
   constexpr double kSlow = 20e9;
   constexpr double kSlowForOneCube = 1e4;
-  constexpr double kHopelessBatch = 3600e9;
+  constexpr double kTooSlowBatch = 3600e9;
   const auto count = static_cast<double>(cubes.size());
   const auto forecast = [&](double nanoseconds) {
     const double all = nanoseconds * (1 + to_come / count);
@@ -131,35 +120,34 @@ void SketchState::add_cubes(const dnf::CubeList& cubes, double to_come,
                         ", since the cubes overlap heavily or have many likely literals; count without a "
                         "sketch, or raise epsilon");
     };
-    if (nanoseconds > kHopelessBatch && !context.watch().timeout()) throw core::LimitError(complaint());
+    if (nanoseconds > kTooSlowBatch && !context.watch().timeout()) throw core::LimitError(complaint());
     if (all > kSlow && nanoseconds > kSlowForOneCube * count && warning && !std::exchange(warned_, true))
       warning(complaint());
   };
   // A cube has no contradiction, so its hidden variables can always be chosen to satisfy it.
   dnf::CubeList projected;
   for (std::size_t i = 0; shown_ && i < cubes.size(); ++i) {
-    std::copy_if(cubes[i].begin(), cubes[i].end(), std::back_inserter(projected.literals),
-                 [&](dnf::Literal literal) {
-                   return shown_->find(dnf::variable_of(literal)) != dnf::VariableMap::kAbsent;
-                 });
+    std::ranges::copy_if(cubes[i], std::back_inserter(projected.literals), [&](dnf::Literal literal) {
+      return shown_->find(dnf::variable_of(literal)) != dnf::VariableMap::kAbsent;
+    });
     projected.end_cube();
   }
   const bool was_complete = std::exchange(complete_, false);
-  chains_.add(shown_ ? projected : cubes, *coins_, static_cast<double>(options_.memory_limit_mib) * 0x1p20,
-              forecast, context);
+  kmv_.add(shown_ ? projected : cubes, *thresholds_, static_cast<double>(options_.memory_limit_mib) * 0x1p20,
+           forecast, context);
   complete_ = was_complete;
 }
 
 void SketchState::add_cube(std::span<const std::int32_t> literals) {
   if (space_.of_events)
     throw core::UsageError("this is a sketch of named events, so it takes rows, not numbered cubes");
-  if (!coins_)
+  if (!thresholds_)
     throw core::UsageError(
         "a stored sketch has forgotten its weights; make another of the formula, and merge them");
   std::vector<dnf::Literal> cube = dnf::checked_literals(space_.variables, literals);
   core::Watch endless;
   if (const std::optional<std::size_t> size = dnf::CubeCleaner(endless).clean(cube))
-    held_.push_back({cube.data(), *size});
+    pending_.push_back({cube.data(), *size});
   ++cubes_;
 }
 
@@ -194,37 +182,38 @@ void SketchState::add_row(std::span<const std::string_view> events) {
   ++cubes_;
   if (!possible) return;
   // A copy of the sketch shares the table until one of them adds to it.
-  if (coins_.use_count() != 1)
-    coins_ = coins_ ? std::make_shared<dnf::Coins>(*coins_) : std::make_shared<dnf::Coins>();
+  if (thresholds_.use_count() != 1)
+    thresholds_ = thresholds_ ? std::make_shared<dnf::ThresholdTable>(*thresholds_)
+                              : std::make_shared<dnf::ThresholdTable>();
   for (std::size_t i = 0; i < atoms.size(); ++i) {
     const auto& [digest, atom] = atoms[i];
     if (i > 0 && digest == atoms[i - 1].first) continue;
-    held_.literals.push_back(
-        dnf::make_literal(static_cast<dnf::Variable>(coins_->table.size()), atom.negated));
-    coins_->table.push_back(dnf::Coin::of(digest, dnf::pair_of(atom.probability)));
+    pending_.literals.push_back(
+        dnf::make_literal(static_cast<dnf::Variable>(thresholds_->table.size()), atom.negated));
+    thresholds_->table.push_back(dnf::HashThreshold::of(digest, dnf::pair_of(atom.probability)));
   }
-  held_.end_cube();
+  pending_.end_cube();
 }
 
 bool SketchState::batch_is_due() const {
   constexpr std::size_t kBatchItems = 1 << 14;
-  return held_.literals.size() + held_.size() >= kBatchItems;
+  return pending_.literals.size() + pending_.size() >= kBatchItems;
 }
 
 void SketchState::flush(core::Context& context) {
-  if (held_.size() == 0) return;
-  add_cubes(held_, 0, nullptr, context);
-  held_ = {};
-  if (space_.of_events) coins_.reset();
+  if (pending_.size() == 0) return;
+  add_cubes(pending_, 0, nullptr, context);
+  pending_ = {};
+  if (space_.of_events) thresholds_.reset();
 }
 
 std::size_t SketchState::memory() const {
-  return sizeof(*this) + chains_.bytes() + 12 * held_.literals.capacity() +
-         (coins_ ? coins_->table.capacity() * sizeof(dnf::Coin) : 0);
+  return sizeof(*this) + kmv_.bytes() + 12 * pending_.literals.capacity() +
+         (thresholds_ ? thresholds_->table.capacity() * sizeof(dnf::HashThreshold) : 0);
 }
 
 Result SketchState::estimate() {
-  chains_.cut();
+  kmv_.cut();
   Result result = Result::unknown(options_);
   result.method = "sketch";
   result.weighted = space_.weighted || space_.of_events;
@@ -234,8 +223,8 @@ Result SketchState::estimate() {
   result.read_seconds = seconds_;
   result.complete = complete_;
   const Wide scale = to_wide(space_.scale);
-  const Wide value = chains_.estimate();
-  if (complete_ || chains_.possible()) result.satisfiable = chains_.possible();
+  const Wide value = kmv_.estimate();
+  if (complete_ || kmv_.possible()) result.satisfiable = kmv_.possible();
   if (!complete_) {
     // Cubes that were not read can only add to it.
     if (cubes_ > 0)
@@ -243,7 +232,7 @@ Result SketchState::estimate() {
     return result;
   }
   result.epsilon = options_.epsilon;
-  if (!chains_.possible()) {
+  if (!kmv_.possible()) {
     set_exact(result, {Wide(), result.weighted ? std::nullopt : std::optional(core::Dyadic())}, scale);
     return result;
   }

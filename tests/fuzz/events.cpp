@@ -6,8 +6,8 @@
 #include "core/error.hpp"
 #include "dnf/api/access.hpp"
 #include "dnf/lineage/encoding.hpp"
-#include "dnf/lineage/nested_event.hpp"
 #include "dnf/lineage/parts.hpp"
+#include "dnf/lineage/rows.hpp"
 
 namespace {
 

@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <dnfcount/dnfcount.hpp>
 
-#include "dnf/lineage/big_endian.hpp"
+#include "dnf/lineage/bytes.hpp"
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace dnfcount;

@@ -8,7 +8,7 @@
 //   alpha-factor   Q_k = k a_k Q / (C(n-1, k-1) (1 a_1 + ... + n a_n))
 //   phi-factor     Q_k = f_k Q
 
-#include "dnf/io/psa/common_cause.hpp"
+#include "dnf/io/psa/gate_builder.hpp"
 
 #include <cmath>
 #include <numeric>
@@ -16,7 +16,7 @@
 namespace dnfcount::dnf::psa {
 namespace {
 
-/// It may be infinite.
+/// The binomial coefficient, which may overflow to infinity.
 double ways_to_choose(std::size_t n, std::size_t k) {
   double ways = 1;
   for (std::size_t i = 0; i < std::min(k, n - k) && std::isfinite(ways); ++i) {
@@ -27,7 +27,7 @@ double ways_to_choose(std::size_t n, std::size_t k) {
 
 class GroupReader {
  public:
-  GroupReader(const Catalogue::CommonCauseGroup& group, Evaluator& evaluator)
+  GroupReader(const SymbolTable::CommonCauseGroup& group, Evaluator& evaluator)
       : element_(*group.element),
         scope_(*group.scope),
         evaluator_(evaluator),
@@ -125,7 +125,7 @@ class GroupReader {
   std::vector<std::optional<double>> factors_;  // by level
 };
 
-/// Steps to the next of the ascending sets of its size below `n`. Returns false after the last.
+/// Steps to the next subset of {0, ..., n - 1} of the same size, or returns false after the last.
 bool next_set(std::vector<std::size_t>& set, std::size_t n) {
   std::size_t i = set.size();
   while (i > 0 && set[i - 1] == n - set.size() + i - 1) --i;
@@ -136,7 +136,7 @@ bool next_set(std::vector<std::size_t>& set, std::size_t n) {
 
 }  // namespace
 
-std::vector<Literal> expand_group(const Catalogue::CommonCauseGroup& group, Evaluator& evaluator,
+std::vector<Literal> expand_group(const SymbolTable::CommonCauseGroup& group, Evaluator& evaluator,
                                   NamedModel& model, double& events_left, core::Pacer& pacer) {
   constexpr double kMembersPerEvent = 16;  // a larger set counts as several events
   const std::size_t n = group.members.size();

@@ -1,6 +1,6 @@
-// Expressions: constants, parameters, arithmetic, comparisons and conditions. An operation waits on a stack
-// until its arguments' values stand at the end of another, since parameters may refer to each other to any
-// depth. Each parameter is evaluated once.
+// Expressions: constants, parameters, arithmetic, comparisons and conditions. They are evaluated with
+// explicit stacks of operations and values, since parameters may refer to each other to any depth. Each
+// parameter is evaluated once.
 
 #include "dnf/io/psa/expressions.hpp"
 
@@ -10,13 +10,10 @@
 #include <numbers>
 #include <numeric>
 
-#include "dnf/io/psa/failure_models.hpp"
-#include "dnf/io/weight_text.hpp"
+#include "dnf/io/reader.hpp"
 
 namespace dnfcount::dnf::psa {
 namespace {
-
-constexpr std::size_t kAny = ~std::size_t{0};
 
 /// A function of one argument ignores `b`. One of more is applied from the left.
 struct Operator {
@@ -67,12 +64,6 @@ constexpr std::array<Operator, 36> kOperators = {{
     {"pi", 0, 0, nullptr},
 }};
 
-const Operator* operator_of(std::string_view tag) {
-  const auto* known = std::find_if(kOperators.begin(), kOperators.end(),
-                                   [&](const Operator& entry) { return entry.tag == tag; });
-  return known != kOperators.end() ? known : nullptr;
-}
-
 double apply_operator(const Operator& entry, std::span<const double> a) {
   if (a.empty()) return std::numbers::pi;
   if (entry.most == 1) return entry.apply(a[0], 0);
@@ -83,9 +74,9 @@ double apply_operator(const Operator& entry, std::span<const double> a) {
 double number_in(const Element& element) {
   const std::string_view text = required(element, "value");
   double value = 0;
-  const auto [end, fault] =
+  const auto [end, error] =
       std::from_chars(text.begin() + (text.starts_with('+') ? 1 : 0), text.end(), value);
-  if (fault != std::errc() || end != text.end() || !std::isfinite(value) ||
+  if (error != std::errc() || end != text.end() || !std::isfinite(value) ||
       (element.tag == "int" && value != std::trunc(value))) {
     refuse(element, tag_of(element), " needs a ",
            element.tag == "int" ? "whole number" : "number in a double's range, such as 1.5e-3", ", not ",
@@ -94,8 +85,8 @@ double number_in(const Element& element) {
   return value;
 }
 
-/// A <switch> is cases and a default, and a <histogram> a bound and bins. Those stand nowhere else, and each
-/// leaves two values.
+/// A <switch> has <case>s and then a default, and a <histogram> a bound and then <bin>s. A case or a bin may
+/// stand nowhere else, and each pushes two values.
 void check_pairs(const Element& element) {
   const std::string_view pair = element.tag == "switch" ? "case" : element.tag == "histogram" ? "bin" : "";
   if (!pair.empty()) expect_arguments(element, pair == "bin" ? 2 : 1, kAny);
@@ -111,36 +102,36 @@ void check_pairs(const Element& element) {
 
 }  // namespace
 
-Evaluator::Evaluator(const Catalogue& catalogue, double mission_time, const SourceWarning& warn,
+Evaluator::Evaluator(const SymbolTable& symbols, double mission_time, const SourceWarning& warn,
                      core::Watch& watch)
-    : catalogue_(catalogue),
+    : symbols_(symbols),
       mission_time_(mission_time),
       warn_(warn),
       pacer_(watch),
-      parameters_(catalogue.parameters().size()) {}
+      parameters_(symbols.parameters().size()) {}
 
-Evaluator::Value Evaluator::value_of(const Element& expression, const Scope& scope, const Oracle& path) {
+Evaluator::Value Evaluator::value_of(const Element& expression, const Scope& scope, const PathTest& path) {
   if (expression.tag == "case" || expression.tag == "bin") refuse_element(expression, "an expression");
   ++calls_;
   enter(expression, scope, path);
   return run(path);
 }
 
-double Evaluator::evaluate(const Element& expression, const Scope& scope, const Oracle& path) {
+double Evaluator::evaluate(const Element& expression, const Scope& scope, const PathTest& path) {
   const Value value = value_of(expression, scope, path);
-  if (value.fault) std::rethrow_exception(value.fault);
+  if (value.error) std::rethrow_exception(value.error);
   return value.number;
 }
 
-void Evaluator::check(const Element& expression, const Oracle& path) {
-  const Value value = value_of(expression, catalogue_.model_scope(), path);
-  if (value.fault && !value.tests_path) std::rethrow_exception(value.fault);
+void Evaluator::check(const Element& expression, const PathTest& path) {
+  const Value value = value_of(expression, symbols_.model_scope(), path);
+  if (value.error && !value.tests_path) std::rethrow_exception(value.error);
 }
 
 void Evaluator::check_parameters() {
   ++calls_;
   bool warned_of_units = false;
-  for (const Symbol& parameter : catalogue_.parameters()) {
+  for (const Symbol& parameter : symbols_.parameters()) {
     const std::string_view unit = parameter.element->find("unit").value_or("");
     if ((unit.starts_with("years") || unit == "fit") && !std::exchange(warned_of_units, true) && warn_) {
       warn_(parameter.element->origin, core::text("the unit ", quoted_name(unit),
@@ -148,7 +139,7 @@ void Evaluator::check_parameters() {
     }
     enter_parameter(parameter, *parameter.element);
     const Value value = run(nullptr);
-    if (value.fault && !value.tests_path) std::rethrow_exception(value.fault);
+    if (value.error && !value.tests_path) std::rethrow_exception(value.error);
   }
 }
 
@@ -160,13 +151,13 @@ ProbabilityPair Evaluator::probabilities(const Element& expression, const Scope&
            p > 1 ? "; a frequency belongs in a <collect-expression>, and a rate in an <exponential>" : "");
   }
   if (expression.tag != "float" || p == 0) return pair_of(p == 0 ? 0 : p);
-  // From the text, which is more precise than a double, above all in its complement.
+  // The decimal text is more precise than the double, above all for the complement.
   const Weight weight = parse_weight(required(expression, "value"));
   return {weight.value, weight.complement.value_or(core::Wide())};
 }
 
-/// Works off the open operations, which leaves one value.
-Evaluator::Value Evaluator::run(const Oracle& path) {
+/// Evaluates the operations on the stack, and returns the one value that is left.
+Evaluator::Value Evaluator::run(const PathTest& path) {
   while (!open_.empty()) {
     pacer_.step(16);
     ++work_;
@@ -200,15 +191,15 @@ std::optional<double> Evaluator::constant(const Element& element) const {
   return number_in(element);
 }
 
-/// Adds the element's value, or the operation that will.
-void Evaluator::enter(const Element& element, const Scope& scope, const Oracle& path) {
+/// Pushes the element's value, or an operation that will compute it.
+void Evaluator::enter(const Element& element, const Scope& scope, const PathTest& path) {
   if (const std::optional<double> number = constant(element)) {
     expect_arguments(element, 0, 0);
     values_.push_back({*number});
   } else if (element.tag == "parameter") {
     allow(element, {"name", "unit"});
     expect_arguments(element, 0, 0);
-    const Symbol& parameter = catalogue_.parameter(element, scope);
+    const Symbol& parameter = symbols_.parameter(element, scope);
     if (element.find("unit") && element.find("unit") != parameter.element->find("unit")) {
       refuse(element, "the parameter ", quoted_name(parameter.name),
              " is defined in another unit, and units are not converted");
@@ -230,7 +221,7 @@ void Evaluator::enter(const Element& element, const Scope& scope, const Oracle& 
 }
 
 void Evaluator::enter_parameter(const Symbol& parameter, const Element& user) {
-  Remembered& known = parameters_[parameter.number];
+  Memo& known = parameters_[parameter.number];
   if (known.open)
     refuse(user, "the parameter ", quoted_name(parameter.shown()), " depends on itself, which is a cycle");
   if (known.call == calls_ || (known.call > 0 && !known.value.tests_path))
@@ -249,35 +240,35 @@ Evaluator::Value Evaluator::finish(const Operation& operation) {
 
   Value result;
   for (const Value& argument : arguments) result.tests_path = result.tests_path || argument.tests_path;
-  if (element.tag == "ite" ||
-      element.tag == "switch") {  // both are pairs of a condition and a value, and a default
+  if (element.tag == "ite" || element.tag == "switch") {  // conditions with values, then a default
     if (element.tag == "ite") expect_arguments(element, 3, 3);
     std::size_t at = 0;
-    while (at + 1 < arguments.size() && !arguments[at].fault && arguments[at].number == 0) at += 2;
-    const Value& chosen = arguments[at + 1 < arguments.size() && !arguments[at].fault ? at + 1 : at];
-    return {chosen.number, result.tests_path, chosen.fault};
+    while (at + 1 < arguments.size() && !arguments[at].error && arguments[at].number == 0) at += 2;
+    const Value& chosen = arguments[at + 1 < arguments.size() && !arguments[at].error ? at + 1 : at];
+    return {chosen.number, result.tests_path, chosen.error};
   }
   numbers_.clear();
   for (const Value& argument : arguments) {
     numbers_.push_back(argument.number);
-    if (!result.fault) result.fault = argument.fault;
+    if (!result.error) result.error = argument.error;
   }
-  const Operator* entry = operator_of(element.tag);
-  if (entry != nullptr) expect_arguments(element, entry->least, entry->most);
+  const Operator* entry = std::ranges::find(kOperators, element.tag, &Operator::tag);
+  const bool is_operator = entry != kOperators.end();
+  if (is_operator) expect_arguments(element, entry->least, entry->most);
   std::optional<double> number = 0;
   try {
-    number = entry != nullptr ? apply_operator(*entry, numbers_) : evaluate_model(element, numbers_);
+    number = is_operator ? apply_operator(*entry, numbers_) : evaluate_model(element, numbers_);
     if (number && !std::isfinite(*number))
       refuse(element, tag_of(element), " has no finite value for these arguments");
   } catch (const SourceError&) {
-    if (!result.fault) result.fault = std::current_exception();
+    if (!result.error) result.error = std::current_exception();
   }
   if (!number) refuse_element(element, "an expression");
   if (element.tag == "histogram" && !std::exchange(warned_of_histograms_, true) && warn_) {
     warn_(element.origin,
           "a bin's second expression is read as its value, as the format says; SCRAM reads it as a weight");
   }
-  result.number = result.fault ? 0 : *number;
+  result.number = result.error ? 0 : *number;
   return result;
 }
 

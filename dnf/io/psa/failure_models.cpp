@@ -2,7 +2,7 @@
 // deviates, which stand for their means. Probabilities are often tiny, so each formula is arranged not to
 // subtract nearly equal numbers.
 
-#include "dnf/io/psa/failure_models.hpp"
+#include "dnf/io/psa/expressions.hpp"
 
 #include <array>
 #include <cmath>
@@ -12,18 +12,18 @@ namespace {
 
 using Arguments = std::span<const double>;
 
-/// That something of a constant `rate` happens within `time`.
+/// The probability that an event of a constant `rate` happens within `time`.
 double within(double rate, double time) { return -std::expm1(-rate * time); }
 
-/// That a repair ends within `time`, and the component then survives to the end of it.
+/// The probability that a repair ends within `time`, and the component then survives to the end of it.
 double repaired_and_up(double repair, double failure, double time) {
   const double gap = std::abs(repair - failure) * time;
   return repair * time * std::exp(-std::min(repair, failure) * time) *
          (gap == 0 ? 1 : -std::expm1(-gap) / gap);
 }
 
-/// A periodically tested component is up, failed unnoticed, or under repair. A phase maps one distribution
-/// over those to the next, and so is a matrix: its rows say what becomes of each state.
+/// A periodically tested component is a Markov chain with three states: up, failed unnoticed, and under
+/// repair. A phase is a transition matrix, with a row for each starting state.
 using States = std::array<double, 3>;
 using Phase = std::array<States, 3>;
 enum State { kUp, kFailed, kInRepair };
@@ -92,19 +92,19 @@ struct PeriodicTest {
   }
 };
 
-class Checker {
- public:
-  Checker(const Element& element, Arguments arguments) : element_(element), arguments_(arguments) {}
+struct ArgumentChecker {
+  const Element& element;
+  Arguments arguments;
 
   /// `rules` has a letter for each argument: p for positive, n for not negative, u for a probability, and -
   /// for any.
   void expect(std::string_view rules) const {
-    expect_arguments(element_, rules.size(), rules.size());
+    expect_arguments(element, rules.size(), rules.size());
     for (std::size_t i = 0; i < rules.size(); ++i) {
-      const double value = arguments_[i];
+      const double value = arguments[i];
       if (rules[i] == '-' || (rules[i] == 'p' ? value > 0 : value >= 0 && (rules[i] == 'n' || value <= 1)))
         continue;
-      refuse(element_, "argument ", i + 1, " of ", tag_of(element_), " must be ",
+      refuse(element, "argument ", i + 1, " of ", tag_of(element), " must be ",
              rules[i] == 'p'   ? "above 0"
              : rules[i] == 'n' ? "0 or more"
                                : "from 0 to 1",
@@ -112,15 +112,11 @@ class Checker {
     }
   }
   void require(bool condition, std::string_view what) const {
-    if (!condition) refuse(element_, tag_of(element_), " needs ", what);
+    if (!condition) refuse(element, tag_of(element), " needs ", what);
   }
-
- private:
-  const Element& element_;
-  Arguments arguments_;
 };
 
-double periodic_test(const Checker& check, Arguments a) {
+double periodic_test(const ArgumentChecker& check, Arguments a) {
   check.require(a.size() == 4 || a.size() == 5 || a.size() == 11, "4, 5 or 11 arguments");
   check.expect(a.size() == 4 ? "npnn" : a.size() == 5 ? "nnpnn" : "nnnpnun-uun");
   const std::size_t interval = a.size() == 4 ? 1 : a.size() == 5 ? 2 : 3;
@@ -135,7 +131,7 @@ double periodic_test(const Checker& check, Arguments a) {
 }
 
 /// The lower bound, and then each bin's upper bound and value.
-double histogram(const Checker& check, Arguments a) {
+double histogram(const ArgumentChecker& check, Arguments a) {
   double sum = 0;
   for (std::size_t bin = 1; bin < a.size(); bin += 2) {
     const double width = a[bin] - a[bin < 3 ? 0 : bin - 2];
@@ -145,7 +141,7 @@ double histogram(const Checker& check, Arguments a) {
   return sum / (a[a.size() - 2] - a[0]);
 }
 
-std::optional<double> deviate_mean(std::string_view tag, const Checker& check, Arguments a) {
+std::optional<double> deviate_mean(std::string_view tag, const ArgumentChecker& check, Arguments a) {
   if (tag == "histogram") return histogram(check, a);
   if (tag == "uniform-deviate") {
     check.expect("--");
@@ -156,8 +152,7 @@ std::optional<double> deviate_mean(std::string_view tag, const Checker& check, A
     check.expect("-n");
     return a[0];
   }
-  if (tag ==
-      "lognormal-deviate") {  // a mean, an error factor and its level; or the logarithm's mean and deviation
+  if (tag == "lognormal-deviate") {  // mean, error factor and level; or mu and sigma
     check.expect(a.size() == 2 ? "-n" : "ppu");
     return a.size() == 2 ? std::exp(a[0] + a[1] * a[1] / 2) : a[0];
   }
@@ -169,7 +164,7 @@ std::optional<double> deviate_mean(std::string_view tag, const Checker& check, A
 }  // namespace
 
 std::optional<double> evaluate_model(const Element& element, Arguments a) {
-  const Checker check(element, a);
+  const ArgumentChecker check{element, a};
   if (element.tag == "exponential") {
     check.expect("nn");
     return within(a[0], a[1]);

@@ -9,57 +9,134 @@
 // A path is a list of frames that shares its tail with the paths that it forked from, so a fork copies
 // nothing.
 
-#include "dnf/io/psa/sequences.hpp"
+#include <vector>
 
+#include "core/watch.hpp"
+#include "dnf/io/named_model.hpp"
 #include "dnf/io/psa/event_tree_index.hpp"
-#include "dnf/io/psa/house_settings.hpp"
 
 namespace dnfcount::dnf::psa {
 namespace {
 
-/// Branches that are used many times can make exponentially many paths. This much takes under a second to
-/// refuse.
-constexpr double kMostSteps = 2e6;
-constexpr std::size_t kNowhere = ~std::size_t{0};
-
-class Walk {
+/// The values that the paths of event trees give to house events, and copies of gates with those substituted.
+class HouseSettings {
  public:
-  Walk(const Catalogue& catalogue, Logic& logic, Evaluator& evaluator, NamedModel& model, core::Watch& watch)
-      : catalogue_(catalogue),
-        logic_(logic),
+  /// The number of a partial assignment to the house events.
+  using Setting = std::size_t;
+  static constexpr Setting kNone = 0;
+
+  HouseSettings(NamedModel& model, core::Watch& watch) : model_(model), pacer_(watch) {
+    substitutions_.push_back({&numbers_.emplace(Values(), kNone).first->first});
+  }
+
+  /// `setting` with one value added or changed.
+  Setting with(Setting setting, Variable house_event, bool value) {
+    Values values = *substitutions_[setting].values;
+    values[house_event] = value;
+    work_ += static_cast<double>(values.size());
+    pacer_.step(32 * values.size());
+    const auto [known, is_new] = numbers_.emplace(std::move(values), substitutions_.size());
+    if (is_new) substitutions_.push_back({&known->first});
+    return known->second;
+  }
+
+  /// `node` under the setting. The gates that depend on one of its house events are copied.
+  Literal under(Setting setting, Literal node) {
+    if (setting == kNone) return node;
+    Instance& instance = model_.instance;
+    Substitution& substitution = substitutions_[setting];
+    std::vector<Variable> stack = {variable_of(node)};
+    std::vector<Literal> inputs;
+    while (!stack.empty()) {
+      const Variable current = stack.back();
+      const std::size_t height = stack.size();
+      if (substitution.nodes.contains(current)) {
+        stack.pop_back();
+        continue;
+      }
+      inputs.clear();
+      const GateList::Gate gate =
+          instance.gates.has(current) ? instance.gates[instance.gates.find(current)] : GateList::Gate();
+      for (const Literal input : gate.inputs) {
+        const auto known = substitution.nodes.find(variable_of(input));
+        if (known == substitution.nodes.end()) stack.push_back(variable_of(input));
+        inputs.push_back(known == substitution.nodes.end() ? input : known->second ^ input % 2);
+      }
+      work_ += 1 + static_cast<double>(inputs.size()) / 8;
+      pacer_.step(16 + 8 * inputs.size());
+      if (stack.size() > height) continue;  // it comes up again after its inputs
+      Literal result = make_literal(current);
+      if (const auto value = substitution.values->find(current); value != substitution.values->end()) {
+        result = instance.constant(value->second);
+      } else if (!std::equal(inputs.begin(), inputs.end(), gate.inputs.begin())) {
+        result = instance.at_least(gate.least, inputs);
+        model_.copies.emplace(current, variable_of(result));
+      }
+      substitution.nodes.emplace(current, result);
+    }
+    return substitution.nodes.at(variable_of(node)) ^ node % 2;
+  }
+
+  /// Counts the nodes that were visited and the values that were stored.
+  [[nodiscard]] double work() const { return work_; }
+
+ private:
+  using Values = std::map<Variable, bool>;
+  struct Substitution {
+    const Values* values;
+    std::unordered_map<Variable, Literal> nodes = {};  // what each node that was visited becomes
+  };
+
+  NamedModel& model_;
+  core::Pacer pacer_;
+  std::map<Values, Setting> numbers_;
+  std::vector<Substitution> substitutions_;
+  double work_ = 0;
+};
+
+/// Shared branches can make exponentially many paths. This many steps take under a second.
+constexpr double kMostSteps = 2e6;
+constexpr std::size_t kNoIndex = ~std::size_t{0};
+
+class EventTreeWalker {
+ public:
+  EventTreeWalker(const SymbolTable& symbols, GateBuilder& builder, Evaluator& evaluator, NamedModel& model,
+                  core::Watch& watch)
+      : symbols_(symbols),
+        builder_(builder),
         evaluator_(evaluator),
         model_(model),
-        index_(catalogue, logic, evaluator, watch),
+        index_(symbols, builder, evaluator, watch),
         settings_(model, watch),
         pacer_(watch) {}
 
   void run() {
     std::unordered_set<const Element*> started;
-    for (const Element* initiator : catalogue_.initiating_events().all()) {
-      const Trail trail = initiate(*initiator);
+    for (const Element* initiator : symbols_.initiating_events.all()) {
+      const Path path = initiate(*initiator);
       if (!initiator->find("event-tree")) continue;
-      const Element& tree = catalogue_.event_trees().find(required(*initiator, "event-tree"), *initiator);
+      const Element& tree = symbols_.event_trees.find(required(*initiator, "event-tree"), *initiator);
       started.insert(&tree);
-      follow(*initiator, tree, trail);
+      follow(*initiator, tree, path);
     }
-    // A tree that nothing starts lends its own name to its sequences.
-    for (const Element* tree : catalogue_.event_trees().all()) {
+    // A tree without an initiating event puts its own name in front of its sequences.
+    for (const Element* tree : symbols_.event_trees.all()) {
       if (!started.contains(tree) && !index_.is_linked(*tree)) follow(*tree, *tree, {});
     }
   }
 
  private:
-  /// A path so far.
-  struct Trail {
+  /// The state of the walk along one path.
+  struct Path {
     const Element* next = nullptr;  ///< the instruction to do; null at the end of a list of them
     bool only_one = false;          ///< that instruction ends its list
-    std::size_t resume = kNowhere;  ///< in returns_: where to go on after that list
-    std::size_t state = kNowhere;   ///< in states_: the last fork
+    std::size_t resume = kNoIndex;  ///< in returns_: where to go on after that list
+    std::size_t state = kNoIndex;   ///< in states_: the last fork
     const Element* sequence = nullptr;
     std::optional<Literal> formula = std::nullopt;
     HouseSettings::Setting setting = HouseSettings::kNone;
     core::Wide factor{1};
-    std::size_t split = 0;            ///< names the expressions that were collected
+    std::size_t split = 0;            ///< identifies the list of expressions collected so far
     const Element* caller = nullptr;  ///< the branch's or sequence's own instruction that is being done
   };
   struct Return {
@@ -71,38 +148,38 @@ class Walk {
     std::string_view state;
     std::size_t earlier;
   };
-  /// The paths to one sequence that have one split.
-  struct Ending {
+  /// The paths to one sequence that collected the same expressions.
+  struct Term {
     core::Wide factor;
     std::vector<Literal> formulas;
   };
-  struct Reached {
+  struct ReachedSequence {
     const Element* sequence;
-    std::map<std::size_t, Ending> by_split;
+    std::map<std::size_t, Term> by_split;
   };
 
   /// An initiating event may have a frequency, or an event of its own.
-  Trail initiate(const Element& initiator) {
-    Trail trail;
+  Path initiate(const Element& initiator) {
+    Path path;
     initiator_ = &initiator;
-    if (first_content(initiator) == nullptr) return trail;
+    if (first_content(initiator) == nullptr) return path;
     const Element& item = only_content(initiator, "event or parameter");
     if (item.tag == "basic-event" || item.tag == "gate") {
-      trail.formula = logic_.formula(item);
+      path.formula = builder_.formula(item);
     } else {
-      collect_expression(trail, item);
+      collect_expression(path, item);
     }
-    return trail;
+    return path;
   }
 
-  void follow(const Element& initiator, const Element& tree, Trail start) {
+  void follow(const Element& initiator, const Element& tree, Path start) {
     initiator_ = &initiator;
     reached_.clear();
     start.next = first_content(index_.initial_state(tree));
-    for (trails_.push_back(start); !trails_.empty();) {
-      Trail trail = trails_.back();
-      trails_.pop_back();
-      while (step(trail)) {
+    for (paths_.push_back(start); !paths_.empty();) {
+      Path path = paths_.back();
+      paths_.pop_back();
+      while (step(path)) {
         pacer_.step(64);
         if (++steps_ + settings_.work() / 4 > kMostSteps + 4 * index_.size()) {
           refuse(tree, "the event tree ", quoted_name(identifier(tree)),
@@ -115,137 +192,136 @@ class Walk {
     add_targets();
   }
 
-  /// Does one instruction, and returns whether the trail goes on.
-  bool step(Trail& trail) {
-    if (trail.next == nullptr) return leave_list(trail);
-    const Element& at = *trail.next;
-    trail.next = std::exchange(trail.only_one, false) ? nullptr : next_content(at);
+  /// Does one instruction, and returns whether the path goes on.
+  bool step(Path& path) {
+    if (path.next == nullptr) return leave_list(path);
+    const Element& at = *path.next;
+    path.next = std::exchange(path.only_one, false) ? nullptr : next_content(at);
     const std::string_view tag = at.tag;
-    if (trail.resume == kNowhere) trail.caller = &at;
+    if (path.resume == kNoIndex) path.caller = &at;
     if (tag == "collect-formula") {
-      const Literal formula = settings_.under(trail.setting, index_.node(at));
-      trail.formula = trail.formula ? model_.instance.all_of(std::array{*trail.formula, formula}) : formula;
+      const Literal formula = settings_.under(path.setting, index_.node(at));
+      path.formula = path.formula ? model_.instance.all_of(std::array{*path.formula, formula}) : formula;
     } else if (tag == "collect-expression") {
-      collect_expression(trail, *first_content(at));
+      collect_expression(path, *first_content(at));
     } else if (tag == "set-house-event") {
-      trail.setting =
-          settings_.with(trail.setting, variable_of(index_.node(at)), truth_value(*first_content(at)));
+      path.setting =
+          settings_.with(path.setting, variable_of(index_.node(at)), truth_value(*first_content(at)));
     } else if (tag == "block" || tag == "rule") {
-      call(trail, first_content(tag == "rule" ? index_.definition(at) : at));
+      call(path, first_content(tag == "rule" ? index_.definition(at) : at));
     } else if (tag == "if") {
       const Element* chosen = next_content(*first_content(at));
-      if (evaluate(trail, *first_content(at)) == 0) chosen = next_content(*chosen);
-      call(trail, chosen);
-      trail.only_one = chosen != nullptr;
+      if (evaluate(path, *first_content(at)) == 0) chosen = next_content(*chosen);
+      call(path, chosen);
+      path.only_one = chosen != nullptr;
     } else if (tag == "fork") {
-      return fork(trail, at);
+      return fork(path, at);
     } else {
-      jump(trail, at);
+      jump(path, at);
     }
     return true;
   }
 
-  void call(Trail& trail, const Element* first) {
-    returns_.push_back({trail.next, trail.resume});
-    trail.resume = returns_.size() - 1;
-    trail.next = first;
+  void call(Path& path, const Element* first) {
+    returns_.push_back({path.next, path.resume});
+    path.resume = returns_.size() - 1;
+    path.next = first;
   }
 
-  bool leave_list(Trail& trail) {
-    if (trail.resume != kNowhere) {
-      trail.next = returns_[trail.resume].next;
-      trail.resume = returns_[trail.resume].resume;
+  bool leave_list(Path& path) {
+    if (path.resume != kNoIndex) {
+      path.next = returns_[path.resume].next;
+      path.resume = returns_[path.resume].resume;
       return true;
     }
-    Reached& reached = reached_[identifier(*trail.sequence)];
-    if (reached.by_split.empty()) reached.sequence = trail.sequence;
-    Ending& ending = reached.by_split.try_emplace(trail.split, Ending{trail.factor, {}}).first->second;
-    ending.formulas.push_back(trail.formula ? *trail.formula : model_.instance.constant(true));
+    ReachedSequence& reached = reached_[identifier(*path.sequence)];
+    if (reached.by_split.empty()) reached.sequence = path.sequence;
+    Term& term = reached.by_split.try_emplace(path.split, Term{path.factor, {}}).first->second;
+    term.formulas.push_back(path.formula ? *path.formula : model_.instance.constant(true));
     return false;
   }
 
-  /// To a branch, into a sequence's own instructions, or from those to another tree, whose functional events
-  /// are its own.
-  void jump(Trail& trail, const Element& reference) {
+  /// Jumps to a branch, to a sequence's instructions, or from those to another tree, which forgets the states
+  /// of the functional events.
+  void jump(Path& path, const Element& reference) {
     if (reference.tag == "event-tree") {
-      bool more = trail.next != nullptr;
-      for (std::size_t at = trail.resume; at != kNowhere && !more; at = returns_[at].resume, ++steps_)
+      bool more = path.next != nullptr;
+      for (std::size_t at = path.resume; at != kNoIndex && !more; at = returns_[at].resume, ++steps_)
         more = returns_[at].next != nullptr;
-      if (trail.sequence == nullptr || more)
+      if (path.sequence == nullptr || more)
         refuse(reference, "a link to another event tree must be the last instruction of a sequence");
-      trail.state = kNowhere;
+      path.state = kNoIndex;
     }
-    trail.sequence = reference.tag == "sequence" ? &index_.definition(reference) : nullptr;
-    trail.next = first_content(index_.definition(reference));
-    trail.resume = kNowhere;
+    path.sequence = reference.tag == "sequence" ? &index_.definition(reference) : nullptr;
+    path.next = first_content(index_.definition(reference));
+    path.resume = kNoIndex;
   }
 
-  bool fork(const Trail& trail, const Element& element) {
-    const std::vector<const Element*> paths = contents(element);
-    for (auto path = paths.rbegin(); path != paths.rend(); ++path, ++steps_) {
-      states_.push_back({required(element, "functional-event"), required(**path, "state"), trail.state});
-      Trail& branch = trails_.emplace_back(trail);
-      branch.next = first_content(**path);
+  bool fork(const Path& path, const Element& element) {
+    const std::vector<const Element*> arms = contents(element);
+    for (auto arm = arms.rbegin(); arm != arms.rend(); ++arm, ++steps_) {
+      states_.push_back({required(element, "functional-event"), required(**arm, "state"), path.state});
+      Path& branch = paths_.emplace_back(path);
+      branch.next = first_content(**arm);
       branch.state = states_.size() - 1;
     }
     return false;
   }
 
-  double evaluate(const Trail& trail, const Element& expression) {
+  double evaluate(const Path& path, const Element& expression) {
     const double before = evaluator_.work();
-    const double value = evaluator_.evaluate(expression, catalogue_.model_scope(), [&](const Element& test) {
+    const double value = evaluator_.evaluate(expression, symbols_.model_scope(), [&](const Element& test) {
       const std::string_view name = required(test, "name");
       if (test.tag == "test-initiating-event") {
         return initiator_->tag == "define-initiating-event" && name == identifier(*initiator_);
       }
-      std::size_t at = trail.state;
-      for (; at != kNowhere && states_[at].functional_event != name; ++steps_) at = states_[at].earlier;
-      return at != kNowhere && states_[at].state == required(test, "state");
+      std::size_t at = path.state;
+      for (; at != kNoIndex && states_[at].functional_event != name; ++steps_) at = states_[at].earlier;
+      return at != kNoIndex && states_[at].state == required(test, "state");
     });
     steps_ += (evaluator_.work() - before) / 4;
     return value;
   }
 
-  void collect_expression(Trail& trail, const Element& expression) {
-    const double value = evaluate(trail, expression);
+  void collect_expression(Path& path, const Element& expression) {
+    const double value = evaluate(path, expression);
     if (value < 0) refuse(expression, "a collected expression must be 0 or more, not ", value);
-    trail.factor = trail.factor * std::abs(value);
+    path.factor = path.factor * std::abs(value);
     // A rule that two arms of a fork call makes a split, just as two instructions of their own would.
-    trail.split = splits_.try_emplace({trail.split, trail.caller, &expression, value}, splits_.size() + 1)
-                      .first->second;
+    path.split =
+        splits_.try_emplace({path.split, path.caller, &expression, value}, splits_.size() + 1).first->second;
   }
 
-  /// In the order in which the sequences are defined.
+  /// Adds a target for each sequence that was reached, in the order of their definitions.
   void add_targets() {
-    std::vector<const Reached*> ordered;
+    std::vector<const ReachedSequence*> ordered;
     ordered.reserve(reached_.size());
     for (const auto& [name, reached] : reached_) ordered.push_back(&reached);
-    std::stable_sort(ordered.begin(), ordered.end(), [](const Reached* a, const Reached* b) {
-      return std::pair(a->sequence->origin.file, a->sequence->origin.line) <
-             std::pair(b->sequence->origin.file, b->sequence->origin.line);
+    std::ranges::stable_sort(ordered, {}, [](const ReachedSequence* reached) {
+      return std::pair(reached->sequence->origin.file, reached->sequence->origin.line);
     });
-    for (const Reached* reached : ordered) {
+    for (const ReachedSequence* reached : ordered) {
       Target& target = model_.instance.targets.emplace_back(
           Target{{},
                  core::text(identifier(*initiator_), ".", identifier(*reached->sequence)),
                  label_of(*reached->sequence)});
-      for (const auto& [split, ending] : reached->by_split)
-        target.terms.push_back({ending.factor, model_.instance.any_of(ending.formulas)});
+      for (const auto& [split, term] : reached->by_split)
+        target.terms.push_back({term.factor, model_.instance.any_of(term.formulas)});
     }
   }
 
-  const Catalogue& catalogue_;
-  Logic& logic_;
+  const SymbolTable& symbols_;
+  GateBuilder& builder_;
   Evaluator& evaluator_;
   NamedModel& model_;
   EventTreeIndex index_;
   HouseSettings settings_;
   core::Pacer pacer_;
   const Element* initiator_ = nullptr;
-  std::vector<Trail> trails_;
+  std::vector<Path> paths_;
   std::vector<Return> returns_;
   std::vector<Outcome> states_;
-  std::map<std::string_view, Reached> reached_;  // by the sequence's name, which is all that a result shows
+  std::map<std::string_view, ReachedSequence> reached_;  // by name, which is all that a result shows
   // By the split before, the caller, the expression and its value.
   std::map<std::tuple<std::size_t, const Element*, const Element*, double>, std::size_t> splits_;
   double steps_ = 0;
@@ -253,9 +329,9 @@ class Walk {
 
 }  // namespace
 
-void add_sequences(const Catalogue& catalogue, Logic& logic, Evaluator& evaluator, NamedModel& model,
+void add_sequences(const SymbolTable& symbols, GateBuilder& builder, Evaluator& evaluator, NamedModel& model,
                    core::Watch& watch) {
-  Walk(catalogue, logic, evaluator, model, watch).run();
+  EventTreeWalker(symbols, builder, evaluator, model, watch).run();
 }
 
 }  // namespace dnfcount::dnf::psa

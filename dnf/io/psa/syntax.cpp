@@ -6,7 +6,7 @@
 namespace dnfcount::dnf::psa {
 namespace {
 
-/// What the format has and this reader lacks, and the way round it.
+/// An element of the format that this reader does not support, and what the user can do instead.
 struct Unsupported {
   std::string_view tag;
   std::string_view advice;
@@ -61,7 +61,7 @@ void allow(const Element& element, std::initializer_list<std::string_view> attri
   }
   for (const Element::Attribute& attribute : element.attributes) {
     if (attribute.name.starts_with("xmlns") ||
-        std::find(attributes.begin(), attributes.end(), attribute.name) != attributes.end())
+        std::ranges::find(attributes, attribute.name) != attributes.end())
       continue;
     refuse(element, tag_of(element), " has the unknown attribute ", quoted_name(attribute.name),
            "; correct or remove it");

@@ -1,7 +1,6 @@
 #pragma once
 
-// What every part of the Open-PSA reader asks of an element. Each of these throws SourceError with the
-// element's line.
+// Checked access to XML elements for the Open-PSA reader. Each function throws SourceError with the line.
 
 #include <initializer_list>
 #include <string>
@@ -17,7 +16,7 @@ template <class... Parts>
   refuse_at(element.origin, parts...);
 }
 
-/// As in "<and>".
+/// The tag as a message shows it, such as "<and>".
 std::string tag_of(const Element& element);
 /// Says that the element is not supported, if the format has it, or else that it does not belong in `place`.
 [[noreturn]] void refuse_element(const Element& element, std::string_view place);
@@ -36,8 +35,9 @@ bool truth_value(const Element& element);
 const Element* first_content(const Element& parent);
 const Element* next_content(const Element& child);
 std::vector<const Element*> contents(const Element& parent);
-/// The one child that is `what`, such as "formula".
+/// The only child. `what` names it in messages, as in "formula".
 const Element& only_content(const Element& parent, std::string_view what);
+inline constexpr std::size_t kAny = ~std::size_t{0};  ///< as `most`, no limit
 /// Checks that the element has from `least` to `most` of those children.
 void expect_arguments(const Element& element, std::size_t least, std::size_t most);
 std::string label_of(const Element& element);

@@ -4,11 +4,10 @@
 #include <memory_resource>
 #include <optional>
 #include <string_view>
-#include <vector>
 
 #include "core/watch.hpp"
-#include "dnf/io/byte_source.hpp"
-#include "dnf/io/source_error.hpp"
+#include "dnf/io/named_model.hpp"
+#include "dnf/io/text_source.hpp"
 
 namespace dnfcount::dnf {
 
@@ -22,7 +21,7 @@ struct Element {
   std::string_view tag;
   Origin origin;
   std::span<const Attribute> attributes;
-  std::string_view text;  ///< its own, with blanks squeezed
+  std::string_view text;  ///< without that of its children, and with runs of blanks collapsed
   const Element* first_child = nullptr;
   const Element* next = nullptr;
 

@@ -1,13 +1,13 @@
-// XML to elements, with Expat. It is a stream parser with no recursion and no input of its own, so it can
-// open nothing.
+// Parses XML with Expat. Expat does not recurse and does no input of its own, so a file cannot make it open
+// another.
 
 #define XML_DTD  // declares the limits on entities, which every distribution's build has
 #include <expat.h>
 
+#include <boost/algorithm/string/trim_all.hpp>
 #include <cstring>
 #include <memory>
 
-#include "dnf/io/characters.hpp"
 #include "dnf/io/psa/xml.hpp"
 #include "dnf/io/unicode.hpp"
 
@@ -151,7 +151,9 @@ class XmlStore::Parser {
   }
 
   void end_text() {
-    if (!text_.empty()) open_.back().element->text = keep(squeezed(std::exchange(text_, {})));
+    if (text_.empty()) return;
+    open_.back().element->text =
+        keep(boost::trim_fill_copy_if(std::exchange(text_, {}), " ", boost::is_any_of(" \t\r\n")));
   }
 
   void entity(const XML_Char* name, int is_parameter, const XML_Char* value, int /*size*/,

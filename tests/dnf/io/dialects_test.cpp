@@ -1,7 +1,7 @@
 #include <lzma.h>
 #include <zlib.h>
 
-#include "dnf/io/decompress.hpp"
+#include "dnf/io/text_source.hpp"
 #include "tests/dnf/io/reading.hpp"
 #include "tests/support/machine.hpp"
 

@@ -9,7 +9,7 @@
 
 namespace dnfcount::test {
 
-/// All that a problem holds, as text.
+/// All that an instance holds, as text.
 inline std::string describe(const dnf::Instance& instance) {
   std::string out = core::text(instance.variables, " variables, ", instance.stated_cubes, " cubes:");
   const auto list = [&](const std::string& start, dnf::Cube literals) {
@@ -33,13 +33,14 @@ inline std::string describe(const dnf::Instance& instance) {
   return out;
 }
 
-/// What reading `bytes` comes to: the problem with the lines of any warnings, or "LINE: message".
+/// What reading `bytes` comes to: the instance with the lines of any warnings, or "LINE: message".
 inline std::string outcome(std::string_view bytes, dnf::ReadSettings settings, core::Context& context) {
   std::string warnings;
   settings.warn = [&](std::uint64_t line, std::string_view) { warnings += core::text(" warning at ", line); };
   try {
     dnf::MemorySource source(bytes);
-    const std::string instance = describe(dnf::read_instance(source, settings, context));
+    dnf::TextSource text(source, context.watch());
+    const std::string instance = describe(dnf::read_instance(text, settings, context));
     return instance + warnings;
   } catch (const core::InputError& error) {
     return core::text(error.line(), ": ", error.what());

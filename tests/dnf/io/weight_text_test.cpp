@@ -1,4 +1,4 @@
-#include "dnf/io/weight_text.hpp"
+#include "dnf/io/reader.hpp"
 
 #include <doctest/doctest.h>
 

@@ -7,9 +7,8 @@
 
 #include "core/random.hpp"
 #include "dnf/lineage/encoding.hpp"
-#include "dnf/lineage/nested_event.hpp"
 #include "dnf/lineage/parts.hpp"
-#include "dnf/lineage/row_queue.hpp"
+#include "dnf/lineage/rows.hpp"
 
 namespace dnfcount {
 namespace {

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "dnf/io/psa/expressions.hpp"
+
+namespace dnfcount::dnf::psa {
+
+/// Turns a model's events, gates and formulas into the gates of its Instance.
+class GateBuilder {
+ public:
+  /// Adds every event and gate to `model`, with its names, and the top gates as targets. Throws SourceError.
+  GateBuilder(const SymbolTable& symbols, Evaluator& evaluator, NamedModel& model, core::Watch& watch);
+
+  /// The node of a formula that stands outside any gate.
+  Literal formula(const Element& element);
+  [[nodiscard]] Variable node_of(const Symbol& event) const { return nodes_[event.number]; }
+
+ private:
+  /// A connective, or a gate's definition, that waits for its arguments.
+  struct OpenFormula {
+    const Element* element;
+    const Scope* scope;
+    const Element* next_argument;
+    std::size_t first_input;
+    const Symbol* gate;
+  };
+
+  void add_event(const Symbol& event, Evaluator& evaluator);
+  Literal run();
+  void enter(const Element& element, const Scope& scope);
+  void enter_event(const Symbol& event, const Element& user);
+  [[noreturn]] void refuse_cycle(const Symbol& gate, const Element& user) const;
+  Literal connect(const Element& connective, std::span<Literal> inputs);
+  Literal vote(const Element& connective, std::span<Literal> inputs);
+
+  const SymbolTable& symbols_;
+  NamedModel& model_;
+  core::Pacer pacer_;
+  std::vector<Variable> nodes_;  // by event
+  std::vector<bool> is_input_;   // by event: whether a gate of its own fault tree uses it
+  std::vector<OpenFormula> open_;
+  std::vector<Literal> inputs_;
+};
+
+/// How many events all the common-cause groups of a model may expand to.
+inline constexpr double kMostCommonCauseEvents = 1 << 18;
+
+/// Adds the group's events to the model, and returns a gate for each member. It lowers `events_left` by their
+/// number, and throws SourceError beforehand if they are too many.
+std::vector<Literal> expand_group(const SymbolTable::CommonCauseGroup& group, Evaluator& evaluator,
+                                  NamedModel& model, double& events_left, core::Pacer& pacer);
+
+/// Adds a target to `model` for each sequence that an initiating event can reach. Throws SourceError.
+void add_sequences(const SymbolTable& symbols, GateBuilder& builder, Evaluator& evaluator, NamedModel& model,
+                   core::Watch& watch);
+
+}  // namespace dnfcount::dnf::psa
