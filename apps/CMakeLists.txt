@@ -1,6 +1,6 @@
 find_package(CLI11 2.1 QUIET)
 if(CLI11_FOUND)
-  add_library(dnfcount_cli STATIC cli/console.cpp cli/process.cpp cli/request.cpp cli/run.cpp)
+  add_library(dnfcount_cli STATIC cli/console.cpp cli/process.cpp cli/request.cpp cli/run.cpp cli/sketches.cpp)
   target_link_libraries(dnfcount_cli PRIVATE CLI11::CLI11 PUBLIC dnfcount_archive)
   dnfcount_precompile(dnfcount_cli COLD)
   # The command line is parsed once, and optimising CLI11 fully takes longer than any other file.
@@ -22,7 +22,7 @@ elseif(CLI11_FOUND)
 endif()
 
 add_library(dnfcount_sql STATIC EXCLUDE_FROM_ALL sql/aggregate.cpp sql/arguments.cpp sql/importance_table.cpp
-                                                 sql/scalars.cpp sql/sketches.cpp)
+                                                 sql/scalars.cpp)
 target_link_libraries(dnfcount_sql PUBLIC dnfcount_internal Boost::headers)
 set_target_properties(dnfcount_sql PROPERTIES UNITY_BUILD ON) # for inlining, since its functions run for each row
 dnfcount_precompile(dnfcount_sql COLD)

@@ -133,7 +133,7 @@ dnfcount_add_layer(
           engines/sampling/sampling_kernels.cpp
           engines/symbolic/symbolic_kernels.cpp
           io/scan_kernels.cpp
-  COLD "^(api|io|lineage)/"
+  COLD "^(api|io|lineage|report)/"
   LIBRARIES nlohmann_json::nlohmann_json ${libraries})
 target_compile_definitions(dnfcount_dnf PRIVATE DNFCOUNT_VERSION="${PROJECT_VERSION}")
 

@@ -11,7 +11,7 @@ namespace dnfcount::cli {
 bool write_output(std::string_view text, std::string_view program);
 void write_error(std::string_view text);
 
-/// A bar on standard error, if that is a terminal, from one second after it is made.
+/// A progress bar on standard error. It shows only on a terminal, and only after one second.
 class ProgressBar {
  public:
   explicit ProgressBar(bool wanted);
@@ -20,7 +20,7 @@ class ProgressBar {
   ~ProgressBar() { erase(); }
 
   void update(const Progress& progress);
-  /// Makes way for other output.
+  /// Clears the line, so that other output can follow.
   void erase();
 
  private:

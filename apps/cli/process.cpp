@@ -1,5 +1,3 @@
-#include "apps/cli/process.hpp"
-
 #include <malloc.h>
 #include <sys/mman.h>
 #include <unistd.h>
@@ -8,6 +6,8 @@
 #include <csignal>
 #include <cstdint>
 #include <cstdlib>
+
+#include "apps/cli/command.hpp"
 
 namespace dnfcount::cli {
 namespace {

@@ -1,11 +1,11 @@
-#include "apps/cli/request.hpp"
+// Parses and checks the command line.
 
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <charconv>
-#include <fstream>
 
+#include "apps/cli/command.hpp"
 #include "apps/cli/console.hpp"
 #include "core/text.hpp"
 
@@ -38,7 +38,7 @@ std::string with_default(const std::string& help, const std::string& value) {
   return help + " (default: " + value + ")";
 }
 
-/// A name may have an = in it, and a number cannot.
+/// Splits NAME=P at the last =, since a name may have one and a number cannot.
 std::pair<std::string, double> setting(const std::string& word) {
   const std::size_t mark = word.rfind('=');
   if (mark == 0 || mark == std::string::npos)
@@ -137,39 +137,6 @@ void define_options(CLI::App& app, const Program& program, Request& request) {
   app.footer("Exit status: 0 done, 1 bad input, 2 bad usage, 3 stopped early.");
 }
 
-/// A file that is no sketch, and is among the `inputs` or is named like one.
-bool is_formula(const std::filesystem::path& file, std::span<const std::string> inputs) {
-  std::error_code ignored;
-  if (!std::filesystem::is_regular_file(file, ignored)) return false;
-  std::string mark(8, ' ');
-  if (!std::ifstream(file).read(mark.data(), std::ssize(mark)) || mark == "DNFSKTCH") return false;
-  return file.extension() == ".dnf" || file.stem().extension() == ".dnf" ||
-         std::ranges::any_of(inputs, [&](const std::string& input) {
-           return std::filesystem::equivalent(file, input, ignored);
-         });
-}
-
-void check_sketch_options(const Request& request, std::string_view default_method) {
-  if (!request.stream && !request.merge) {
-    if (request.save_sketch) refuse_usage("--save-sketch needs --stream or --merge");
-    return;
-  }
-  const std::string_view option = request.merge ? "--merge" : "--stream";
-  if (request.importance || request.samples)
-    refuse_usage(core::text("a sketch keeps no cubes, so ", option, " cannot give importance or samples"));
-  if (request.method != default_method)
-    refuse_usage(core::text(option, " has a method of its own, so it takes no --method"));
-  if (!request.with.empty() || !request.targets.empty() || !request.settings.empty() || request.mission_time)
-    refuse_usage(core::text(option, " takes only numbered formulas, so the options for models do not apply"));
-  if (request.save_sketch == "-")
-    refuse_usage("standard output has the result, so --save-sketch needs a file");
-  if (request.save_sketch && !request.merge && request.files.size() > 1)
-    refuse_usage("one sketch of several files needs --merge");
-  if (request.save_sketch && is_formula(*request.save_sketch, request.files))
-    refuse_usage(
-        core::text("--save-sketch would overwrite the formula ", core::quoted(*request.save_sketch)));
-}
-
 Exit print(std::string_view text, std::string_view name) {
   return write_output(text, name) ? Exit::done : Exit::bad_input;
 }
@@ -187,9 +154,9 @@ std::variant<Request, Exit> parse_request(const Program& program, int argc, cons
   std::string fault;
   try {
     app.parse(argc, argv);
-    request.names_epsilon = app.count("--epsilon") > 0;
-    request.names_delta = app.count("--delta") > 0;
-    request.names_seed = app.count("--seed") > 0;
+    for (const char* name : {"epsilon", "delta", "seed"}) {
+      if (app.count(core::text("--", name)) > 0) request.named.insert(name);
+    }
     request.runtime = request.runtime.resolved();
     if (show_version) {
       return print(core::text(program.name, " ", version(), " (", request.runtime.isa, ")\n"), program.name);

@@ -1,11 +1,7 @@
-#include "apps/cli/run.hpp"
+// Answers each file of a request, and reports the results and errors.
 
-#include <algorithm>
-#include <chrono>
-#include <new>
-
+#include "apps/cli/command.hpp"
 #include "apps/cli/console.hpp"
-#include "apps/cli/process.hpp"
 #include "core/text.hpp"
 
 namespace dnfcount::cli {
@@ -36,12 +32,19 @@ class FileJob {
     if (request.verbose) runtime_.log = [this](std::string_view message) { complain(file_, 0, message); };
   }
 
-  /// A bad file, or a target that is refused, has been explained when this returns.
+  /// Errors in the file, and targets that are refused, are printed here and not thrown.
   JobReport run() {
+    const ReadOptions for_formula{request_.as_dnf, request_.ignore_header,
+                                  [this](auto line, auto message) { warn(file_, line, message); }};
+    const ModelOptions for_model{
+        request_.mission_time.value_or(ModelOptions().mission_time),
+        [this](auto& file, auto line, auto message) { warn(file.native(), line, message); }};
+    bool reading = true;
     try {
-      if (request_.merge || request_.stream) return run(streamed());
-      AnyInput input = program_.read(file_, request_, read_options(), model_options(), runtime_);
-      reading_ = false;
+      if (request_.merge || request_.stream)
+        return run(read_sketches(request_, file_, for_formula, [this] { return for_part_of_time(1); }));
+      AnyInput input = program_.read(file_, request_, for_formula, for_model, runtime_);
+      reading = false;
       return std::visit([this](auto& read) { return this->run(read); }, input);
     } catch (const FileError& error) {
       complain(error.file().native(), error.line(), error.what());
@@ -54,7 +57,7 @@ class FileJob {
       complain(file_, error.line(), error.what());
     } catch (const std::bad_alloc&) {
       complain(file_, 0,
-               reading_ && !program_.reads_clauses && request_.with.empty() && !request_.stream
+               reading && !program_.reads_clauses && request_.with.empty() && !request_.stream
                    ? "out of memory; --stream counts flat cubes without holding them"
                    : text("out of memory; free some, use fewer --threads, or lower --memory-limit",
                           program_.reads_clauses || request_.stream ? "" : ", or try --stream"));
@@ -63,72 +66,13 @@ class FileJob {
   }
 
  private:
-  /// The file's sketch, or with --merge that of all files. Each is named while it is read.
-  Sketch streamed() {
-    std::optional<Sketch> all;
-    Options options = request_.options;
-    for (const std::string& file : request_.merge ? merge_order() : std::vector{file_}) {
-      file_ = file;
-      Sketch part = Sketch::read(file, options, read_options(), for_part_of_time(1));
-      check_named_options(part);
-      if (!all) {
-        options.epsilon = part.options().epsilon;
-        options.delta = part.options().delta;
-        options.seed = part.options().seed;
-      }
-      const bool whole = part.complete();
-      if (all) all->merge(part);
-      if (!all) all = std::move(part);
-      if (!whole) break;
-    }
-    if (request_.merge) file_ = request_.files.front();
-    return std::move(all.value());
-  }
-
-  /// The files, with a stored sketch first, since the formulas have to be sketched with its options. A pipe
-  /// can be read only once, so it cannot be examined. Pipes therefore come next, in case one has a sketch.
-  [[nodiscard]] std::vector<std::string> merge_order() const {
-    std::vector<std::string> files = request_.files;
-    const auto regular = std::stable_partition(files.begin(), files.end(), [](const std::string& file) {
-      std::error_code ignored;
-      return file == "-" || !std::filesystem::is_regular_file(file, ignored);
-    });
-    const auto stored =
-        std::find_if(regular, files.end(), [&](const std::string& file) { return is_stored_sketch(file); });
-    if (stored != files.end()) std::rotate(files.begin(), stored, stored + 1);
-    return files;
-  }
-
-  /// Only a stored sketch can be read without a valid epsilon. A formula is refused at its first cubes.
-  [[nodiscard]] bool is_stored_sketch(const std::string& file) const {
-    try {
-      Sketch::read(file, {.epsilon = 0}, {}, for_part_of_time(1));
-      return true;
-    } catch (const Error&) {
-      return false;
-    }
-  }
-
-  /// A stored sketch has its own epsilon, delta and seed, so any other that was named cannot be had.
-  void check_named_options(const Sketch& sketch) const {
-    const auto check = [&](bool named, auto Options::*member, std::string_view name) {
-      const auto given = request_.options.*member;
-      if (!named || given == sketch.options().*member) return;
-      throw Error(Error::Kind::input, text("the sketch was made with the ", name, " ",
-                                           sketch.options().*member, ", not ", given));
-    };
-    check(request_.names_epsilon, &Options::epsilon, "epsilon");
-    check(request_.names_delta, &Options::delta, "delta");
-    check(request_.names_seed, &Options::seed, "seed");
-  }
-
   JobReport run(const Sketch& sketch) {
     refuse_model_options();
     if (request_.importance || request_.samples)
-      throw Error(Error::Kind::input, "a sketch keeps no cubes, so it cannot give importance or samples");
+      refuse_input("a sketch keeps no cubes, so it cannot give importance or samples");
     if (request_.method != program_.methods.front())
-      throw Error(Error::Kind::input, "a sketch has a method of its own, so it takes no --method");
-    check_named_options(sketch);
+      refuse_input("a sketch has a method of its own, so it takes no --method");
+    check_named_options(request_, sketch);
     const Result result = sketch.estimate();
     JobReport done = report({{"", "", result}}, std::nullopt);
     if (!result.complete) {
@@ -148,9 +92,9 @@ class FileJob {
 
   void refuse_model_options() const {
     if (!request_.targets.empty() || !request_.settings.empty() || request_.mission_time) {
-      throw Error(Error::Kind::input,
-                  "a numbered formula has no names or failure models, so --target, --set and --mission-time "
-                  "do not apply to it");
+      refuse_input(
+          "a numbered formula has no names or failure models, so --target, --set and --mission-time "
+          "do not apply to it");
     }
   }
 
@@ -172,8 +116,7 @@ class FileJob {
     const std::vector<std::string> targets =
         request_.targets.empty() ? model.targets() : model.targets(request_.targets);
     if (targets.empty()) {
-      throw Error(Error::Kind::input,
-                  "the model has no gate and no sequence; add the files that have them, using --with");
+      refuse_input("the model has no gate and no sequence; add the files that have them, using --with");
     }
     std::vector<std::optional<Samples>> drawn(targets.size());
     std::vector<std::string> refusals(targets.size());
@@ -222,10 +165,10 @@ class FileJob {
   /// Draws the samples that were asked for, in that `part` of the time that is left, unless `samples` has
   /// them already. They come before the count, since too many are refused at once. If they are stopped, they
   /// are drawn again in the time that the count leaves.
-  template <class... Subject>
-  void draw(std::optional<Samples>& samples, double part, const Subject&... subject) const {
+  template <class... Input>
+  void draw(std::optional<Samples>& samples, double part, const Input&... input) const {
     if (!request_.samples || (samples && samples->complete)) return;
-    Samples again = sample(subject..., *request_.samples, request_.options, for_part_of_time(part));
+    Samples again = sample(input..., *request_.samples, request_.options, for_part_of_time(part));
     if (!samples || again.complete || again.models.size() > samples->models.size())
       samples = std::move(again);
   }
@@ -244,7 +187,7 @@ class FileJob {
     return out;
   }
 
-  /// With that part of what is left of the file's timeout.
+  /// Returns the runtime with that part of what is left of the file's timeout.
   [[nodiscard]] Runtime for_part_of_time(double part) const {
     Runtime runtime = runtime_;
     if (runtime.timeout) runtime.timeout = std::max(*runtime.timeout - seconds(), 0.0) * part;
@@ -267,18 +210,6 @@ class FileJob {
             .machine = machine_};
   }
 
-  ReadOptions read_options() {
-    return {request_.as_dnf, request_.ignore_header,
-            [this](std::uint64_t line, std::string_view message) { warn(file_, line, message); }};
-  }
-
-  ModelOptions model_options() {
-    return {request_.mission_time.value_or(ModelOptions().mission_time),
-            [this](const std::filesystem::path& file, std::uint64_t line, std::string_view message) {
-              warn(file.native(), line, message);
-            }};
-  }
-
   void warn(std::string_view file, std::uint64_t line, std::string_view message) {
     if (!request_.quiet) complain(file, line, text("warning: ", message));
   }
@@ -295,7 +226,6 @@ class FileJob {
   const Program& program_;
   const Request& request_;
   std::string file_;
-  bool reading_ = true;
   std::stop_source stop_;
   Runtime runtime_;
   ProgressBar bar_;
@@ -304,17 +234,17 @@ class FileJob {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
+/// A bad file outweighs a stopped one in the exit status.
 Exit count_files(const Program& program, const Request& request) {
-  bool any_bad = false;
-  bool any_stopped = false;
+  Exit status = Exit::done;
   for (const std::string& file : request.merge ? std::vector{request.files.front()} : request.files) {
-    if (interrupted()) return any_bad ? Exit::bad_input : Exit::stopped;
+    if (interrupted()) return status == Exit::done ? Exit::stopped : status;
     const JobReport done = FileJob(program, request, file).run();
     if (!write_output(done.text, program.name)) return Exit::bad_input;
-    any_bad = any_bad || done.bad;
-    any_stopped = any_stopped || done.stopped;
+    if (done.bad) status = Exit::bad_input;
+    if (done.stopped && status == Exit::done) status = Exit::stopped;
   }
-  return any_bad ? Exit::bad_input : any_stopped ? Exit::stopped : Exit::done;
+  return status;
 }
 
 }  // namespace
@@ -326,10 +256,10 @@ int run(const Program& program, int argc, const char* const* argv) {
     const Request* request = std::get_if<Request>(&parsed);
     return static_cast<int>(request != nullptr ? count_files(program, *request) : std::get<Exit>(parsed));
   } catch (const std::exception& error) {
-    write_error(program.name);
-    write_error(": ");
-    write_error(dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? "out of memory" : error.what());
-    write_error("\n");
+    const char* cause =
+        dynamic_cast<const std::bad_alloc*>(&error) != nullptr ? "out of memory" : error.what();
+    // The parts are not joined, since that would need memory.
+    for (const char* part : {program.name.c_str(), ": ", cause, "\n"}) write_error(part);
     return static_cast<int>(Exit::bad_input);
   }
 }

@@ -1,5 +1,4 @@
-add_library(dnfcount_cnf STATIC approxmc.cpp bounds.cpp cnf.cpp count.cpp exact_attempt.cpp
-                                oracle.cpp sparsecount2.cpp supervisor.cpp)
+add_library(dnfcount_cnf STATIC approxmc.cpp bounds.cpp cnf.cpp count.cpp oracle.cpp sparsecount2.cpp)
 target_link_libraries(dnfcount_cnf PUBLIC dnfcount_internal PRIVATE cryptominisat5)
 dnfcount_precompile(dnfcount_cnf COLD)
 dnfcount_unite_folders(dnfcount_cnf)

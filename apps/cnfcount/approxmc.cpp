@@ -1,4 +1,5 @@
-// ApproxMC with dense rows, and ApproxMC5 (Meel and Akshay, 2020) with sparse ones.
+// ApproxMC, and with sparse rows ApproxMC5 (Meel and Akshay, 2020). Random parity constraints cut the models
+// into cells. The size of one small cell, times the number of cells, estimates the count.
 
 #include <cmath>
 
@@ -17,7 +18,7 @@ constexpr double kSparseDispersion = 1.1;
 struct Schedule {
   double threshold;
   unsigned chains;
-  double largest_mean;  ///< of a cell whose variance the proof needs
+  double largest_mean;  ///< the largest mean of a cell whose variance the proof needs
   double exact_below;   ///< the paper's iniThresh
 
   static Schedule of(const CnfTask& task, double dispersion) {
@@ -55,7 +56,7 @@ class ApproxMc {
         task_.workers(task_.cnf.solver_bytes() + 4 * schedule_.exact_below * model_bytes);
     threshold_ = static_cast<std::uint64_t>(std::ceil(schedule_.threshold));
     task_.limits.say(schedule_.chains, " chains with the threshold ", threshold_);
-    task_.evidence.at_least(Wide::from_integer(found));
+    task_.bounds.at_least(Wide::from_integer(found));
 
     std::vector<Wide> estimates(schedule_.chains);
     task_.context.parallel(estimates.size(), workers, [&](std::size_t i, unsigned) {
@@ -93,14 +94,14 @@ class ApproxMc {
     return Wide::from_integer(count(small - 1, ~std::uint64_t{0})).shifted(small - 1);
   }
 
-  /// Half of the anytime delta goes to each end. The scaled counts of a chain are a martingale for any rows,
-  /// so Doob's inequality bounds them all at once. Dense rows also allow Chebyshev's inequality at each
-  /// level.
-  void report(std::int64_t rows, std::uint64_t models, bool all) const {
+  /// Narrows the anytime bounds with one cell, and each end gets half of the anytime delta. The scaled counts
+  /// of a chain are a martingale for any rows, so Doob's inequality bounds them all at once. Dense rows also
+  /// allow Chebyshev's inequality at each level, if the cell was counted in full.
+  void report(std::int64_t rows, std::uint64_t models, bool in_full) const {
     const double alpha = task_.delta * dnf::kAnytimeShare / 2;
-    task_.evidence.at_least(Wide(static_cast<double>(models) * alpha, rows));
-    if (!all || !dense_) return;
-    task_.evidence.at_most(Wide(
+    task_.bounds.at_least(Wide(static_cast<double>(models) * alpha, rows));
+    if (!in_full || !dense_) return;
+    task_.bounds.at_most(Wide(
         core::chebyshev_interval(static_cast<double>(models), alpha / (task_.cnf.counted + 1)).upper, rows));
   }
 

@@ -6,14 +6,14 @@
 
 namespace dnfcount::cnf {
 
-/// A family of random rows that several threads draw from.
+/// A distribution of random parity constraints, which several threads draw from.
 class RowFamily {
  public:
   /// See gf2::RowDensities.
   RowFamily(std::size_t coordinates, double largest_mean, double dispersion)
       : coordinates_(coordinates), densities_(coordinates, largest_mean, dispersion) {}
 
-  /// Row number `row` of the matrix that `matrix` names.
+  /// Draws row number `row` of the matrix whose random stream is `matrix`.
   gf2::Parity row(core::Random matrix, std::size_t row, core::Watch& watch) {
     std::unique_lock lock(mutex_);
     const double density = densities_.density(row, watch);
@@ -27,11 +27,11 @@ class RowFamily {
   gf2::RowDensities densities_;
 };
 
-/// The nested cells of one random matrix: the cell of m rows holds the models that meet its first m.
+/// The nested cells of one random matrix: the cell of m rows holds the models that satisfy the first m.
 class Chain {
  public:
   Chain(const CnfTask& task, const Cnf& cnf, RowFamily& family, core::Random random)
-      : oracle_(cnf, task.supervisor, task.context.watch()),
+      : oracle_(cnf, task.interrupter, task.context.watch()),
         family_(family),
         random_(random),
         watch_(task.context.watch()) {}

@@ -1,14 +1,50 @@
 #include "apps/cnfcount/count.hpp"
 
-#include "apps/cnfcount/exact_attempt.hpp"
 #include "dnf/api/access.hpp"
 #include "dnf/api/call.hpp"
 #include "dnf/report/results.hpp"
+#include "dnf/solve/solver.hpp"
 
 namespace dnfcount::cnf {
 namespace {
 
 using core::Wide;
+
+/// Adds a gate for each clause and each XOR clause to the instance, and returns their conjunction.
+dnf::Literal add_clauses(dnf::Instance& instance, const dnf::CubeList& clauses,
+                         const dnf::CubeList& parities) {
+  std::vector<dnf::Literal> lines;
+  for (std::size_t i = 0; i < clauses.size(); ++i) lines.push_back(instance.any_of(clauses[i]));
+  for (std::size_t i = 0; i < parities.size(); ++i) lines.push_back(instance.parity(parities[i]));
+  return instance.all_of(lines);
+}
+
+/// Returns the share of all assignments that satisfy `cnf`, which has no projection, if the exact engines
+/// find it quickly. They often do for circuits and loosely linked clauses, whose many models are slow to
+/// hash.
+///
+/// The negation of a CNF formula is a DNF formula. An estimate for that says nothing of the few assignments
+/// that it leaves out, but the complement of its exact fraction loses nothing. Gates are used instead for XOR
+/// clauses, and for counts that are too long to be kept as fractions.
+std::optional<dnf::Probability> attempt_exactly(const Cnf& cnf, dnf::Request request) {
+  // About a tenth of a second, and a few passes over a large formula. Hashing seldom takes less.
+  constexpr double kBudget = 6e7;
+  constexpr double kBudgetPerItem = 300;
+  request.most_work = kBudget + kBudgetPerItem * static_cast<double>(cnf.clauses.literals.size() +
+                                                                     cnf.parities.literals.size());
+  const bool negates = cnf.parities.size() == 0 && dnf::is_printable(cnf.variables);
+  dnf::Instance instance;
+  instance.variables = cnf.variables;
+  if (negates) instance.cubes = cnf.clauses;
+  for (dnf::Literal& literal : instance.cubes.literals) literal = dnf::negation(literal);
+  const dnf::Target target =
+      dnf::Target::of(negates ? dnf::Instance::kAnyCube : add_clauses(instance, cnf.clauses, cnf.parities));
+  const dnf::Outcome outcome = std::move(dnf::count(instance, {&target, 1}, request, 0).front());
+  if (outcome.refusal) request.limits.say("exact: ", outcome.refusal->what());
+  const std::optional<dnf::Probability>& exact = outcome.bounds.exact;
+  if (!exact || !negates) return exact;
+  return exact->fraction ? std::optional(!*exact) : std::nullopt;
+}
 
 void count_into(Result& result, const dnf::Instance& instance, const CnfRequest& request,
                 detail::Call& call) {
@@ -18,14 +54,12 @@ void count_into(Result& result, const dnf::Instance& instance, const CnfRequest&
       call.request({.method = Method::exact, .memory_limit_mib = options.memory_limit_mib});
   const Cnf cnf = (request.complement ? Cnf::of_complement : Cnf::of_clauses)(instance, context.watch());
   const dnf::Limits& limits = exactly.limits;
-  Engine* engine = std::find_if(kMethods.begin(), kMethods.end(), [&](const CnfMethod& entry) {
-                     return entry.name == request.method;
-                   })->engine;
-  Supervisor supervisor;
-  CountEvidence evidence(cnf.counted);
+  Engine* engine = std::ranges::find(kMethods, request.method, &CnfMethod::name)->engine;
+  Interrupter interrupter;
+  CountBounds bounds(cnf.counted);
   // The variables that are in no clause only scale the count.
   const Wide scale(1, instance.counted_variables());
-  const auto probability = [&](const Wide& models) { return models.shifted(-std::int64_t{cnf.counted}); };
+  const auto probability = [&](const auto& models) { return models.shifted(-std::int64_t{cnf.counted}); };
   const auto probabilities = [&](const core::Interval& models) {
     return core::Interval{probability(models.lower), probability(models.upper)};
   };
@@ -39,28 +73,24 @@ void count_into(Result& result, const dnf::Instance& instance, const CnfRequest&
       known.know(*exact);
       return detail::conclude(result, known, scale, {.epsilon = options.epsilon});
     }
-    supervisor.run(context.watch(), [&] {
+    interrupter.run(context.watch(), [&] {
       limits.require_memory(cnf.solver_bytes(), "the SAT solver");
-      auto oracle = std::make_unique<Oracle>(cnf, supervisor, context.watch());
+      auto oracle = std::make_unique<Oracle>(cnf, interrupter, context.watch());
       result.satisfiable = oracle->count(0, 0, 1) == 1;
       if (!*result.satisfiable) return;
-      evidence.at_least(Wide(1));
-      constexpr double kPrinting = detail::kPrintRounding;
-      estimate =
-          cnf.counted == 0
-              ? dnf::Estimate::exactly(core::Dyadic(1))
-              : engine({cnf, std::max(options.epsilon - kPrinting, kPrinting), options.delta, options.paper,
-                        request.bounds, core::Random(options.seed), limits, context, supervisor, evidence},
-                       std::move(oracle));
+      bounds.at_least(Wide(1));
+      const double epsilon = std::max(options.epsilon - detail::kPrintRounding, detail::kPrintRounding);
+      const CnfTask task{
+          cnf,    epsilon, options.delta, options.paper, request.bounds, core::Random(options.seed),
+          limits, context, interrupter,   bounds};
+      estimate = cnf.counted == 0 ? dnf::Estimate::exactly(core::Dyadic(1)) : engine(task, std::move(oracle));
     });
   } catch (const core::Stopped&) {
-    detail::set_stopped(result, probabilities(evidence.interval()), scale);
-    return;
+    return detail::set_stopped(result, probabilities(bounds.interval()), scale);
   }
   const core::Interval possible{Wide(*result.satisfiable ? 1 : 0), Wide(1, cnf.counted)};
   if (estimate.fraction) {
-    detail::set_exact(result, dnf::Probability::of(estimate.fraction->shifted(-std::int64_t{cnf.counted})),
-                      scale);
+    detail::set_exact(result, dnf::Probability::of(probability(*estimate.fraction)), scale);
   } else {
     detail::set_estimate(result, probability(possible.clamp(estimate.value)),
                          probabilities(possible.narrowed(estimate.interval)), scale);
@@ -69,7 +99,7 @@ void count_into(Result& result, const dnf::Instance& instance, const CnfRequest&
   result.epsilon = options.epsilon;
 }
 
-/// Hashing counts models of equal weight, and takes clauses alone. All else goes to the engines for gates.
+/// Hashing counts only unweighted clauses. Anything else is given to the library's solver, as gates.
 Result count_as_gates(const Formula& formula, const CnfRequest& request, detail::Call& call) {
   const dnf::Instance& instance = detail::Access::instance(formula);
   const bool weighted = !instance.weights.empty();

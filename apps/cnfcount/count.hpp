@@ -12,8 +12,8 @@ struct CnfMethod {
   Engine* engine;
 };
 
-/// The first is the default. It tries the exact engines before it hashes, and gives weights and gates to the
-/// diagrams. docs/cnf.md has the measurement behind its dense rows.
+/// The first is the default. It tries the exact engines before it hashes, and leaves weights and gates to the
+/// library. docs/cnf.md has the measurement behind its choice of dense rows.
 inline constexpr std::array<CnfMethod, 5> kMethods = {{
     {"auto", count_with_dense_rows},
     {"dense", count_with_dense_rows},

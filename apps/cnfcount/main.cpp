@@ -1,4 +1,4 @@
-#include "apps/cli/run.hpp"
+#include "apps/cli/command.hpp"
 #include "apps/cnfcount/count.hpp"
 #include "dnf/api/access.hpp"
 

@@ -2,6 +2,7 @@
 
 #include <cryptominisat5/cryptominisat.h>
 
+#include <future>
 #include <numeric>
 
 #include "core/error.hpp"
@@ -11,7 +12,7 @@ namespace {
 
 /// CryptoMiniSat renamed this call, and its later versions copy the list.
 template <class Solver>
-void count_by(Solver& solver, std::vector<std::uint32_t>& variables) {
+void set_sampling_set(Solver& solver, std::vector<std::uint32_t>& variables) {
   if constexpr (requires { solver.set_sampl_vars(variables); }) {
     solver.set_sampl_vars(variables);
   } else {
@@ -21,12 +22,32 @@ void count_by(Solver& solver, std::vector<std::uint32_t>& variables) {
 
 }  // namespace
 
-Oracle::Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch, Tuning tuning)
+std::shared_ptr<std::atomic<bool>> Interrupter::new_flag() {
+  auto flag = std::make_shared<std::atomic<bool>>(false);
+  const std::lock_guard lock(mutex_);
+  std::erase_if(flags_, [](const auto& old) { return old.expired(); });
+  flags_.push_back(flag);
+  return flag;
+}
+
+void Interrupter::run(core::Watch& watch, const std::function<void()>& work) {
+  std::future<void> done = std::async(std::launch::async, work);
+  while (done.wait_for(std::chrono::milliseconds(5)) != std::future_status::ready) {
+    if (!watch.stopped()) continue;
+    const std::lock_guard lock(mutex_);
+    for (const auto& weak : flags_) {
+      if (const auto flag = weak.lock()) *flag = true;
+    }
+  }
+  done.get();
+}
+
+Oracle::Oracle(const Cnf& cnf, Interrupter& interrupter, core::Watch& watch, Tuning tuning)
     : cnf_(cnf),
       watch_(watch),
-      flag_(supervisor),
+      interrupt_flag_(interrupter.new_flag()),
       counted_(cnf.counted),
-      solver_(std::make_unique<CMSat::SATSolver>(nullptr, flag_.get())) {
+      solver_(std::make_unique<CMSat::SATSolver>(nullptr, interrupt_flag_.get())) {
   // The solver ends the process when it reaches 2^28 variables, and the rows need some too.
   if (cnf.variables >= 1U << 26) {
     throw core::LimitError("the formula has more variables than the SAT solver's limit of 2^26");
@@ -35,7 +56,7 @@ Oracle::Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch, Tunin
   solver_->set_allow_otf_gauss();
   solver_->new_vars(cnf.variables);
   std::iota(counted_.begin(), counted_.end(), 0);
-  count_by(*solver_, counted_);
+  set_sampling_set(*solver_, counted_);
   core::Pacer pacer(watch);
   std::vector<CMSat::Lit> clause;
   for (std::size_t i = 0; i < cnf.clauses.size(); ++i) {
@@ -60,7 +81,7 @@ Oracle::Oracle(const Cnf& cnf, Supervisor& supervisor, core::Watch& watch, Tunin
 
 Oracle::~Oracle() = default;
 
-// Row i has the switch variables + i. It binds while that is assumed false.
+// The switch of row i is the variable number `cnf_.variables + i`. The row binds while that is assumed false.
 void Oracle::add_row(gf2::Parity row) {
   watch_.poll();
   std::vector<unsigned> terms;

@@ -1,5 +1,5 @@
-// SparseCount2 (Agrawal, Bhavishya and Meel, 2020): a count to a factor of 4, of enough copies of the
-// formula.
+// SparseCount2 (Agrawal, Bhavishya and Meel, 2020). It counts a conjunction of copies of the formula to a
+// factor of 4. With enough copies, the root of that count is within 1 + epsilon.
 
 #include <algorithm>
 #include <cmath>

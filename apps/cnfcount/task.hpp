@@ -7,16 +7,16 @@
 
 namespace dnfcount::cnf {
 
-/// How the method `bounds` hashes.
+/// The settings of the method `bounds`.
 struct BoundsSettings {
   unsigned repetitions = 10;  ///< the paper's K
   bool adaptive = true;
 };
 
-/// What is known of the count while the work goes on. Any thread may add to it.
-class CountEvidence {
+/// The anytime bounds on the count. Any thread may narrow them.
+class CountBounds {
  public:
-  explicit CountEvidence(std::uint32_t counted) : interval_{core::Wide(), core::Wide(1, counted)} {}
+  explicit CountBounds(std::uint32_t counted) : interval_{core::Wide(), core::Wide(1, counted)} {}
 
   void at_least(const core::Wide& lower) {
     const std::lock_guard lock(mutex_);
@@ -26,7 +26,7 @@ class CountEvidence {
     const std::lock_guard lock(mutex_);
     interval_.upper = interval_.clamp(upper);
   }
-  /// Once the work has ended.
+  /// This takes no lock, so it is for after the work has ended.
   [[nodiscard]] const core::Interval& interval() const { return interval_; }
 
  private:
@@ -34,18 +34,19 @@ class CountEvidence {
   core::Interval interval_;
 };
 
-/// What every method is given. The formula is satisfiable. Unlike the DNF engines, these estimate a count.
+/// The input of every engine. The formula is satisfiable. Unlike the DNF engines, these estimate a count and
+/// not a probability.
 struct CnfTask {
   const Cnf& cnf;
   double epsilon;
   double delta;
   bool paper;
-  BoundsSettings bounds;
+  BoundsSettings settings;
   core::Random random;
   const dnf::Limits& limits;
   core::Context& context;
-  Supervisor& supervisor;
-  CountEvidence& evidence;
+  Interrupter& interrupter;
+  CountBounds& bounds;
 
   /// How many solvers may run at once if each needs `bytes`. Throws LimitError if not even one fits.
   [[nodiscard]] unsigned workers(double bytes) const {
@@ -54,14 +55,13 @@ struct CnfTask {
   }
 };
 
-/// A method also gets the oracle that proved the formula satisfiable, which has no rows. It frees that before
-/// it starts others.
+/// An engine also gets the oracle that proved the formula satisfiable, which has no rows yet. It frees that
+/// oracle before it starts others.
 using Engine = dnf::Estimate(const CnfTask&, std::unique_ptr<Oracle>);
 
 Engine count_with_dense_rows;
 Engine count_with_sparse_rows;
 Engine count_by_sparsecount2;
-/// Its result is the interval alone.
-Engine prove_count_bounds;
+Engine prove_count_bounds;  ///< only the interval of its result has a meaning
 
 }  // namespace dnfcount::cnf

@@ -1,6 +1,6 @@
 #include <dnfcount/dnfcount.hpp>
 
-#include "apps/cli/run.hpp"
+#include "apps/cli/command.hpp"
 
 int main(int argc, char** argv) {
   using namespace dnfcount;

@@ -1,23 +1,29 @@
 #include "apps/postgres/bridge.h"
 
-#include "apps/sql/aggregate.hpp"
-#include "apps/sql/importance_table.hpp"
-#include "apps/sql/scalars.hpp"
-#include "core/error.hpp"
+#include "apps/sql/functions.hpp"
 
-namespace core = dnfcount::core;
 namespace dnf = dnfcount::dnf;
 namespace sql = dnfcount::sql;
 
-struct DnfState {
-  sql::Aggregate aggregate;
-};
-
-struct DnfTable {
-  sql::ImportanceTable table;
-};
+struct DnfState : sql::Aggregate {};
+struct DnfTable : sql::ImportanceTable {};
 
 namespace {
+
+/// Carries an error of PostgreSQL's out through the C++ frames.
+struct HostError {
+  void* error;
+};
+
+void throw_if_any(void* error) {
+  if (error != nullptr) throw HostError{error};
+}
+
+const dnfcount::Runtime& runtime() {
+  static const dnfcount::Runtime polling{.threads = 1,
+                                         .progress = [](auto&) { throw_if_any(dnf_try_interrupts()); }};
+  return polling;
+}
 
 /// Holds the bytes of the last result. A backend has one thread.
 std::string& buffer() {
@@ -27,45 +33,29 @@ std::string& buffer() {
   return bytes;
 }
 
-DnfStatus status_of(const std::exception& error) {
-  if (dynamic_cast<const sql::Cancelled*>(&error) != nullptr) return DNF_CANCELLED;
-  const auto* known = dynamic_cast<const dnfcount::Error*>(&error);
-  return known != nullptr && known->kind() == dnfcount::Error::Kind::limit ? DNF_PAST_LIMIT
-                                                                           : DNF_BAD_ARGUMENT;
-}
-
-/// Gives what `body` returns, or a zero if it throws.
+/// Returns what `body` does, or raises what it throws. The error jumps over this frame and its caller's, so
+/// neither may hold an object with a destructor.
 template <class Body>
-auto guarded(DnfCall* call, Body body) noexcept -> decltype(body()) {
-  const auto fail = [call](DnfStatus status, std::string_view message) {
-    call->status = status;
-    call->message[message.copy(call->message, sizeof call->message - 1)] = '\0';
-  };
+auto guarded(Body body) {
+  void* host_error = nullptr;
+  DnfStatus status = DNF_BAD_ARGUMENT;
+  const char* message = "";
   try {
-    try {
-      call->status = DNF_OK;
-      return body();
-    } catch (const std::bad_alloc&) {
-      throw;
-    } catch (const std::exception& error) {
-      fail(status_of(error), sql::message_of(error));
-    }
-  } catch (const std::bad_alloc&) {
-    fail(DNF_OUT_OF_MEMORY, "out of memory");
+    return body();
+  } catch (const HostError& thrown) {
+    host_error = thrown.error;
+  } catch (const std::exception& error) {
+    std::string& text = buffer();
+    status = sql::explain(error, text);
+    message = text.c_str();
   }
-  return {};
-}
-
-sql::Cancellation cancellation_of(DnfCall* call) {
-  return [call] { return call->cancelled(call); };
+  dnf_raise(host_error, status, message);
 }
 
 }  // namespace
 
-DnfValue dnf_bridge_scalar(DnfCall* call, DnfScalar function, const DnfValue* arguments, size_t count) {
-  return guarded(call, [&] {
-    return sql::call_scalar(function, {arguments, count}, buffer(), cancellation_of(call));
-  });
+DnfValue dnf_bridge_scalar(DnfScalar function, const DnfValue* arguments, size_t count) {
+  return guarded([&] { return sql::call_scalar(function, {arguments, count}, buffer(), runtime()); });
 }
 
 void dnf_bridge_numbered_event(char* out, const char* relation, size_t size, int64_t key,
@@ -74,70 +64,53 @@ void dnf_bridge_numbered_event(char* out, const char* relation, size_t size, int
   dnf::store_numbered_event(out, {relation, size}, key, probability);
 }
 
-DnfValue dnf_bridge_recode(DnfCall* call, DnfValue event) {
-  return guarded(call, [&] {
+DnfValue dnf_bridge_recode(DnfValue event) {
+  const auto recode = [](std::string_view bytes) {
+    DnfValue text = sql::value_of(DNF_TEXT, bytes);
+    throw_if_any(dnf_try_recode(&text));
+    return std::string(sql::bytes_of(text));
+  };
+  return guarded([&] {
     if (dnf::EventReader(sql::bytes_of(event)).nested()) return event;
-    const auto recode = [call](std::string_view text) {
-      const DnfValue recoded = call->to_utf8(call, sql::value_of(DNF_TEXT, text));
-      if (recoded.kind == DNF_NULL) throw sql::Cancelled();  // the host has the error
-      return std::string(sql::bytes_of(recoded));
-    };
     return sql::value_of(DNF_BLOB, buffer() = dnf::recoded_conjunction(sql::bytes_of(event), recode));
   });
 }
 
-DnfState* dnf_bridge_new(DnfCall* call) {
-  return guarded(call, [] { return new DnfState(); });
+// The bytes can only be those of DNF_STATE, since SQL cannot call a function that takes `internal`.
+DnfState* dnf_bridge_new(const DnfValue* serialised) {
+  return guarded([&] {
+    if (serialised == nullptr) return new DnfState();
+    return new DnfState{sql::Aggregate::deserialise(sql::bytes_of(*serialised))};
+  });
 }
 
 void dnf_bridge_free(void* state) { delete static_cast<DnfState*>(state); }
 
-size_t dnf_bridge_step(DnfCall* call, DnfState* state, DnfStep step, const DnfValue* arguments,
-                       size_t count) {
-  return guarded(call, [&] {
-    state->aggregate.add_row(step, {arguments, count}, cancellation_of(call));
-    return state->aggregate.bytes();
+size_t dnf_bridge_step(DnfState* state, DnfStep step, const DnfValue* row, size_t count) {
+  guarded([&] { state->add_row(step, {row, count}, runtime()); });
+  return state->bytes();
+}
+
+size_t dnf_bridge_merge(DnfState* state, DnfState* other) {
+  guarded([&] { state->absorb(*other, runtime()); });
+  return state->bytes();
+}
+
+DnfValue dnf_bridge_finish(DnfState* state, DnfFinal what) {
+  return guarded([&] {
+    return state != nullptr ? state->finish(what, buffer(), runtime())
+                            : sql::Aggregate().finish(what, buffer(), runtime());
   });
 }
 
-size_t dnf_bridge_merge(DnfCall* call, DnfState* state, DnfState* other) {
-  return guarded(call, [&] {
-    state->aggregate.absorb(other->aggregate, cancellation_of(call));
-    return state->aggregate.bytes();
-  });
+DnfTable* dnf_bridge_importance(const DnfValue* arguments, size_t count, size_t* rows) {
+  DnfTable* table = guarded([&] { return new DnfTable{{{arguments, count}, runtime()}}; });
+  *rows = table->size();
+  return table;
 }
 
-// Only dnf_bridge_serialise can supply the bytes: SQL cannot call a function that takes `internal`.
-size_t dnf_bridge_deserialise(DnfCall* call, DnfState* state, DnfValue bytes) {
-  return guarded(
-      call, [&] { return (state->aggregate = sql::Aggregate::deserialise(sql::bytes_of(bytes))).bytes(); });
-}
-
-DnfValue dnf_bridge_serialise(DnfCall* call, DnfState* state) {
-  return guarded(call, [&] {
-    return sql::value_of(DNF_BLOB, buffer() = state != nullptr
-                                                  ? state->aggregate.serialise(cancellation_of(call))
-                                                  : sql::Aggregate().serialise(cancellation_of(call)));
-  });
-}
-
-DnfValue dnf_bridge_finish(DnfCall* call, DnfState* state, DnfFinal what) {
-  return guarded(call, [&] {
-    return state != nullptr ? state->aggregate.finish(what, buffer(), cancellation_of(call))
-                            : sql::Aggregate().finish(what, buffer(), cancellation_of(call));
-  });
-}
-
-DnfTable* dnf_bridge_importance(DnfCall* call, const DnfValue* arguments, size_t count, size_t* rows) {
-  return guarded(call, [&] {
-    auto* found = new DnfTable{{{arguments, count}, cancellation_of(call)}};
-    *rows = found->table.size();
-    return found;
-  });
-}
-
-DnfValue dnf_bridge_cell(DnfCall* call, const DnfTable* table, size_t row, size_t column) {
-  return guarded(call, [&] { return table->table.cell(row, column, true, buffer()); });
+DnfValue dnf_bridge_cell(const DnfTable* table, size_t row, size_t column) {
+  return guarded([&] { return table->cell(row, column, true, buffer()); });
 }
 
 void dnf_bridge_free_table(void* table) { delete static_cast<DnfTable*>(table); }

@@ -1,8 +1,7 @@
-/* The boundary between the extension's C half, where PostgreSQL's errors jump, and its C++ half, where
- * exceptions fly. Nothing declared here throws, and no callback may jump. */
+/* The boundary between the extension's C half and its C++ half. PostgreSQL raises an error with longjmp,
+ * which must not skip a destructor, and an exception must not unwind C code. So each half catches its own
+ * kind of failure, and the error is raised only once all C++ objects are gone. */
 #pragma once
-
-#include <stdbool.h>
 
 #include "apps/sql/value.h"
 
@@ -10,47 +9,33 @@
 extern "C" {
 #endif
 
-enum DnfStatus { DNF_OK, DNF_BAD_ARGUMENT, DNF_PAST_LIMIT, DNF_OUT_OF_MEMORY, DNF_CANCELLED };
+/* The C half, in calls.c. The first two return the ErrorData that they caught, or NULL. */
+void* dnf_try_interrupts(void);
+void* dnf_try_recode(struct DnfValue* text);
+/* Raises `error` again, or if that is NULL, a new error with this status and message. */
+__attribute__((noreturn)) void dnf_raise(void* error, enum DnfStatus status, const char* message);
 
-/* One call across the boundary. The bytes of a value that it returns last until the next. */
-struct DnfCall {
-  bool (*cancelled)(struct DnfCall* call);
-  /* Gives text in UTF-8, or NULL if it fails. Only dnf_bridge_recode calls it. */
-  struct DnfValue (*to_utf8)(struct DnfCall* call, struct DnfValue text);
-  enum DnfStatus status;
-  char message[512];
-};
-
-struct DnfValue dnf_bridge_scalar(struct DnfCall* call, enum DnfScalar function,
-                                  const struct DnfValue* arguments, size_t count);
-/* dnf_event for a whole number and a probability from 0 to 1. `out` has room for the relation's name and
- * DNF_NUMBERED_EVENT_BYTES. */
+/* The C++ half. These may raise an error. The bytes of a value that one returns last until the next call. */
+struct DnfValue dnf_bridge_scalar(enum DnfScalar function, const struct DnfValue* arguments, size_t count);
+/* Writes dnf_event for an integer key and a probability from 0 to 1. `out` has room for the relation's name
+ * and DNF_NUMBERED_EVENT_BYTES. */
 void dnf_bridge_numbered_event(char* out, const char* relation, size_t size, int64_t key, double probability);
 enum { DNF_NUMBERED_EVENT_BYTES = 29 };
-/* The same event, if it is not nested, with all its text passed through to_utf8. */
-struct DnfValue dnf_bridge_recode(struct DnfCall* call, struct DnfValue event);
+/* Passes all the text in an event through dnf_try_recode, unless the event is nested. */
+struct DnfValue dnf_bridge_recode(struct DnfValue event);
 
-/* The state of any aggregate for one group. */
-struct DnfState;
-
-struct DnfState* dnf_bridge_new(struct DnfCall* call);
+/* The state of any aggregate for one group. It is empty if `serialised` is NULL. */
+struct DnfState* dnf_bridge_new(const struct DnfValue* serialised);
 void dnf_bridge_free(void* state);
-/* These three return the memory that the state then holds. Merging empties `other`. */
-size_t dnf_bridge_step(struct DnfCall* call, struct DnfState* state, enum DnfStep step,
-                       const struct DnfValue* arguments, size_t count);
-size_t dnf_bridge_merge(struct DnfCall* call, struct DnfState* state, struct DnfState* other);
-size_t dnf_bridge_deserialise(struct DnfCall* call, struct DnfState* state, struct DnfValue bytes);
-/* In these, `state` is NULL for a group without rows. */
-struct DnfValue dnf_bridge_serialise(struct DnfCall* call, struct DnfState* state);
-struct DnfValue dnf_bridge_finish(struct DnfCall* call, struct DnfState* state, enum DnfFinal what);
+/* These two return the memory that the state then holds. Merging empties `other`. */
+size_t dnf_bridge_step(struct DnfState* state, enum DnfStep step, const struct DnfValue* row, size_t count);
+size_t dnf_bridge_merge(struct DnfState* state, struct DnfState* other);
+/* `state` is NULL for a group without rows. */
+struct DnfValue dnf_bridge_finish(struct DnfState* state, enum DnfFinal what);
 
 /* The rows of dnf_importance. */
-struct DnfTable;
-
-struct DnfTable* dnf_bridge_importance(struct DnfCall* call, const struct DnfValue* arguments, size_t count,
-                                       size_t* rows);
-struct DnfValue dnf_bridge_cell(struct DnfCall* call, const struct DnfTable* table, size_t row,
-                                size_t column);
+struct DnfTable* dnf_bridge_importance(const struct DnfValue* arguments, size_t count, size_t* rows);
+struct DnfValue dnf_bridge_cell(const struct DnfTable* table, size_t row, size_t column);
 void dnf_bridge_free_table(void* table);
 
 #ifdef __cplusplus

@@ -1,16 +1,54 @@
 #include "apps/postgres/values.h"
 
 #include <catalog/pg_type.h>
+#include <mb/pg_wchar.h>
 #include <utils/array.h>
 #include <utils/builtins.h>
 #include <utils/date.h>
 #include <utils/lsyscache.h>
+#include <utils/memutils.h>
 #include <utils/timestamp.h>
 #include <utils/uuid.h>
 
 /* A Datum is an integer that may hold a pointer. NOLINTBEGIN(performance-no-int-to-ptr) */
 
 enum { EPOCH_DAYS = POSTGRES_EPOCH_JDATE - UNIX_EPOCH_JDATE };
+
+static bool needs_recoding(void) {
+  const int encoding = GetDatabaseEncoding();
+  return encoding != PG_UTF8 && encoding != PG_SQL_ASCII;
+}
+
+static bool is_ascii(struct DnfValue text) {
+  for (size_t i = 0; i < text.size; ++i) {
+    if (IS_HIGHBIT_SET(text.data[i])) return false;
+  }
+  return true;
+}
+
+struct DnfValue dnf_utf8(struct DnfValue text) {
+  if (!needs_recoding() || is_ascii(text)) return text;
+  text.data = pg_server_to_any(text.data, (int)text.size, PG_UTF8);
+  text.size = strlen(text.data);
+  return text;
+}
+
+Datum dnf_datum(struct DnfValue value) {
+  if (value.kind == DNF_REAL) return Float8GetDatum(value.real);
+  if (value.size > MaxAllocSize - VARHDRSZ) {
+    ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+            errmsg("dnfcount: a result would be over 1 GB long"));
+  }
+  if (value.kind == DNF_TEXT && !is_ascii(value)) {
+    const char* own = pg_any_to_server(value.data, (int)value.size, PG_UTF8);
+    if (own != value.data) value.size = strlen(own);
+    value.data = own;
+  }
+  struct varlena* result = palloc(value.size + VARHDRSZ);
+  SET_VARSIZE(result, value.size + VARHDRSZ);
+  memcpy(VARDATA(result), value.data, value.size);
+  return PointerGetDatum(result);
+}
 
 /* What is looked up once for each argument of each call in a query. */
 struct ArgumentType {
@@ -33,7 +71,7 @@ static const struct ArgumentType* look_types_up(FunctionCallInfo fcinfo) {
     const bool is_variadic = i == PG_NARGS() - 1 && get_fn_expr_variadic(info);
     const Oid element = is_variadic && OidIsValid(type) ? get_element_type(type) : InvalidOid;
     types[i] = (struct ArgumentType){OidIsValid(element) ? plain_type(element) : type, OidIsValid(element),
-                                     dnf_needs_recoding()};
+                                     needs_recoding()};
   }
   return info->fn_extra = types;
 }
@@ -55,7 +93,7 @@ static struct DnfValue real_value(double value) { return (struct DnfValue){.kind
 static struct DnfValue string_value(enum DnfKind kind, const char* string) {
   return dnf_utf8((struct DnfValue){.kind = kind, .data = string, .size = strlen(string)});
 }
-/* As the type's own output function writes it. */
+/* The text that the type's own output function writes. */
 static struct DnfValue written_value(enum DnfKind kind, PGFunction write, Datum datum) {
   return string_value(kind, DatumGetCString(DirectFunctionCall1(write, datum)));
 }
@@ -85,7 +123,7 @@ static struct DnfValue without_padding(struct DnfValue text) {
   return text;
 }
 
-/* Of any type but those that read_value has dealt with. */
+/* Converts a value of any type that has no fast path in read_value. */
 static struct DnfValue plain_value(Oid type, Datum datum) {
   switch (type) {
     case BOOLOID:
@@ -147,10 +185,8 @@ static struct DnfValue event_value(Oid type, Datum datum) {
     return string_value(DNF_TEXT, "");
   }
   struct DnfValue event = dnf_varlena_value(DNF_BLOB, datum);
-  if (!dnf_needs_recoding()) return event;
-  struct HostCall call;
-  event = dnf_bridge_recode(dnf_begin(&call), event);
-  return dnf_varlena_value(DNF_BLOB, dnf_end_with(&call, event));
+  if (!needs_recoding()) return event;
+  return dnf_varlena_value(DNF_BLOB, dnf_datum(dnf_bridge_recode(event)));
 }
 
 /* The commonest arguments come first, and are written in place. */

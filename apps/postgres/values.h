@@ -1,7 +1,14 @@
-/* Reads the arguments of a PostgreSQL function call. This may raise an error. */
+/* Converts between PostgreSQL's Datums and the values of apps/sql. These functions may raise an error. */
 #pragma once
 
-#include "apps/postgres/calls.h"
+#include <postgres.h>
+/* After postgres.h, as every PostgreSQL header must be. */
+#include <fmgr.h>
+#if PG_VERSION_NUM >= 160000
+#include <varatt.h>
+#endif
+
+#include "apps/postgres/bridge.h"
 
 struct DnfArguments {
   struct DnfValue* values;
@@ -15,9 +22,13 @@ struct DnfArguments {
 void dnf_read_arguments(FunctionCallInfo fcinfo, int first, const char* roles,
                         struct DnfArguments* arguments);
 
-/* Of a bytea or a text, as it is. */
+/* Copies a result, which is not NULL, into the server's memory and encoding. */
+Datum dnf_datum(struct DnfValue value);
+/* Converts text from the database's encoding. */
+struct DnfValue dnf_utf8(struct DnfValue text);
+/* The bytes of a bytea or a text, without recoding. */
 struct DnfValue dnf_varlena_value(enum DnfKind kind, Datum datum);
 
-/* The value of a call of dnf_event that has a whole number for a key and nothing unusual, or else NULL. Most
- * calls are such, and the general way copies each argument three times. */
+/* The fast path of dnf_event, for an integer key and nothing unusual. It returns NULL for any other call.
+ * Most calls are of this kind, and the general path copies each argument three times. */
 struct varlena* dnf_numbered_event(FunctionCallInfo fcinfo);

@@ -7,16 +7,15 @@ find_package(nanobind CONFIG REQUIRED)
 
 nanobind_add_module(
   dnfcount_python NOMINSIZE NB_SUPPRESS_WARNINGS
-  native/batch.cpp
+  native/formula_reader.cpp
   native/formulas.cpp
-  native/leaves.cpp
   native/models.cpp
   native/module.cpp
-  native/posed.cpp
+  native/names.cpp
+  native/numbered_formula.cpp
   native/python_call.cpp
   native/results.cpp
-  native/rows.cpp
-  native/statement.cpp)
+  native/rows.cpp)
 target_compile_options(nanobind-static PRIVATE -w) # its sources are not written for our warnings
 set_target_properties(nanobind-static PROPERTIES UNITY_BUILD ${DNFCOUNT_QUICK_BUILD} UNITY_BUILD_BATCH_SIZE 0)
 set(package ${PROJECT_BINARY_DIR}/python/dnfcount)

@@ -1,8 +1,7 @@
-#include "apps/sql/aggregate.hpp"
-
 #include <cmath>
 
-#include "dnf/api/access.hpp"
+#include "apps/sql/functions.hpp"
+#include "dnf/api/call.hpp"
 #include "dnf/api/events.hpp"
 #include "dnf/lineage/encoding.hpp"
 #include "dnf/lineage/parts.hpp"
@@ -18,8 +17,16 @@ void Aggregate::agree_on(const Parameters& parameters) {
   parameters_ = parameters;
 }
 
-void Aggregate::add_row(DnfStep step, Arguments arguments, const Cancellation& cancelled) {
-  if (step == DNF_STORED_SKETCH) return sketch_.add_stored(arguments[0]);
+void Aggregate::merge_sketch(detail::SketchState sketch) {
+  if (sketch_) return sketch_->merge(sketch);
+  sketch_ = std::make_unique<detail::SketchState>(std::move(sketch));
+}
+
+void Aggregate::add_row(DnfStep step, Arguments arguments, const Runtime& runtime) {
+  if (step == DNF_STORED_SKETCH) {
+    if (arguments[0].kind != DNF_NULL) merge_sketch(sketch_of(arguments[0]));
+    return;
+  }
   if (step == DNF_ROW_WITHIN || step == DNF_ROW_SKETCHED) {
     const Parameters given{number_of(arguments[0], "epsilon"), number_of(arguments[1], "delta")};
     if (given != parameters_ || given.epsilon == 0) {
@@ -35,42 +42,32 @@ void Aggregate::add_row(DnfStep step, Arguments arguments, const Cancellation& c
     arguments = arguments.subspan(1);
   }
   const EventViews events = events_of(arguments);
-  if (step == DNF_ROW_SKETCHED)
-    return sketch_.add_row({parameters_.epsilon, parameters_.delta}, {events.data(), events.size()},
-                           cancelled);
-  queue_.add({events.data(), events.size()});
+  if (step != DNF_ROW_SKETCHED) return queue_.add({events.data(), events.size()});
+  if (!sketch_) merge_sketch(detail::SketchState(Options{parameters_.epsilon, parameters_.delta}));
+  sketch_->add_row({events.data(), events.size()});
+  if (sketch_->batch_is_due()) sketch_->flush(detail::Call(runtime).context());
 }
 
 void Aggregate::drop_row() {
-  if (sketch_.bytes() > 0)
+  if (sketch_)
     throw core::UsageError(
         "a sketch cannot forget a row, so on SQLite its window has to start at UNBOUNDED PRECEDING; join the "
         "rows of each range instead");
   ++dropped_;
 }
 
-void Aggregate::absorb(Aggregate& other, const Cancellation& cancelled) {
+void Aggregate::absorb(Aggregate& other, const Runtime& runtime) {
   if (other.parameters_ != Parameters()) agree_on(other.parameters_);
-  sketch_.absorb(other.sketch_, cancelled);
+  if (!sketch_) std::swap(sketch_, other.sketch_);
+  if (other.sketch_) {
+    other.sketch_->flush(detail::Call(runtime).context());
+    sketch_->merge(*std::exchange(other.sketch_, nullptr));
+  }
   for (core::Buffer<char>& part : std::exchange(other.parts_, {})) parts_.push_back(std::move(part));
   part_bytes_ += std::exchange(other.part_bytes_, 0);
   const dnf::Rows& rows = other.queue_.rows();
-  core::Watch watch = watch_on_host(cancelled);
+  core::Watch watch = watch_of(runtime);
   if (rows.cubes().size() > 0) queue_.rows().merge(rows, watch);
-}
-
-std::string Aggregate::serialise(const Cancellation& cancelled) {
-  core::Watch watch = watch_on_host(cancelled);
-  std::optional<dnf::Rows> merged;
-  const dnf::Rows& rows = all_rows(merged, watch);
-  std::string sketch;
-  sketch_.value(sketch, cancelled);
-  dnf::PartWriter out(rows.bytes() / 2);
-  out.raw(parameters_);
-  out.number(sketch.size());
-  out.bytes(sketch);
-  if (rows.cubes().size() > 0) dnf::write_part(rows, out, watch);
-  return std::move(out).finish();
 }
 
 Aggregate Aggregate::deserialise(std::string_view bytes) {
@@ -78,7 +75,7 @@ Aggregate Aggregate::deserialise(std::string_view bytes) {
   dnf::PartReader in(bytes);
   aggregate.parameters_ = in.raw<Parameters>();
   const std::string_view sketch = in.bytes(in.number());
-  if (!sketch.empty()) aggregate.sketch_.add_stored(value_of(DNF_BLOB, sketch));
+  if (!sketch.empty()) aggregate.merge_sketch(detail::SketchState::from_bytes(sketch));
   if (!in.rest().empty()) aggregate.parts_.emplace_back().append(in.rest());
   aggregate.part_bytes_ = in.rest().size();
   return aggregate;
@@ -96,8 +93,9 @@ const dnf::Rows& Aggregate::all_rows(std::optional<dnf::Rows>& merged, core::Wat
   return all;
 }
 
-DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Cancellation& cancelled) {
-  core::Watch watch = watch_on_host(cancelled);
+DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Runtime& runtime) {
+  core::Watch watch = watch_of(runtime);
+  if (sketch_) sketch_->flush(detail::Call(runtime).context());
   if (dropped_ > 0 && what != DNF_SKETCH) {
     const dnf::Rows all = std::exchange(queue_.rows(), {});
     queue_.rows().merge(all, watch, std::exchange(dropped_, 0));
@@ -107,24 +105,31 @@ DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Cancellatio
   const auto result = [&] {
     const Options options =
         parameters_.epsilon != 0 ? Options{parameters_.epsilon, parameters_.delta} : Options();
-    return detail::count_rows(merged ? *merged : rows, options, on_host_thread(cancelled),
-                              merged ? &*merged : nullptr);
+    return detail::count_rows(rows, options, runtime, merged ? &*merged : nullptr);
   };
   switch (what) {
     case DNF_ALL:
       return value_of(DNF_BLOB, buffer = dnf::event_of_rows(rows, rows.cubes().size(), watch));
-    case DNF_ANY:
-      return value_of(
-          DNF_BLOB,
-          buffer = dnf::event_of_rows(
-              rows, parameters_.least < 0 ? 1 : static_cast<std::size_t>(parameters_.least), watch));
-    case DNF_SKETCH:
-      return sketch_.value(buffer, cancelled);
+    case DNF_ANY: {
+      const std::size_t least = parameters_.least < 0 ? 1 : static_cast<std::size_t>(parameters_.least);
+      return value_of(DNF_BLOB, buffer = dnf::event_of_rows(rows, least, watch));
+    }
+    case DNF_SKETCH:  // like a sum, it is NULL for a group without rows
+      return sketch_ ? value_of(DNF_BLOB, buffer = sketch_->bytes()) : DnfValue();
+    case DNF_STATE: {
+      const std::string sketch = sketch_ ? sketch_->bytes() : std::string();
+      dnf::PartWriter out(rows.bytes() / 2);
+      out.raw(parameters_);
+      out.number(sketch.size());
+      out.bytes(sketch);
+      if (rows.cubes().size() > 0) dnf::write_part(rows, out, watch);
+      return value_of(DNF_BLOB, buffer = std::move(out).finish());
+    }
     case DNF_LINEAGE:
       return value_of(DNF_TEXT, buffer = dnf::lineage_text(rows, watch));
     case DNF_REPORT: {
       Result found = result();
-      // No row has told it the tolerance, and it is exactly 0 anyway.
+      // A group without rows was given no epsilon or delta, and its probability is exactly 0.
       if (parameters_.epsilon == 0) found.epsilon = found.delta = 0;
       return value_of(DNF_TEXT, buffer = found.to_json());
     }

@@ -1,23 +1,8 @@
 #include "apps/sql/arguments.hpp"
 
-#include "dnf/api/access.hpp"
 #include "dnf/lineage/key.hpp"
 
 namespace dnfcount::sql {
-
-Runtime on_host_thread(const Cancellation& cancelled) {
-  Runtime runtime{1};
-  runtime.progress = [&cancelled](const Progress&) {
-    if (cancelled()) throw Cancelled();
-  };
-  return runtime;
-}
-
-core::Watch watch_on_host(const Cancellation& cancelled) {
-  return {{}, std::nullopt, [&cancelled](std::string_view /*phase*/, double /*fraction*/) {
-            if (cancelled()) throw Cancelled();
-          }};
-}
 
 // Text that is wholly a number counts as one, since that is how SQLite imports a CSV file.
 double converted_number(const DnfValue& value, std::string_view what) {
@@ -48,6 +33,10 @@ EventViews events_of(Arguments values) {
   EventViews events;
   for (const DnfValue& value : values) events.push_back(event_of(value));
   return events;
+}
+
+detail::SketchState sketch_of(const DnfValue& value) {
+  return detail::SketchState::from_bytes(value.kind == DNF_BLOB ? bytes_of(value) : "");
 }
 
 std::string key_of(const DnfValue& value) {
@@ -87,16 +76,21 @@ Options options_of(Arguments values) {
   return options;
 }
 
-std::string message_of(const std::exception& error) {
-  const auto* known = dynamic_cast<const Error*>(&error);
-  if (known == nullptr) return error.what();
-  // SQL's functions take no other options.
-  return known->diagnosis().sentence([](Remedy remedy) {
+DnfStatus explain(const std::exception& error, std::string& message) noexcept {
+  const auto sql_words = [](Remedy remedy) {
     return remedy == Remedy::raise_epsilon          ? "raise epsilon"
            : remedy == Remedy::raise_delta          ? "raise delta"
            : remedy == Remedy::count_without_sketch ? "use dnf_prob"
                                                     : "";
-  });
+  };
+  if (dynamic_cast<const std::bad_alloc*>(&error) != nullptr) return DNF_OUT_OF_MEMORY;
+  const auto* known = dynamic_cast<const Error*>(&error);
+  try {
+    message = known != nullptr ? known->diagnosis().sentence(sql_words) : error.what();
+  } catch (const std::bad_alloc&) {
+    return DNF_OUT_OF_MEMORY;
+  }
+  return known != nullptr && known->kind() == Error::Kind::limit ? DNF_PAST_LIMIT : DNF_BAD_ARGUMENT;
 }
 
 }  // namespace dnfcount::sql

@@ -1,27 +1,24 @@
 #pragma once
 
-// What the SQL functions make of their arguments, alike on every host.
+// Converts the arguments, results and errors of the SQL functions, in the same way for every host.
 
 #include <boost/container/small_vector.hpp>
 #include <dnfcount/dnfcount.hpp>
-#include <exception>
-#include <functional>
 
 #include "apps/sql/value.h"
-#include "core/watch.hpp"
+#include "core/error.hpp"
+#include "dnf/sketch/sketch_state.hpp"
 
 namespace dnfcount::sql {
 
 using Arguments = std::span<const DnfValue>;
 using EventViews = boost::container::small_vector<std::string_view, 8>;
 
-/// Asks the host whether the query has been cancelled.
-using Cancellation = std::function<bool()>;
-struct Cancelled : std::exception {};
-
-/// Work on the host's thread alone, which throws Cancelled. `cancelled` must outlive the runtime.
-Runtime on_host_thread(const Cancellation& cancelled);
-core::Watch watch_on_host(const Cancellation& cancelled);
+/// A watch that calls the host's progress callback. It is cheaper than a detail::Call, so a row can afford
+/// it.
+inline core::Watch watch_of(const Runtime& runtime) {
+  return {{}, std::nullopt, [&runtime](std::string_view, double) { runtime.progress({}); }};
+}
 
 inline std::string_view bytes_of(const DnfValue& value) { return {value.data, value.size}; }
 inline DnfValue value_of(DnfKind kind, std::string_view bytes) {
@@ -37,14 +34,15 @@ inline double number_of(const DnfValue& value, std::string_view what) {
 }
 std::string_view event_of(const DnfValue& value);
 EventViews events_of(Arguments values);
-/// As in dnf/lineage/key.hpp, and empty for NULL.
+detail::SketchState sketch_of(const DnfValue& value);
+/// The bytes of a key, as in dnf/lineage/key.hpp. They are empty for NULL.
 std::string key_of(const DnfValue& value);
-/// From an epsilon and a delta, or the defaults from no values.
+/// Reads an epsilon and a delta, or gives the defaults if there are no values.
 Options options_of(Arguments values);
 
-/// It is 0 below the least double, since an error would cost the query all its other groups.
+/// A probability below the least double becomes 0, since an error would cost the query its other groups.
 inline double probability_of(const Result& result) { return result.probability.to_double(); }
-/// The message of an exception, without advice on options that only the command has.
-std::string message_of(const std::exception& error);
+/// Classifies an exception, and writes its `message` with only those remedies that SQL has.
+DnfStatus explain(const std::exception& error, std::string& message) noexcept;
 
 }  // namespace dnfcount::sql

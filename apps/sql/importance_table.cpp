@@ -1,7 +1,6 @@
-#include "apps/sql/importance_table.hpp"
-
 #include <cmath>
 
+#include "apps/sql/functions.hpp"
 #include "dnf/api/events.hpp"
 #include "dnf/lineage/key.hpp"
 
@@ -20,9 +19,9 @@ DnfValue key_cell(std::string_view key, bool as_text, std::string& buffer) {
 
 }  // namespace
 
-ImportanceTable::ImportanceTable(Arguments arguments, const Cancellation& cancelled) {
+ImportanceTable::ImportanceTable(Arguments arguments, const Runtime& runtime) {
   rows_.add(std::array{event_of(arguments[0])});
-  events_ = detail::rank_rows(rows_, options_of(arguments.subspan(1)), on_host_thread(cancelled)).events;
+  events_ = detail::rank_rows(rows_, options_of(arguments.subspan(1)), runtime).events;
 }
 
 DnfValue ImportanceTable::cell(std::size_t row, std::size_t column, bool keys_as_text,

@@ -1,7 +1,4 @@
-#include "apps/sql/scalars.hpp"
-
-#include "apps/sql/sketches.hpp"
-#include "dnf/api/access.hpp"
+#include "apps/sql/functions.hpp"
 #include "dnf/api/events.hpp"
 #include "dnf/lineage/key.hpp"
 #include "dnf/lineage/rows.hpp"
@@ -9,8 +6,8 @@
 namespace dnfcount::sql {
 namespace {
 
-/// Of dnf_event or dnf_choice. An outer join makes the other columns NULL along with the key, so that is
-/// looked at first.
+/// Evaluates dnf_event or dnf_choice. The key is examined first, since an outer join makes the other columns
+/// NULL along with it.
 void write_event(Arguments arguments, std::string& event) {
   if (arguments[1].kind == DNF_NULL) {
     event = dnf::kImpossibleEvent;
@@ -40,17 +37,26 @@ DnfValue key_of_columns(Arguments arguments, std::string& buffer) {
   return value_of(DNF_BLOB, buffer = dnf::columns_blob({keys.data(), keys.size()}));
 }
 
-std::string combined(DnfScalar function, Arguments arguments, const Cancellation& cancelled) {
+double sketch_probability(const DnfValue& value) {
+  if (value.kind == DNF_NULL) return 0;
+  detail::SketchState sketch = sketch_of(value);
+  try {
+    return probability_of(sketch.estimate());
+  } catch (const core::LimitError&) {
+    return 0;  // the probability is too small for a sketch to estimate, which is far below the least double
+  }
+}
+
+std::string combined(DnfScalar function, Arguments arguments, const Runtime& runtime) {
   const EventViews events = events_of(arguments);
-  core::Watch watch = watch_on_host(cancelled);
+  core::Watch watch = watch_of(runtime);
   if (function == DNF_NOT) return dnf::negate_event(events[0], watch);
   return dnf::combine_events({events.data(), events.size()}, function == DNF_AND ? events.size() : 1, watch);
 }
 
 }  // namespace
 
-DnfValue call_scalar(DnfScalar function, Arguments arguments, std::string& buffer,
-                     const Cancellation& cancelled) {
+DnfValue call_scalar(DnfScalar function, Arguments arguments, std::string& buffer, const Runtime& runtime) {
   switch (function) {
     case DNF_EVENT:
       write_event(arguments, buffer);
@@ -60,20 +66,15 @@ DnfValue call_scalar(DnfScalar function, Arguments arguments, std::string& buffe
     case DNF_PROB_OF: {
       dnf::Rows rows;
       rows.add(std::array{event_of(arguments[0])});
-      return value_of(probability_of(
-          detail::count_rows(rows, options_of(arguments.subspan(1)), on_host_thread(cancelled))));
+      return value_of(probability_of(detail::count_rows(rows, options_of(arguments.subspan(1)), runtime)));
     }
     case DNF_PROB_GIVEN:
-      return value_of(
-          probability_of(detail::count_given(event_of(arguments[0]), event_of(arguments[1]),
-                                             options_of(arguments.subspan(2)), on_host_thread(cancelled))));
-    case DNF_SKETCH_PROB: {
-      GroupSketch sketch;
-      sketch.add_stored(arguments[0]);
-      return value_of(sketch.probability());
-    }
+      return value_of(probability_of(detail::count_given(event_of(arguments[0]), event_of(arguments[1]),
+                                                         options_of(arguments.subspan(2)), runtime)));
+    case DNF_SKETCH_PROB:
+      return value_of(sketch_probability(arguments[0]));
     default:
-      return value_of(DNF_BLOB, buffer = combined(function, arguments, cancelled));
+      return value_of(DNF_BLOB, buffer = combined(function, arguments, runtime));
   }
 }
 

@@ -1,5 +1,4 @@
-/* What the hosts and the functions' shared implementation pass to each other. It is C, for PostgreSQL's sake.
- */
+/* The types that the hosts and apps/sql pass to each other. They are C, since PostgreSQL needs that. */
 #pragma once
 
 #include <stddef.h>
@@ -36,14 +35,16 @@ struct DnfValue {
 
 enum DnfScalar { DNF_EVENT, DNF_NOT, DNF_AND, DNF_OR, DNF_KEY, DNF_PROB_OF, DNF_PROB_GIVEN, DNF_SKETCH_PROB };
 
-/* What an aggregate's rows have before their events. The last has a sketch instead. */
+/* The form of an aggregate's rows: events alone, after epsilon and delta, or after k; or a sketch. */
 enum DnfStep { DNF_ROW, DNF_ROW_WITHIN, DNF_ROW_AT_LEAST, DNF_ROW_SKETCHED, DNF_STORED_SKETCH };
 
-enum DnfFinal { DNF_ALL, DNF_ANY, DNF_PROBABILITY, DNF_REPORT, DNF_LINEAGE, DNF_SKETCH };
+/* The value that an aggregate gives. DNF_STATE is its serialised state, for a parallel query. */
+enum DnfFinal { DNF_ALL, DNF_ANY, DNF_PROBABILITY, DNF_REPORT, DNF_LINEAGE, DNF_SKETCH, DNF_STATE };
 
-/* An event with a whole number for a key takes a short cut, if its relation's name has at most so many bytes.
- */
+enum DnfStatus { DNF_BAD_ARGUMENT, DNF_PAST_LIMIT, DNF_OUT_OF_MEMORY };
+
+/* An event with an integer key has a fast path, if its relation's name has at most this many bytes. */
 enum { DNF_LONGEST_NUMBERED_RELATION = 1024 };
 
-/* relation, key, alternative and p, and five measures with their ends. */
+/* The columns are relation, key, alternative and p, and five measures with their lower and upper bounds. */
 enum { DNF_IMPORTANCE_COLUMNS = 19 };

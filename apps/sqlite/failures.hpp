@@ -18,7 +18,7 @@ class Failures {
     ++count_;
     busy_ = digest(db);
   }
-  /// For a group that saw its last row when count() was `then`.
+  /// `then` is what count() was when the group saw its last row.
   [[nodiscard]] bool is_cleaning_up(sqlite3* db, std::uint64_t then) const {
     return then != count_ && busy_ == digest(db);
   }

@@ -2,13 +2,6 @@
 
 namespace dnfcount::sql {
 
-DnfValue text_of(sqlite3_value* value) {
-  if (sqlite3_value_type(value) == SQLITE_NULL) return {};
-  const auto* text = reinterpret_cast<const char*>(sqlite3_value_text(value));
-  if (text == nullptr) throw std::bad_alloc();
-  return value_of(DNF_TEXT, {text, static_cast<std::size_t>(sqlite3_value_bytes(value))});
-}
-
 // The fields are written in place, since copying a value that was just written in parts stalls.
 Values values_of(int count, sqlite3_value** values) {
   Values read(static_cast<std::size_t>(count), boost::container::default_init);
@@ -34,7 +27,7 @@ Values values_of(int count, sqlite3_value** values) {
   return read;
 }
 
-void give(sqlite3_context* context, const DnfValue& value) {
+void set_result(sqlite3_context* context, const DnfValue& value) {
   // A null pointer would make it NULL.
   const auto data = [&] { return value.size > 0 ? value.data : ""; };
   switch (value.kind) {
@@ -53,11 +46,12 @@ void give(sqlite3_context* context, const DnfValue& value) {
 
 // SQLite before 3.41 has no sqlite3_is_interrupted, but its parser reports a pending interrupt at the first
 // blank.
-Cancellation interrupt_of(sqlite3* db) {
-  return [db] {
+Runtime runtime_of(sqlite3* db) {
+  const auto poll = [db](const Progress&) {
     sqlite3_stmt* nothing = nullptr;
-    return sqlite3_prepare_v2(db, " ", -1, &nothing, nullptr) == SQLITE_INTERRUPT;
+    if (sqlite3_prepare_v2(db, " ", -1, &nothing, nullptr) == SQLITE_INTERRUPT) throw Cancelled();
   };
+  return {.threads = 1, .progress = poll};
 }
 
 }  // namespace dnfcount::sql

@@ -4,9 +4,7 @@
 
 #include <sqlite3ext.h>
 
-#include <memory>
-
-#include "apps/sql/arguments.hpp"
+#include "apps/sql/functions.hpp"
 
 SQLITE_EXTENSION_INIT3
 
@@ -14,30 +12,28 @@ namespace dnfcount::sql {
 
 using Values = boost::container::small_vector<DnfValue, 8>;
 
-/// They are valid until the function returns.
+/// What the progress callback throws when the query has been interrupted.
+struct Cancelled : std::exception {};
+
+/// Converts a function's arguments. Their bytes are valid until that function returns.
 Values values_of(int count, sqlite3_value** values);
-DnfValue text_of(sqlite3_value* value);
-void give(sqlite3_context* context, const DnfValue& value);
-Cancellation interrupt_of(sqlite3* db);
+void set_result(sqlite3_context* context, const DnfValue& value);
+Runtime runtime_of(sqlite3* db);
 
 /// Calls `body`, and returns SQLite's status for what it throws, since no exception may cross into SQLite.
-/// Sets `message` for SQLITE_ERROR, which is then sqlite3_free's to release.
+/// Sets `message` for SQLITE_ERROR, and the caller releases it with sqlite3_free.
 template <class Body>
 int guarded(const char* function, char*& message, Body body) noexcept {
   try {
-    try {
-      body();
-      return SQLITE_OK;
-    } catch (const Cancelled&) {
-      return SQLITE_INTERRUPT;
-    } catch (const std::bad_alloc&) {
-      return SQLITE_NOMEM;
-    } catch (const std::exception& error) {
-      message = sqlite3_mprintf("%s: %s", function, message_of(error).c_str());
-      return message != nullptr ? SQLITE_ERROR : SQLITE_NOMEM;
-    }
-  } catch (const std::bad_alloc&) {  // in making the message
-    return SQLITE_NOMEM;
+    body();
+    return SQLITE_OK;
+  } catch (const Cancelled&) {
+    return SQLITE_INTERRUPT;
+  } catch (const std::exception& error) {
+    std::string cause;
+    if (explain(error, cause) == DNF_OUT_OF_MEMORY) return SQLITE_NOMEM;
+    message = sqlite3_mprintf("%s: %s", function, cause.c_str());
+    return message != nullptr ? SQLITE_ERROR : SQLITE_NOMEM;
   }
 }
 

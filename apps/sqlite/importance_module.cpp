@@ -1,7 +1,6 @@
 // dnf_importance as a table-valued function, which in SQLite is a virtual table whose hidden columns are the
 // arguments.
 
-#include "apps/sql/importance_table.hpp"
 #include "apps/sqlite/host.hpp"
 
 namespace dnfcount::sql {
@@ -11,15 +10,14 @@ constexpr const char* kTableName = "dnf_importance";
 constexpr const char* kSchema =
     "CREATE TABLE x (relation, key, alternative, p, birnbaum, birnbaum_lower, birnbaum_upper, criticality, "
     "criticality_lower, criticality_upper, diagnosis, diagnosis_lower, diagnosis_upper, raw, raw_lower, "
-    "raw_upper, "
-    "rrw, rrw_lower, rrw_upper, dnf_event HIDDEN, dnf_epsilon HIDDEN, dnf_delta HIDDEN)";
+    "raw_upper, rrw, rrw_lower, rrw_upper, dnf_event HIDDEN, dnf_epsilon HIDDEN, dnf_delta HIDDEN)";
 
 struct VirtualTable : sqlite3_vtab {
   sqlite3* db;
 };
 
 struct TableCursor : sqlite3_vtab_cursor {
-  std::unique_ptr<ImportanceTable> table;
+  std::optional<ImportanceTable> table;
   std::size_t row;
   std::string buffer;
 };
@@ -40,8 +38,9 @@ int connect(sqlite3* db, void* /*data*/, int /*count*/, const char* const* /*wor
   return *table != nullptr ? SQLITE_OK : SQLITE_NOMEM;
 }
 
-/// Prices a way to run the table. SQLite also asks about each branch of an OR, without the arguments. So a
-/// plan that lacks them is not an error yet. It is priced as a last resort, and fails only if it is run.
+/// Estimates the cost of a query plan. SQLite also asks about each branch of an OR, without the arguments. So
+/// a plan that lacks them is not yet an error. It gets the cost of a last resort, and fails only if it is
+/// run.
 int best_index(sqlite3_vtab* /*table*/, sqlite3_index_info* info) {
   std::array<int, 3> places = {-1, -1, -1};
   for (int i = 0; i < info->nConstraint; ++i) {
@@ -67,9 +66,8 @@ int filter(sqlite3_vtab_cursor* base, int /*plan*/, const char* /*name*/, int co
           "dnf_importance(...))");
     }
     const Values arguments = values_of(count, values);
-    cursor_of(base).table =
-        std::make_unique<ImportanceTable>(Arguments(arguments.data(), arguments.size()),
-                                          interrupt_of(static_cast<VirtualTable*>(base->pVtab)->db));
+    sqlite3* db = static_cast<VirtualTable*>(base->pVtab)->db;
+    cursor_of(base).table = ImportanceTable({arguments.data(), arguments.size()}, runtime_of(db));
     cursor_of(base).row = 0;
   });
 }
@@ -77,8 +75,9 @@ int filter(sqlite3_vtab_cursor* base, int /*plan*/, const char* /*name*/, int co
 int column(sqlite3_vtab_cursor* base, sqlite3_context* context, int number) {
   TableCursor& cursor = cursor_of(base);
   if (number >= DNF_IMPORTANCE_COLUMNS) return SQLITE_OK;
-  return guarded_table(base->pVtab,
-                       [&] { give(context, cursor.table->cell(cursor.row, number, false, cursor.buffer)); });
+  return guarded_table(base->pVtab, [&] {
+    set_result(context, cursor.table->cell(cursor.row, number, false, cursor.buffer));
+  });
 }
 
 constexpr sqlite3_module kModule = [] {

@@ -42,6 +42,14 @@ Key Key::uuid(std::span<const std::uint8_t, 16> bytes) {
   return Key(dnf::bytes_key(dnf::KeyKind::uuid, {reinterpret_cast<const char*>(bytes.data()), bytes.size()}));
 }
 
+Key Key::decimal(std::string_view digits) { return Key(dnf::decimal_key(digits)); }
+
+Key Key::time(Time kind, std::int64_t days, std::int64_t microseconds) {
+  using dnf::KeyKind;
+  constexpr std::array kKinds = {KeyKind::date, KeyKind::instant, KeyKind::clock, KeyKind::span};
+  return Key(dnf::time_key(kKinds.at(static_cast<std::size_t>(kind)), days, microseconds));
+}
+
 Key Key::columns(std::span<const Key> keys) {
   std::vector<std::string> columns;
   for (const Key& key : keys) columns.push_back(key.bytes_);

@@ -88,7 +88,7 @@ class Output(Case):
     def test_warnings_and_explanations_go_to_standard_error(self):
         self.assertRegex(run(DNFCOUNT, "-", input="title\n" + SMALL).stderr, "^-:1: warning: ")
         self.assertEqual(run(DNFCOUNT, "-q", "-", input="title\n" + SMALL).stderr, "")
-        self.assertIn("auto: ", run(DNFCOUNT, "-v", GRID).stderr)
+        self.assertIn("decomposition leaves a core", run(DNFCOUNT, "-v", GRID).stderr)
 
     def test_standard_input_may_be_compressed_or_a_file(self):
         packed = self.folder / "packed"

@@ -56,7 +56,9 @@ class Formats(Case):
                     self.assert_told(phrase, path, *words)
 
     def test_a_table_is_asked_for_its_events(self):
-        self.assert_told("a table.*--with EVENTS", EXAMPLES / "cut-sets.csv", EXAMPLES / "cut-sets.csv")
+        path = EXAMPLES / "cut-sets.csv"
+        self.assert_told("a table", path, path)
+        self.assertIn("; if it lists cut sets, add --with EVENTS", run(DNFCOUNT, path).stderr)
 
     def test_unknown_text_is_given_the_formats(self):
         self.assertRegex(run(DNFCOUNT, "-", input="a or b\n").stderr, "format is not known.*Open-PSA.*p dnf")

@@ -37,6 +37,11 @@ class Files(Case):
             Model.read(VESSEL[0], self.write("bad.xml", "<opsa-mef>\n<oops>"))
         self.assertEqual((raised.exception.file, raised.exception.line), (str(self.folder / "bad.xml"), 2))
 
+    def test_a_name_that_looks_like_an_option_stays_unchanged_in_an_error(self):
+        name = "raise --epsilon"
+        self.assertRaisesRegex(InputError, f"'{name}' has no probability", dnfcount.probability, [{name}], {"a": 0.5})
+        self.assertRaisesRegex(InputError, f"no event or gate .{name}", Model.read(*VESSEL).probability, name)
+
     def test_a_model(self):
         model = pickle.loads(pickle.dumps(Model.read(*VESSEL)))
         self.assertEqual(list(model.probabilities()), model.targets)

@@ -10,7 +10,7 @@ EMPTY_ROW = "a row of the array has only padding, so the formula always holds; v
 
 
 def unwrapped(cubes: Any) -> Any:
-    """What the library reads. Anything but an array is that already."""
+    """Converts an array to the form that the compiled part reads. Other cubes are returned as they are."""
     if not hasattr(cubes, "shape"):
         return cubes
     if hasattr(cubes, "columns"):
@@ -51,7 +51,7 @@ def unwrapped(cubes: Any) -> Any:
 
 
 def _check_padding(is_zero: Any, width: int) -> None:
-    """Padding follows a row's literals. The rows are end to end, since NumPy is slow on many short ones."""
+    """Padding must follow a row's literals. The rows are end to end, since NumPy is slow on many short ones."""
     before_literal = is_zero[:-1] > is_zero[1:]
     before_literal[width - 1 :: width] = False
     if before_literal.any():

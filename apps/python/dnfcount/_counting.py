@@ -55,7 +55,7 @@ def probability(
         return _core.count(prepared(formula, p), True, options)
     if isinstance(formula, Formula) or p is None:
         raise TypeError("a condition needs cubes or a gate, and p")
-    return _core.count_given(unwrapped(formula), p, given, options)
+    return _core.count(_core.prepare(unwrapped(formula), p, given=given), True, options)
 
 
 def probabilities(
@@ -109,9 +109,9 @@ def importance(formula: Cubes | Formula, p: Probabilities | None = None, **optio
 def sample(
     formula: Cubes | Formula, p: Probabilities | None = None, n: int = 1, **options: Unpack[Options]
 ) -> list[set[Hashable]]:
-    """Draws `n` independent worlds given that the formula holds, each as the set of the events that occur.
+    """Draws `n` independent assignments given that the formula holds, each as the set of the events that occur.
 
-    They are events of the formula, or all the numbered variables. There are no worlds if it cannot hold. A timeout
+    They are events of the formula, or all the numbered variables. There are none if it cannot hold. A timeout
     raises TimeoutError.
 
     >>> sample([["a", -1]], {"a": 0.001, 1: 0.5}, 2)

@@ -42,17 +42,17 @@ def _located(message: str, file: str | None, line: int | None) -> str:
 
 
 def exception_of(kind: int, message: str, file: str, line: int) -> Exception:
-    """For a dnfcount::Error, whose kinds are input, usage, limit and stopped."""
+    """Converts a dnfcount::Error, whose kinds are input, usage, limit and stopped."""
     if kind == 0:
         return InputError(message, file or None, line or None)
-    return (ValueError(message), LimitError(message), TimeoutError("the time was up before the work was done"))[
-        kind - 1
-    ]
+    if kind == 3:
+        return TimeoutError("the time was up before the work was done")
+    return ValueError(message) if kind == 1 else LimitError(message)
 
 
 @contextlib.contextmanager
 def naming(files: Sequence[str]) -> Iterator[list[tuple[int, int, str]]]:
-    """The library calls texts by their numbers. This names them in its errors, and in the warnings that it lists."""
+    """Puts the names of the `files` in place of their numbers, in errors and in the warnings that are collected."""
     found: list[tuple[int, int, str]] = []
     try:
         yield found

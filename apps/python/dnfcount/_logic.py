@@ -67,14 +67,14 @@ class AtLeast(Expression):
     def __reduce__(self) -> tuple[Any, ...]:
         return _from_table, (_as_table(self),)
 
-    def _outline(self) -> list[str]:
-        """Written out whole, shared gates could be exponentially long."""
+    def _brief_operands(self) -> list[str]:
+        """Abbreviates the operands, since shared gates could be exponentially long if written out in full."""
         shown = [_brief(operand) for operand in self.operands[:8]]
         return shown + ["..."] * (len(self.operands) > 8)
 
     def __repr__(self) -> str:
         least = [str(self.least)] if type(self) is AtLeast else []
-        return f"{type(self).__name__}({', '.join(least + self._outline())})"
+        return f"{type(self).__name__}({', '.join(least + self._brief_operands())})"
 
 
 def _brief(operand: Hashable) -> str:
@@ -83,32 +83,35 @@ def _brief(operand: Hashable) -> str:
     return f"{type(operand).__name__}(...)" if isinstance(operand, AtLeast) else reprlib.repr(operand)
 
 
-def _bare(operand: Hashable) -> tuple[Hashable, bool]:
+def _strip_negations(operand: Hashable) -> tuple[Hashable, bool]:
     negated = False
     while isinstance(operand, Not):
         operand, negated = operand.operand, not negated
     return operand, negated
 
 
-# A gate's class, its least, and for each operand whether it is an earlier row, that or its name, and its sign.
+# A row has a gate's class, its threshold and its operands. An operand has three fields: whether it is an earlier row,
+# that row's number or else a name, and whether it is negated.
 Row = tuple[type[AtLeast], int, list[tuple[bool, Any, bool]]]
 
 
-def _as_table(top: AtLeast) -> list[Row]:
-    """pickle recurses, and gates that a loop builds are deeper than it can go."""
+def _as_table(output: AtLeast) -> list[Row]:
+    """Lists the gates for pickle, inputs first. Pickle recurses, and gates that a loop builds are too deep for that."""
     rows: list[Row] = []
     places: dict[AtLeast, int] = {}
-    path = [(top, iter(top.operands))]
+    path = [(output, iter(output.operands))]
     while path:
         gate, rest = path[-1]
-        inner = next((one for one, _ in map(_bare, rest) if isinstance(one, AtLeast) and one not in places), None)
+        inner = next(
+            (one for one, _ in map(_strip_negations, rest) if isinstance(one, AtLeast) and one not in places), None
+        )
         if inner is not None:
             path.append((inner, iter(inner.operands)))
             continue
         places[path.pop()[0]] = len(rows)
         operands = [
             (True, places[one], negated) if isinstance(one, AtLeast) else (False, one, negated)
-            for one, negated in map(_bare, gate.operands)
+            for one, negated in map(_strip_negations, gate.operands)
         ]
         rows.append((type(gate), gate.least, operands))
     return rows

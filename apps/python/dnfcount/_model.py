@@ -62,7 +62,7 @@ class Model:
         return type(self)(files, mission_time, {**changes, **{_name(name): float(value) for name, value in p.items()}})
 
     def probabilities(self, targets: Iterable[str] | None = None, **options: Unpack[Options]) -> dict[str, Result]:
-        """Of each target, or of all of `self.targets`. They share their work, and delta holds for each."""
+        """The probability of each target, by default all of them. They share their work, and delta holds for each."""
         names = self.targets if targets is None else [targets] if isinstance(targets, str) else [*map(_name, targets)]
         with naming(self._names):
             return self._model.quantify(names, options)
@@ -70,7 +70,7 @@ class Model:
     def probability(
         self, target: str | None = None, *, given: str | Not | None = None, **options: Unpack[Options]
     ) -> Result:
-        """Of one target. With `given`, the name of a gate or an event or Not of that, it is conditional."""
+        """The probability of one target. `given` is a condition: the name of a gate or an event, or Not of that."""
         if given is None:
             return _only(self.probabilities([self._target(target)], **options))
         condition = given.operand if isinstance(given, Not) else given

@@ -1,6 +1,6 @@
 """Finds names that were probably not meant as independent events.
 
-The compiled part passes strings, integers and floats itself. For any other name it asks test_for(), whose answer is
+The compiled part checks strings, integers and floats itself. For any other name it asks test_for(), whose answer is
 cached by type, so that most names cost no Python code.
 """
 import functools

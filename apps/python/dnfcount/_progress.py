@@ -5,17 +5,17 @@ import time
 WIDTH = 30
 
 
-def _has_audience() -> bool:
+def _is_interactive() -> bool:
     """Whether standard error is a terminal, or that of a Jupyter kernel."""
     stream = sys.stderr
     return stream is not None and (type(stream).__module__.startswith("ipykernel") or stream.isatty())
 
 
 class Bar:
-    """One line on standard error. Unless it is `forced`, it waits a second, and needs someone to see it."""
+    """One line on standard error. Unless it is `forced`, it waits a second, and needs a terminal or a notebook."""
 
     def __init__(self, forced: bool) -> None:
-        self._from = 0 if forced else time.monotonic() + 1 if _has_audience() else float("inf")
+        self._from = 0 if forced else time.monotonic() + 1 if _is_interactive() else float("inf")
         self._shown = 0
 
     def __call__(self, phase: str, fraction: float) -> None:

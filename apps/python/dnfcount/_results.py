@@ -1,4 +1,4 @@
-"""What counts give."""
+"""The results of counts and of importance."""
 import abc
 import functools
 import math
@@ -23,28 +23,28 @@ def _short(number: Number) -> str:
 
 
 @functools.total_ordering
-class _Figure(abc.ABC):
+class _NumberLike(abc.ABC):
     """Converts, formats and compares as its value does. Arithmetic would lose the interval, so that takes float()."""
 
     __slots__ = ()
 
     @abc.abstractmethod
-    def _figure(self) -> Number:
+    def _number(self) -> Number:
         ...
 
     def __float__(self) -> float:
-        if isinstance(self._figure(), Decimal) and self._figure() > 1:
+        if isinstance(self._number(), Decimal) and self._number() > 1:
             raise OverflowError(f"{self:.3g} is too large for a float")
-        return float(self._figure())
+        return float(self._number())
 
     def __int__(self) -> int:
-        return int(self._figure())
+        return int(self._number())
 
     def __bool__(self) -> bool:
-        return bool(self._figure())
+        return bool(self._number())
 
     def __round__(self, digits: int | None = None) -> Any:
-        figure = self._figure()
+        figure = self._number()
         if digits is None:
             return round(figure)
         # A huge Decimal has no digits in that place, and round() would fail to pad it with zeros.
@@ -53,7 +53,7 @@ class _Figure(abc.ABC):
     def __format__(self, form: str) -> str:
         if not form:
             return str(self)
-        figure = self._figure()
+        figure = self._number()
         try:
             return format(figure, form)
         except (OverflowError, ValueError):
@@ -63,17 +63,17 @@ class _Figure(abc.ABC):
             return format(Decimal(figure), form.removesuffix("d"))
 
     def __eq__(self, other: object) -> bool:
-        return other == self._figure() if isinstance(other, (_Figure, numbers.Number)) else NotImplemented
+        return other == self._number() if isinstance(other, (_NumberLike, numbers.Number)) else NotImplemented
 
-    def __lt__(self, other: "_Figure | Number") -> bool:
-        return other > self._figure() if not isinstance(other, _Figure) else self._figure() < other._figure()
+    def __lt__(self, other: "_NumberLike | Number") -> bool:
+        return other > self._number() if not isinstance(other, _NumberLike) else self._number() < other._number()
 
     def __hash__(self) -> int:
-        return hash(self._figure())
+        return hash(self._number())
 
 
 @dataclass(frozen=True, slots=True, repr=False, eq=False)
-class Result(_Figure):
+class Result(_NumberLike):
     """A count or a probability. It converts, formats and compares as its value does.
 
     count: the value. An exact unweighted count of up to 100,000 digits is an int. A figure outside a float's range
@@ -81,7 +81,7 @@ class Result(_Figure):
     lower, upper: the true value is between these, except with probability `delta`.
     probability: the count over the weight of all assignments.
     log10: of the count.
-    exact: whether no chance and no tolerance is involved.
+    exact: whether the value is exact, and not an estimate.
     complete: False if the timeout stopped the run. The bounds still hold.
     method: the one that gave the answer.
     epsilon: the tolerance that the count meets, or None if the run was stopped before it met any.
@@ -98,7 +98,7 @@ class Result(_Figure):
     epsilon: float | None
     delta: float
 
-    def _figure(self) -> Number:
+    def _number(self) -> Number:
         if self.epsilon is None:
             raise ValueError("the run was stopped before it had an estimate; use its lower and upper")
         return self.count
@@ -112,14 +112,14 @@ class Result(_Figure):
 
 
 @dataclass(frozen=True, slots=True, repr=False, eq=False)
-class Measure(_Figure):
+class Measure(_NumberLike):
     """A figure, and an interval that holds its true value. It converts, formats and compares as the figure does."""
 
     value: Number
     lower: Number
     upper: Number
 
-    def _figure(self) -> Number:
+    def _number(self) -> Number:
         return self.value
 
     def __repr__(self) -> str:
@@ -155,11 +155,11 @@ class Importance(Mapping[Hashable, EventImportance]):
     out. After a stopped run only the intervals mean something, and events may be missing.
     """
 
-    def __init__(self, result: Result, events: dict[Hashable, Any], idle: dict[Hashable, float]) -> None:
+    def __init__(self, result: Result, events: dict[Hashable, Any], irrelevant: dict[Hashable, float]) -> None:
         self.result = result
         self._events = events
         ratio = 1.0 if self.result.upper else math.nan
-        for name, p in idle.items() if self.result.complete else ():
+        for name, p in irrelevant.items() if self.result.complete else ():
             events[name] = (p, True, *((value,) * 3 for value in (0.0, 0 * ratio, p * ratio, ratio, ratio)))
 
     def __getitem__(self, name: Hashable) -> EventImportance:

@@ -1,4 +1,4 @@
-"""Sketches."""
+"""Mergeable sketches, which estimate a count or a probability from one pass over the cubes."""
 from __future__ import annotations
 
 import os
@@ -47,7 +47,7 @@ class Sketch:
         return _core.estimate(self._bytes)
 
     def save(self, path: Path) -> None:
-        """Writes a file that is either as it was or whole."""
+        """Writes the sketch atomically, so that a failure leaves the file as it was."""
         try:
             _core.save_sketch(self._bytes, os.fspath(path))
         except InputError as error:

@@ -12,7 +12,7 @@ Path = str | os.PathLike[str]
 
 
 class Array(Protocol):
-    """Of NumPy or scipy.sparse."""
+    """An array of NumPy or scipy.sparse."""
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -76,9 +76,9 @@ class _GateEvaluator(Evaluator):
             if not isinstance(constraint, ConstraintAD):
                 others.append(constraint)
             elif constraint.is_nontrivial():
-                chances = {node: max(weights[node][0], 0) for node in sorted(constraint.nodes)}
-                rest = 1 - math.fsum(chances.values())
-                self._choose([*chances.items(), (constraint.extra_node, rest if rest > ROUNDING else 0)], And())
+                probabilities = {node: max(weights[node][0], 0) for node in sorted(constraint.nodes)}
+                rest = 1 - math.fsum(probabilities.values())
+                self._choose([*probabilities.items(), (constraint.extra_node, rest if rest > ROUNDING else 0)], And())
         # A ground node comes after its children.
         for index, node, kind in self.formula:
             if kind != "atom":

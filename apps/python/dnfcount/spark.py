@@ -25,8 +25,8 @@ __all__ = ["Event", "choice", "event", "probabilities", "sketch"]
 
 Batches = Iterator[pyarrow.RecordBatch]
 Columns: TypeAlias = str | Column | Sequence[str | Column]
-# For each event: its relation, the columns of its key and of its alternative, and whether it is negated.
-Layout = list[tuple[str, int, int, bool]]
+# For each event: its relation, the number of columns of its key and of its alternative, and whether it is negated.
+EventShapes = list[tuple[str, int, int, bool]]
 
 KEY_TYPES = (
     *(types.NumericType, types.BooleanType, types.StringType, types.BinaryType),
@@ -38,7 +38,7 @@ RESULT = types.StructType(
         types.StructField("exact", types.BooleanType()),
     ]
 )
-# The partitions' sketches are merged into so many on the executors, and those on the driver.
+# The partitions' sketches are merged into this many on the executors, and those on the driver.
 LAST_SKETCHES = 8
 
 
@@ -89,33 +89,34 @@ def _key_column(rows: DataFrame, column: Column) -> Column:
     return column
 
 
-def _flattened(rows: DataFrame, events: Sequence[Event]) -> tuple[list[Column], Layout]:
+def _flattened(rows: DataFrame, events: Sequence[Event]) -> tuple[list[Column], EventShapes]:
     if not events or not all(isinstance(one, Event) for one in events):
         raise TypeError("one or more events are needed, from event() or choice()")
     columns = []
     for one in events:
         columns += [*(_key_column(rows, column) for column in one.key + one.alternative), one.p.cast("double")]
-    layout = [(one.relation, len(one.key), len(one.alternative), one.negated) for one in events]
-    return [column.alias(f"c{i}") for i, column in enumerate(columns)], layout
+    shapes = [(one.relation, len(one.key), len(one.alternative), one.negated) for one in events]
+    return [column.alias(f"c{i}") for i, column in enumerate(columns)], shapes
 
 
 def _values(array: pyarrow.Array) -> list[Any]:
-    kind, scale = array.type, 1
+    kind = array.type
     if not pyarrow.types.is_temporal(kind):
         # NumPy is much the faster way to a list, but it would turn integers among nulls into floats.
         values: list[Any] = array.to_pylist() if array.null_count else array.to_numpy(zero_copy_only=False).tolist()
         return values
     # Times are read as numbers, of days or else of microseconds, since Python's years end at 1 and 9999.
-    if pyarrow.types.is_date(kind):
-        letter, scale = _keys.DATE, _keys.MICROSECONDS_A_DAY
-    else:
-        letter = _keys.SPAN if pyarrow.types.is_duration(kind) else _keys.INSTANT if kind.tz else _keys.DATE
+    in_days = pyarrow.types.is_date(kind)
+    time = _keys.SPAN if pyarrow.types.is_duration(kind) else _keys.DATE if in_days or not kind.tz else _keys.INSTANT
     coded = array.view(f"int{kind.bit_width}").dictionary_encode(null_encoding="encode")
-    keys = [None if ticks is None else _keys.time_key(letter, ticks * scale) for ticks in _values(coded.dictionary)]
+    keys = [
+        None if ticks is None else _core.Key.time(time, ticks, 0) if in_days else _core.Key.time(time, 0, ticks)
+        for ticks in _values(coded.dictionary)
+    ]
     return [keys[index] for index in _values(coded.indices)]
 
 
-def _table(arrays: Sequence[pyarrow.Array], layout: Layout) -> list[Any]:
+def _table(arrays: Sequence[pyarrow.Array], shapes: EventShapes) -> list[Any]:
     lists = map(_values, arrays)
 
     def take(width: int) -> list[Any] | None:
@@ -125,7 +126,7 @@ def _table(arrays: Sequence[pyarrow.Array], layout: Layout) -> list[Any]:
         return [None if key.count(None) == width else key for key in zip(*parts)]
 
     table = []
-    for relation, key_width, alternative_width, negated in layout:
+    for relation, key_width, alternative_width, negated in shapes:
         keys, alternatives = take(key_width), take(alternative_width)
         table.append((relation, keys, next(lists), alternatives, negated))
     return table
@@ -150,7 +151,7 @@ def probabilities(rows: DataFrame, by: Columns, *events: Event, **options: Unpac
     The result has the columns `by`, and then probability, lower, upper and exact. Delta holds for each group. One
     group has to fit in an executor's memory; for a larger one, use sketch().
     """
-    columns, layout = _flattened(rows, events)
+    columns, shapes = _flattened(rows, events)
     settings = _for_executors(options)
     groups = rows.groupBy(*_listed(by)).agg(functions.collect_list(functions.struct(*columns)))
     schema = types.StructType([*groups.schema[:-1], *RESULT])
@@ -159,7 +160,7 @@ def probabilities(rows: DataFrame, by: Columns, *events: Event, **options: Unpac
     def count(batches: Batches) -> Batches:
         for batch in batches:
             *keys, lists = batch.columns
-            table = _table(lists.flatten().flatten(), layout)
+            table = _table(lists.flatten().flatten(), shapes)
             found = [_doubles(one) for one in _core.count_groups(table, lists.value_lengths().to_pylist(), settings)]
             figures = (pyarrow.array([one[i] for one in found], "bool" if i == 3 else "double") for i in range(4))
             yield pyarrow.RecordBatch.from_arrays([*keys, *figures], names)
@@ -185,12 +186,12 @@ def sketch(rows: DataFrame, *events: Event, **options: Unpack[Options]) -> Sketc
     """
     if any(one.alternative for one in events if isinstance(one, Event)):
         raise ValueError("a sketch takes only independent events, and no choice(); use probabilities()")
-    columns, layout = _flattened(rows, events)
+    columns, shapes = _flattened(rows, events)
     settings = _for_executors(options)
     empty = dnfcount.sketch([], {}, **settings)
 
     def summarise(batches: Batches) -> Batches:
-        yield _as_batch(_core.sketch_tables((_table(batch.columns, layout) for batch in batches), settings))
+        yield _as_batch(_core.sketch_tables((_table(batch.columns, shapes) for batch in batches), settings))
 
     parts = rows.select(*columns).mapInArrow(summarise, "sketch binary")
     last = parts.repartition(LAST_SKETCHES).mapInArrow(_merged, "sketch binary").collect()

@@ -64,7 +64,7 @@ class _Job:
     names: Sequence[Hashable] | None
     logarithm: bool
     options: Options
-    posed: _core.Posed | None = None
+    parsed: _core.PythonFormula | None = None
     columns: dict[Hashable, int] | None = None
 
     def __repr__(self) -> str:
@@ -79,23 +79,23 @@ class _Job:
                 "dnfcount needs a plain tensor's values, so it cannot be exported or put in a graph"
             )
         *batch, width = p.shape
-        if self.posed is None:
-            self.posed = self._read(width)
+        if self.parsed is None:
+            self.parsed = self._read(width)
         rows = p.detach().to("cpu", torch.float64).reshape(p.shape[:-1].numel(), width).contiguous()
         values, gradients = rows.new_empty(batch), rows.new_zeros((*batch, width if with_gradient else 0))
         wanted = gradients.view(rows.shape) if with_gradient else None
-        _core.differentiate(self.posed, self.columns, rows, self.logarithm, values.view(-1), wanted, self.options)
+        _core.differentiate(self.parsed, self.columns, rows, self.logarithm, values.view(-1), wanted, self.options)
         return values.to(p), gradients.to(p)
 
-    def _read(self, width: int) -> _core.Posed:
+    def _read(self, width: int) -> _core.PythonFormula:
         """Any probabilities will do for reading, which checks the names or the number of variables."""
         cubes = unwrapped(self.formula.cpu().numpy() if torch.is_tensor(self.formula) else self.formula)
         if self.names is None:
-            return _core.pose(cubes, (0.5,) * width)
+            return _core.read_formula(cubes, (0.5,) * width)
         self.columns = {name: column for column, name in enumerate(self.names)}
         if not len(self.names) == len(self.columns) == width:
             raise ValueError(f"p has {width} columns, so it needs as many different names")
-        return _core.pose(cubes, dict.fromkeys(self.columns, 0.5))
+        return _core.read_formula(cubes, dict.fromkeys(self.columns, 0.5))
 
 
 class _Count(torch.autograd.Function):
@@ -128,7 +128,7 @@ class _Count(torch.autograd.Function):
 
 
 def _saved(context: Any) -> tuple[Tensor, Tensor]:
-    """`p` and the gradients, which take a second run if the first did not give them."""
+    """Returns `p` and the gradients, which take a second run if the first did not give them."""
     p, gradients = context.saved_tensors
     return p, gradients if gradients.shape == p.shape else _Count.apply(p.detach(), context.job, True)[1]
 

@@ -4,9 +4,8 @@
 #include <deque>
 #include <numbers>
 
-#include "apps/python/native/batch.hpp"
 #include "apps/python/native/bindings.hpp"
-#include "apps/python/native/results.hpp"
+#include "apps/python/native/formula.hpp"
 
 namespace dnfcount::python {
 namespace {
@@ -14,30 +13,36 @@ namespace {
 template <class Scalar, int kDimensions>
 using Tensor = nb::ndarray<Scalar, nb::ndim<kDimensions>, nb::c_contig, nb::device::cpu>;
 
+/// A formula that is ready to be counted. It never changes, so threads may share it.
+struct Prepared {
+  PythonFormula source;  ///< without its cubes and gates, and empty for a file
+  Formula formula;
+};
+
 Prepared prepare(nb::handle cubes, nb::handle p, std::optional<std::uint32_t> variables, bool weigh_all,
-                 nb::handle weights, nb::handle shown) {
-  Posed posed = Posed::read(cubes, p, variables, nb::none(), weigh_all);
-  Statement& statement = posed.statement;
+                 nb::handle weights, nb::handle shown, nb::handle given) {
+  PythonFormula source = PythonFormula::read(cubes, p, variables, given, weigh_all);
+  NumberedFormula& numbered = source.numbered;
   std::optional<WithoutGil> released;
-  if (statement.arrays || statement.cubes.size() > 1000) released.emplace();
-  Formula formula = statement.formula(statement.p);
+  if (numbered.arrays || numbered.cubes.size() > 1000) released.emplace();
+  Formula formula = numbered.build(numbered.p);
   released.reset();
-  statement.cubes = statement.gates = {};
-  statement.arrays.reset();
+  numbered.cubes = numbered.gates = {};
+  numbered.arrays.reset();
   if (!weights.is_none()) {
     for (const nb::handle name : weights) {
       std::vector<double> pair;
       if (!nb::try_cast(weights[name], pair) || pair.size() != 2)
         refuse_type("the weights of {!r:.80} must be two numbers: if it is true, and if it is false", name);
-      formula.set_weights(posed.variable_of(name), pair[0], pair[1]);
+      formula.set_weights(source.variable_of(name), pair[0], pair[1]);
     }
   }
   if (!shown.is_none()) {
     std::vector<std::uint32_t> numbers;
-    for (const nb::handle name : shown) numbers.push_back(posed.variable_of(name));
+    for (const nb::handle name : shown) numbers.push_back(source.variable_of(name));
     formula.project_on(numbers);
   }
-  return {std::move(posed), std::move(formula)};
+  return {std::move(source), std::move(formula)};
 }
 
 Prepared parse_formula(const nb::bytes& text, bool as_dnf, bool ignore_header, const nb::list& warnings) {
@@ -49,17 +54,19 @@ Prepared parse_formula(const nb::bytes& text, bool as_dnf, bool ignore_header, c
 }
 
 nb::object count_one(const Prepared& prepared, bool probability, const nb::dict& keywords) {
+  const std::int32_t condition = prepared.source.numbered.condition;
   const Result result = PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
+    if (condition != 0) return probability_given(prepared.formula, condition, options, runtime);
     return count(prepared.formula, options, runtime);
   });
-  return probability ? object_of(as_probability(result)) : object_of(result);
+  return object_of(probability && condition == 0 ? as_probability(result) : result);
 }
 
-/// Each of `all` is a Prepared, or else cubes. The workers make those into formulas, and let go of them at
+/// Each of `all` is a Prepared, or else cubes. A worker builds the Formula of such cubes, and frees it at
 /// once.
 nb::list count_many(nb::handle all, nb::handle p, const nb::dict& keywords) {
   const PythonCall call(keywords);
-  std::deque<std::variant<const Formula*, Statement>> formulas;
+  std::deque<std::variant<const Formula*, NumberedFormula>> formulas;
   nb::list held;
   for (const nb::handle one : all) {
     if (nb::isinstance<Prepared>(one)) {
@@ -68,17 +75,17 @@ nb::list count_many(nb::handle all, nb::handle p, const nb::dict& keywords) {
       continue;
     }
     try {
-      formulas.emplace_back(Posed::read(one, p, std::nullopt, nb::none(), false).statement);
+      formulas.emplace_back(PythonFormula::read(one, p).numbered);
     } catch (const Error& error) {
       refuse("formula {}: {}", formulas.size(), error.what());
     }
     check_signals();
   }
   std::vector<Result> results(formulas.size());
-  for_each_item(call, formulas.size(), "formula", [&](std::size_t i, const Runtime& runtime) {
-    const Statement* statement = std::get_if<Statement>(&formulas[i]);
-    results[i] = as_probability(statement != nullptr
-                                    ? count(statement->formula(statement->p), call.options(), runtime)
+  call.for_each(formulas.size(), "formula", [&](std::size_t i, const Runtime& runtime) {
+    const NumberedFormula* numbered = std::get_if<NumberedFormula>(&formulas[i]);
+    results[i] = as_probability(numbered != nullptr
+                                    ? count(numbered->build(numbered->p), call.options(), runtime)
                                     : count(*std::get<const Formula*>(formulas[i]), call.options(), runtime));
   });
   nb::list objects;
@@ -86,26 +93,18 @@ nb::list count_many(nb::handle all, nb::handle p, const nb::dict& keywords) {
   return objects;
 }
 
-nb::object count_given(nb::handle cubes, nb::handle p, nb::handle condition, const nb::dict& keywords) {
-  const Posed posed = Posed::read(cubes, p, std::nullopt, condition, false);
-  return object_of(PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
-    const Statement& statement = posed.statement;
-    return probability_given(statement.formula(statement.p), statement.condition, options, runtime);
-  }));
-}
-
-/// The result, the events that the library lists, and the probabilities of the others.
+/// Returns the result, the events that the library lists, and the probabilities of those without influence.
 nb::tuple rank_formula(const Prepared& prepared, const nb::dict& keywords) {
   const Importance found = PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
     return importance(prepared.formula, options, runtime);
   });
-  const Posed& posed = prepared.posed;
+  const PythonFormula& source = prepared.source;
   const nb::dict events;
-  for (const EventImportance& event : found.events) events[posed.name_of(event.variable)] = fields_of(event);
+  for (const EventImportance& event : found.events) events[source.name_of(event.variable)] = fields_of(event);
   const nb::dict others;
-  for (std::size_t i = 0; i < posed.statement.p.size(); ++i) {
-    const nb::object name = posed.name_of(posed.statement.weighted[i]);
-    if (!events.contains(name)) others[name] = posed.statement.p[i];
+  for (std::size_t i = 0; i < source.numbered.p.size(); ++i) {
+    const nb::object name = source.name_of(source.numbered.weighted[i]);
+    if (!events.contains(name)) others[name] = source.numbered.p[i];
   }
   return nb::make_tuple(object_of(as_probability(found.answer.result)), events, others);
 }
@@ -115,52 +114,53 @@ nb::list sample_formula(const Prepared& prepared, std::uint64_t wanted, const nb
     return sample(prepared.formula, wanted, options, runtime);
   });
   nb::list names;
-  for (const std::uint32_t variable : samples.variables) names.append(prepared.posed.name_of(variable));
-  return worlds_of(samples, names);
+  for (const std::uint32_t variable : samples.variables) names.append(prepared.source.name_of(variable));
+  return sets_of(samples, names);
 }
 
 nb::bytes sketch_formula(const Prepared& prepared, const nb::dict& keywords) {
-  if (prepared.posed.named) refuse_type("a sketch of names needs p as a dict");
-  const std::string bytes = PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
+  if (prepared.source.named) refuse_type("a sketch of names needs p as a dict");
+  return bytes_of(PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
     return Sketch(prepared.formula, options, runtime).bytes(runtime);
-  });
-  return nb::bytes(bytes.data(), bytes.size());
+  }));
 }
 
-/// For each row of `p`, writes the probability or its logarithm, and if `slopes` are wanted its gradient.
+/// For each row of `p`, writes the probability or its logarithm, and its gradient if that is wanted.
 /// `columns` maps each name to its column, or is None for numbered variables.
-void differentiate(const Posed& posed, nb::handle columns, const Tensor<const double, 2>& p, bool logarithm,
-                   const Tensor<double, 1>& values, const std::optional<Tensor<double, 2>>& slopes,
-                   const nb::dict& keywords) {
+void differentiate(const PythonFormula& source, nb::handle columns, const Tensor<const double, 2>& p,
+                   bool logarithm, const Tensor<double, 1>& values,
+                   const std::optional<Tensor<double, 2>>& gradients, const nb::dict& keywords) {
   const PythonCall call(keywords);
   const std::size_t width = p.shape(1);
-  if (values.size() != p.shape(0) || (slopes && slopes->size() != p.size())) refuse("the shapes differ");
-  const std::vector<std::uint32_t>& weighted = posed.statement.weighted;
-  std::vector<std::size_t> column_of(posed.statement.variables + 1);
+  if (values.size() != p.shape(0) || (gradients && gradients->size() != p.size()))
+    refuse("the shapes differ");
+  const std::vector<std::uint32_t>& weighted = source.numbered.weighted;
+  std::vector<std::size_t> column_of(source.numbered.variables + 1);
   for (const std::uint32_t variable : weighted) {
     column_of[variable] =
-        posed.named ? nb::cast<std::size_t>(columns[posed.name_of(variable)]) : variable - 1;
+        source.named ? nb::cast<std::size_t>(columns[source.name_of(variable)]) : variable - 1;
     if (column_of[variable] >= width) refuse("there are more variables than columns");
   }
-  for_each_item(call, p.shape(0), "row", [&](std::size_t row, const Runtime& runtime) {
-    std::vector<double> chances;
+  call.for_each(p.shape(0), "row", [&](std::size_t row, const Runtime& runtime) {
+    std::vector<double> probabilities;
     for (const std::uint32_t variable : weighted) {
-      const double chance = chances.emplace_back(p.data()[row * width + column_of[variable]]);
-      if (!(chance >= 0 && chance <= 1)) {
+      const double probability = probabilities.emplace_back(p.data()[row * width + column_of[variable]]);
+      if (!(probability >= 0 && probability <= 1)) {
         throw Error(Error::Kind::input, "a probability must be from 0 to 1, and that in column " +
                                             std::to_string(column_of[variable]) + " is not");
       }
     }
-    const Formula formula = posed.statement.formula(chances);
-    const Importance found = slopes ? importance(formula, call.options(), runtime)
-                                    : Importance{{"", "", count(formula, call.options(), runtime)}};
+    const Formula formula = source.numbered.build(probabilities);
+    const Importance found = gradients ? importance(formula, call.options(), runtime)
+                                       : Importance{{"", "", count(formula, call.options(), runtime)}};
     if (!found.answer.result.complete) throw Error(Error::Kind::stopped, "stopped");
     const Number& whole = found.answer.result.probability;
     values.data()[row] = logarithm ? whole.log10() * std::numbers::ln10 : whole.to_double();
     for (const EventImportance& event : found.events) {
-      const Number& slope = event.birnbaum.value;
-      slopes.value().data()[row * width + column_of[event.variable]] =
-          (logarithm ? Number{slope.mantissa / whole.mantissa, slope.exponent - whole.exponent} : slope)
+      const Number& derivative = event.birnbaum.value;
+      gradients.value().data()[row * width + column_of[event.variable]] =
+          (logarithm ? Number{derivative.mantissa / whole.mantissa, derivative.exponent - whole.exponent}
+                     : derivative)
               .to_double();
     }
   });
@@ -182,21 +182,18 @@ void bind_formulas(nb::module_& module) {
           },
           "values"_a, "starts"_a, "signs"_a.none(), "variables"_a);
   const nb::class_<Prepared> prepared(module, "Prepared");
-  const nb::class_<Posed> posed(module, "Posed");
+  const nb::class_<PythonFormula> source(module, "PythonFormula");
   module.def("prepare", &prepare, "cubes"_a.none(), "p"_a.none(), "variables"_a = nb::none(),
-             "weigh_all"_a = false, "weights"_a = nb::none(), "shown"_a = nb::none());
+             "weigh_all"_a = false, "weights"_a = nb::none(), "shown"_a = nb::none(), "given"_a = nb::none());
   module.def("parse_formula", &parse_formula);
   module.def("count", &count_one);
   module.def("count_many", &count_many, "formulas"_a, "p"_a.none(), "options"_a);
-  module.def("count_given", &count_given);
   module.def("rank", &rank_formula);
   module.def("sample", &sample_formula);
   module.def("sketch", &sketch_formula);
-  module.def("pose", [](nb::handle cubes, nb::handle p) {
-    return Posed::read(cubes, p, std::nullopt, nb::none(), false);
-  });
-  module.def("differentiate", &differentiate, "posed"_a, "columns"_a.none(), "p"_a, "logarithm"_a,
-             "values"_a.noconvert(), "slopes"_a.noconvert().none(), "options"_a);
+  module.def("read_formula", [](nb::handle cubes, nb::handle p) { return PythonFormula::read(cubes, p); });
+  module.def("differentiate", &differentiate, "source"_a, "columns"_a.none(), "p"_a, "logarithm"_a,
+             "values"_a.noconvert(), "gradients"_a.noconvert().none(), "options"_a);
 }
 
 }  // namespace dnfcount::python

@@ -1,22 +1,18 @@
 // Models from files. Python never changes one, so threads may share it.
 
-#include <nanobind/stl/pair.h>
-
 #include "apps/python/native/bindings.hpp"
-#include "apps/python/native/results.hpp"
 
 namespace dnfcount::python {
 namespace {
 
 using Names = std::vector<std::string>;
 
-Model parse_model(const nb::tuple& texts, double mission_time,
+Model parse_model(const std::vector<nb::bytes>& texts, double mission_time,
                   const std::vector<std::pair<std::string, double>>& changes, const nb::list& warnings) {
   std::vector<std::string_view> contents;
-  for (const nb::handle text : texts) contents.push_back(view_of(nb::cast<nb::bytes>(text)));
+  for (const nb::bytes& text : texts) contents.push_back(view_of(text));
   const auto warn = [&](const std::filesystem::path& file, std::uint64_t line, std::string_view message) {
-    const WithGil acquired;
-    warnings.attr("append")(nb::make_tuple(std::stoi(file), line, message));
+    add_warning(warnings, std::stoi(file), line, message);
   };
   return PythonCall(nb::dict()).run([&](const Options&, const Runtime& runtime) {
     Model model = Model::parse(contents, {mission_time, warn}, runtime);
@@ -67,7 +63,7 @@ nb::list sample_model(const Model& model, const std::string& target, std::uint64
   const Samples samples = PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
     return sample(model, target, wanted, options, runtime);
   });
-  return worlds_of(samples, nb::list(nb::cast(samples.names)));
+  return sets_of(samples, nb::list(nb::cast(samples.names)));
 }
 
 }  // namespace

@@ -1,16 +1,10 @@
-// dnfcount._core: the public header for the Python package, which gives it its classes and documentation.
+// The module dnfcount._core, which binds the public header. The Python package adds classes and
+// documentation.
 
 #include "apps/python/native/bindings.hpp"
-#include "apps/python/native/leaves.hpp"
-#include "apps/python/native/results.hpp"
 
 namespace dnfcount::python {
 namespace {
-
-/// A message may quote a file's bytes.
-nb::object text_of(std::string_view message) {
-  return nb::steal(PyUnicode_DecodeUTF8(message.data(), std::ssize(message), "backslashreplace"));
-}
 
 std::string_view python_words(Remedy remedy) {
   switch (remedy) {
@@ -68,21 +62,14 @@ void raise_error(const std::exception_ptr& thrown, void* /*payload*/) {
 
 }  // namespace
 
-ReadOptions reading_options(bool as_dnf, bool ignore_header, nb::handle warnings) {
-  return {as_dnf, ignore_header, [warnings](std::uint64_t line, std::string_view message) {
-            const WithGil acquired;
-            warnings.attr("append")(nb::make_tuple(0, line, text_of(message)));
-          }};
-}
-
 }  // namespace dnfcount::python
 
 NB_MODULE(_core, module) {
   using namespace dnfcount::python;
   nb::set_leak_warnings(false);  // they would blame this module for objects that others keep until exit
-  // Now, while one thread runs: an import may let go of the GIL, and another thread would wait with it held.
-  LogicTypes::get();
-  ResultType::get();
+  // Imports now, while one thread runs. An import may release the GIL, and a second thread would then wait
+  // for this static while it holds the GIL.
+  Package::get();
   nb::register_exception_translator(raise_error);
   module.attr("version") = dnfcount::version();
   bind_formulas(module);

@@ -1,7 +1,8 @@
 #include "apps/python/native/python_call.hpp"
 
-#include <nanobind/stl/string.h>
-#include <nanobind/stl/string_view.h>
+#include <atomic>
+#include <future>
+#include <mutex>
 
 namespace dnfcount::python {
 namespace {
@@ -29,7 +30,7 @@ Method method_named(nb::handle name) {
 PythonCall::PythonCall(const nb::dict& keywords) {
   for (const auto [keyword, value] : keywords) set(nb::cast<std::string_view>(keyword), value);
   options_.check();
-  runtime_.progress = [this](const Progress& progress) { pulse(progress); };
+  runtime_.progress = [this](const Progress& progress) { poll(progress); };
 }
 
 PythonCall::~PythonCall() {
@@ -69,8 +70,8 @@ void PythonCall::set(std::string_view keyword, nb::handle value) {
 }
 
 // Taking the GIL from a busy Python thread takes 5 ms, so that is done less often than the library calls.
-void PythonCall::pulse(const Progress& progress) {
-  if (std::chrono::steady_clock::now() < next_pulse_) return;
+void PythonCall::poll(const Progress& progress) {
+  if (std::chrono::steady_clock::now() < next_poll_) return;
   const WithGil acquired;
   check_signals();
   if (progress_.is_none() || progress_.is(Py_True)) {
@@ -79,7 +80,56 @@ void PythonCall::pulse(const Progress& progress) {
   }
   if (!progress_.is(Py_False))
     progress_(progress.phase.empty() ? "working" : progress.phase, progress.fraction);
-  next_pulse_ = std::chrono::steady_clock::now() + std::chrono::milliseconds(100);
+  next_poll_ = std::chrono::steady_clock::now() + std::chrono::milliseconds(100);
+}
+
+// Workers take the items in order, each with its share of the threads. The calling thread only waits, so that
+// it can see Ctrl-C and show how many items are done.
+void PythonCall::for_each(std::size_t items, const char* noun,
+                          const std::function<void(std::size_t, const Runtime&)>& work) const {
+  const WithoutGil released;
+  if (items <= 1) return items == 0 ? void() : work(0, runtime_);
+  std::stop_source stop;
+  Runtime runtime = runtime_.resolved();
+  const auto workers = static_cast<unsigned>(std::min<std::size_t>(runtime.threads, items));
+  runtime.threads /= workers;
+  runtime.stop = stop.get_token();
+  runtime.progress = nullptr;
+
+  std::atomic<std::size_t> next = 0;
+  std::mutex mutex;
+  std::size_t failed = items;
+  std::exception_ptr failure;
+  const auto serve = [&] {
+    for (std::size_t item = next++; item < items && !stop.stop_requested(); item = next++) {
+      try {
+        work(item, runtime);
+      } catch (...) {
+        const std::lock_guard lock(mutex);
+        if (item < failed) std::tie(failed, failure) = std::pair(item, std::current_exception());
+        stop.request_stop();
+      }
+    }
+  };
+  std::vector<std::future<void>> running;
+  try {
+    for (unsigned i = 0; i < workers; ++i) running.push_back(std::async(std::launch::async, serve));
+    for (const std::future<void>& worker : running) {
+      while (worker.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) {
+        const auto done = static_cast<double>(next) - workers;
+        runtime_.progress({"counting", std::clamp(done / static_cast<double>(items), 0.0, 1.0)});
+      }
+    }
+  } catch (...) {
+    stop.request_stop();
+    throw;
+  }
+  try {
+    if (failure) std::rethrow_exception(failure);
+  } catch (const Error& error) {
+    rethrow_about(std::string(noun).append(" ").append(std::to_string(failed)), error.kind(),
+                  error.diagnosis());
+  }
 }
 
 }  // namespace dnfcount::python

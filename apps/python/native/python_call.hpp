@@ -1,6 +1,13 @@
 #pragma once
 
 #include <nanobind/nanobind.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
 
 #include <chrono>
 #include <dnfcount/dnfcount.hpp>
@@ -10,6 +17,25 @@
 namespace dnfcount::python {
 
 namespace nb = nanobind;
+
+/// The parts of the Python package that this module uses. They are never released.
+struct Package {
+  static nb::handle find(const char* module, const char* name) {
+    return nb::getattr(nb::module_::import_(module), name).release();
+  }
+  static const Package& get() {
+    static const Package package;
+    return package;
+  }
+
+  nb::handle negation = find("dnfcount._logic", "Not");
+  nb::handle gate = find("dnfcount._logic", "AtLeast");
+  nb::handle operand = PyUnicode_InternFromString("operand");  ///< the name of Not's attribute
+  nb::handle test_for = find("dnfcount._names", "test_for");
+  nb::handle is_number = find("dnfcount._names", "is_number");
+  nb::handle result = find("dnfcount._results", "Result");
+  nb::handle result_fields = nb::getattr(result, "__match_args__").release();
+};
 
 /// Throws an input Error. `pattern` is for Python's str.format.
 template <class... Values>
@@ -33,8 +59,8 @@ inline void check_signals() {
   if (PyErr_CheckSignals() != 0) throw nb::python_error();
 }
 
-/// The keyword arguments of one call from Python, and its Ctrl-C and progress bar. It is made and destroyed
-/// with the GIL.
+/// One call from Python: the options from its keyword arguments, its progress bar, and its checks for Ctrl-C.
+/// It is made and destroyed with the GIL held.
 class PythonCall {
  public:
   explicit PythonCall(const nb::dict& keywords);
@@ -45,22 +71,27 @@ class PythonCall {
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const Runtime& runtime() const { return runtime_; }
 
-  /// Gives `work(options, runtime)`, while other Python threads run.
+  /// Returns `work(options, runtime)`, and lets other Python threads run meanwhile.
   template <class Work>
   [[nodiscard]] auto run(Work work) const {
     const WithoutGil released;
     return work(options_, runtime_);
   }
 
+  /// Calls `work(item, runtime)` for each of the `items`, over the call's threads and without the GIL. An
+  /// Error stops them all, and is passed on with the `noun` and the number of its item.
+  void for_each(std::size_t items, const char* noun,
+                const std::function<void(std::size_t, const Runtime&)>& work) const;
+
  private:
   void set(std::string_view keyword, nb::handle value);
-  void pulse(const Progress& progress);
+  void poll(const Progress& progress);
 
   Options options_;
   Runtime runtime_;
   nb::object progress_ = nb::none();
   bool owns_bar_ = false;
-  std::chrono::steady_clock::time_point next_pulse_;
+  std::chrono::steady_clock::time_point next_poll_;
 };
 
 }  // namespace dnfcount::python

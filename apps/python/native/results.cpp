@@ -1,9 +1,8 @@
-#include "apps/python/native/results.hpp"
-
-#include <nanobind/stl/optional.h>
-#include <nanobind/stl/string.h>
+// Converts results for dnfcount/_results.py.
 
 #include <cmath>
+
+#include "apps/python/native/bindings.hpp"
 
 namespace dnfcount::python {
 namespace {
@@ -19,28 +18,21 @@ nb::object value_of(const Number& number) {
   return decimal_of(number.to_string(17));
 }
 
-/// A Result with these fields, in their order. The constructor of a frozen dataclass would take a sixth of a
+/// Makes a Result from its fields in order. The constructor of a frozen dataclass would take a sixth of a
 /// small count, so the slots are filled here.
 nb::object result_with(const nb::tuple& fields) {
-  const auto& [type, names] = ResultType::get();
-  nb::object result = nb::steal(PyType_GenericAlloc(reinterpret_cast<PyTypeObject*>(type.ptr()), 0));
+  const Package& package = Package::get();
+  nb::object result =
+      nb::steal(PyType_GenericAlloc(reinterpret_cast<PyTypeObject*>(package.result.ptr()), 0));
   if (!result.is_valid()) throw nb::python_error();
   std::size_t i = 0;
-  for (const nb::handle name : nb::borrow<nb::tuple>(names)) {
+  for (const nb::handle name : nb::borrow<nb::tuple>(package.result_fields)) {
     if (PyObject_GenericSetAttr(result.ptr(), name.ptr(), fields[i++].ptr()) != 0) throw nb::python_error();
   }
   return result;
 }
 
 }  // namespace
-
-const ResultType& ResultType::get() {
-  static const ResultType found = [] {
-    const nb::handle result = nb::getattr(nb::module_::import_("dnfcount._results"), "Result").release();
-    return ResultType{result, nb::getattr(result, "__match_args__").release()};
-  }();
-  return found;
-}
 
 Result as_probability(Result result) {
   const Number count = std::exchange(result.count, result.probability);
@@ -56,10 +48,10 @@ Result as_probability(Result result) {
   }
   // The factor is a power of two unless a file has weights that do not sum to 1. Then four roundings enter.
   const double factor = result.probability.mantissa / count.mantissa;
-  const double slack = factor == 1 ? 0 : 0x1p-50;
+  const double rounding = factor == 1 ? 0 : 0x1p-50;
   const std::int64_t shift = result.probability.exponent - count.exponent;
-  result.lower = {result.lower.mantissa * factor * (1 - slack), result.lower.exponent + shift};
-  result.upper = {result.upper.mantissa * factor * (1 + slack), result.upper.exponent + shift};
+  result.lower = {result.lower.mantissa * factor * (1 - rounding), result.lower.exponent + shift};
+  result.upper = {result.upper.mantissa * factor * (1 + rounding), result.upper.exponent + shift};
   if (result.upper.to_double() > 1) result.upper = {1, 0};
   return result;
 }
@@ -82,18 +74,18 @@ nb::tuple fields_of(const EventImportance& event) {
                         of(event.diagnosis), of(event.raw), of(event.rrw));
 }
 
-nb::list worlds_of(const Samples& samples, const nb::list& names) {
+nb::list sets_of(const Samples& samples, const nb::list& names) {
   if (!samples.complete) throw Error(Error::Kind::stopped, "stopped");
-  nb::list worlds;
+  nb::list sets;
   for (const std::vector<bool>& model : samples.models) {
-    nb::set world;
+    nb::set true_names;
     for (std::size_t i = 0; i < model.size(); ++i) {
-      if (model[i]) world.add(names[i]);
+      if (model[i]) true_names.add(names[i]);
     }
-    worlds.append(world);
+    sets.append(true_names);
     check_signals();
   }
-  return worlds;
+  return sets;
 }
 
 }  // namespace dnfcount::python

@@ -1,12 +1,8 @@
-// Sketches, and rows of events with SQL's names. Unlike a name's number in one formula, such a name means the
-// same in every process. Python holds a sketch as its bytes.
+// Sketches, and rows of events that are named as in SQL. Such a name means the same in every process, which a
+// variable's number in one formula does not. Python holds a sketch as its bytes.
 
-#include <nanobind/stl/filesystem.h>
-
-#include "apps/python/native/batch.hpp"
 #include "apps/python/native/bindings.hpp"
-#include "apps/python/native/leaves.hpp"
-#include "apps/python/native/results.hpp"
+#include "apps/python/native/names.hpp"
 
 namespace dnfcount::python {
 namespace {
@@ -24,8 +20,8 @@ Key key_of(nb::handle name, int depth = 0) {  // NOLINT(misc-no-recursion): `dep
   if (PyFloat_Check(object)) return Key::real(PyFloat_AsDouble(object));
   if (PyBytes_Check(object)) return Key::blob(view_of(nb::borrow<nb::bytes>(name)));
   if (!PyTuple_Check(object) || nb::len(name) < 2 || depth == kDeepest) {
-    const nb::object plain = nb::module_::import_("dnfcount._keys").attr("plain_key")(name);
-    return PyLong_Check(plain.ptr()) ? Key::integer(nb::cast<std::int64_t>(plain)) : key_of(plain);
+    if (nb::isinstance<Key>(name)) return nb::cast<Key>(name);
+    return key_of(nb::module_::import_("dnfcount._keys").attr("plain_key")(name));
   }
   std::vector<Key> columns;
   for (const nb::handle column : name) columns.push_back(key_of(column, depth + 1));
@@ -41,9 +37,9 @@ Event event_named(nb::handle name, double p) {
 }
 
 /// Hands rows to a sketch in batches, without the GIL.
-class SketchFeed {
+class SketchBuilder {
  public:
-  explicit SketchFeed(const nb::dict& keywords) : call_(keywords), sketch_(call_.options()) {}
+  explicit SketchBuilder(const nb::dict& keywords) : call_(keywords), sketch_(call_.options()) {}
 
   void add(EventRow row) {
     rows_.push_back(std::move(row));
@@ -52,14 +48,12 @@ class SketchFeed {
 
   nb::bytes finish() {
     flush();
-    const std::string bytes =
-        call_.run([&](const Options&, const Runtime&) { return sketch_.bytes(rest()); });
-    return nb::bytes(bytes.data(), bytes.size());
+    return bytes_of(call_.run([&](const Options&, const Runtime&) { return sketch_.bytes(remaining()); }));
   }
 
  private:
-  /// The timeout is for the whole sketch.
-  [[nodiscard]] Runtime rest() const {
+  /// The runtime with what is left of the timeout, which is for the whole sketch.
+  [[nodiscard]] Runtime remaining() const {
     Runtime runtime = call_.runtime();
     const std::chrono::duration<double> spent = std::chrono::steady_clock::now() - start_;
     if (runtime.timeout) runtime.timeout = std::max(*runtime.timeout - spent.count(), 0.0);
@@ -69,7 +63,7 @@ class SketchFeed {
   void flush() {
     check_signals();
     const WithoutGil released;
-    const Runtime runtime = rest();
+    const Runtime runtime = remaining();
     for (const EventRow& row : rows_) sketch_.add_row(row, runtime);
     rows_.clear();
   }
@@ -81,8 +75,8 @@ class SketchFeed {
 };
 
 nb::bytes sketch_names(nb::handle cubes, nb::handle p, const nb::dict& keywords) {
-  SketchFeed feed(keywords);
-  NamedChances chances(p);
+  SketchBuilder builder(keywords);
+  NamedProbabilities probabilities(p);
   for (const nb::handle cube : cubes) {
     check_cube(cube);
     EventRow row;
@@ -90,16 +84,16 @@ nb::bytes sketch_names(nb::handle cubes, nb::handle p, const nb::dict& keywords)
       nb::object name = nb::borrow(item);
       const bool negated = strip_negations(name);
       if (is_gate(name)) refuse("a sketch takes only flat cubes, and {!r:.80} is a gate", name);
-      const bool minus = chances.strip_minus(name);
-      const Event event = event_named(name, chances.of(name));
+      const bool minus = probabilities.strip_minus(name);
+      const Event event = event_named(name, probabilities.of(name));
       row.push_back(negated != minus ? !event : event);
     }
-    feed.add(std::move(row));
+    builder.add(std::move(row));
   }
-  return feed.finish();
+  return builder.finish();
 }
 
-/// One event of each row of a table. As in SQL, a key of None is the impossible event.
+/// The columns of a table that give each row one event. As in SQL, a key of None is the impossible event.
 struct EventColumn {
   std::string relation;
   nb::list keys;
@@ -111,54 +105,51 @@ struct EventColumn {
     const nb::object key = keys[row];
     if (key.is_none()) return negated ? Event::certain() : Event::impossible();
     if (p[row].is_none()) refuse("an event of {!r:.80} has a key, but its probability is null", relation);
-    const auto chance = nb::cast<double>(p[row]);
+    const auto probability = nb::cast<double>(p[row]);
     const Event event = alternatives.is_none()
-                            ? Event::tuple(relation, key_of(key), chance)
-                            : Event::choice(relation, key_of(key), key_of(alternatives[row]), chance);
+                            ? Event::tuple(relation, key_of(key), probability)
+                            : Event::choice(relation, key_of(key), key_of(alternatives[row]), probability);
     return negated ? !event : event;
   }
 };
 
-class RowColumns {
- public:
-  explicit RowColumns(nb::handle columns) {
-    for (const nb::handle column : columns) {
-      columns_.push_back({nb::cast<std::string>(column[0]), nb::cast<nb::list>(column[1]),
-                          nb::cast<nb::list>(column[2]), column[3], nb::cast<bool>(column[4])});
-    }
-  }
+using Table = std::vector<EventColumn>;
 
-  [[nodiscard]] std::size_t rows() const { return columns_.at(0).keys.size(); }
-  [[nodiscard]] EventRow row(std::size_t i) const {
-    EventRow events;
-    events.reserve(columns_.size());
-    for (const EventColumn& column : columns_) events.push_back(column.at(i));
-    return events;
+Table table_of(nb::handle columns) {
+  Table table;
+  for (const nb::handle column : columns) {
+    table.push_back({nb::cast<std::string>(column[0]), nb::cast<nb::list>(column[1]),
+                     nb::cast<nb::list>(column[2]), column[3], nb::cast<bool>(column[4])});
   }
-
- private:
-  std::vector<EventColumn> columns_;
-};
-
-nb::bytes sketch_tables(nb::handle tables, const nb::dict& keywords) {
-  SketchFeed feed(keywords);
-  for (const nb::handle columns : tables) {
-    const RowColumns table(columns);
-    for (std::size_t i = 0; i < table.rows(); ++i) feed.add(table.row(i));
-  }
-  return feed.finish();
+  return table;
 }
 
-/// The probability of each group of neighbouring rows.
+EventRow row_of(const Table& table, std::size_t row) {
+  EventRow events;
+  events.reserve(table.size());
+  for (const EventColumn& column : table) events.push_back(column.at(row));
+  return events;
+}
+
+nb::bytes sketch_tables(nb::handle tables, const nb::dict& keywords) {
+  SketchBuilder builder(keywords);
+  for (const nb::handle columns : tables) {
+    const Table table = table_of(columns);
+    for (std::size_t i = 0; i < table.at(0).keys.size(); ++i) builder.add(row_of(table, i));
+  }
+  return builder.finish();
+}
+
+/// Returns the probability of each group of consecutive rows, whose `sizes` are given.
 nb::list count_groups(nb::handle columns, const std::vector<std::size_t>& sizes, const nb::dict& keywords) {
   const PythonCall call(keywords);
-  const RowColumns table(columns);
+  const Table table = table_of(columns);
   nb::list results;
   std::size_t row = 0;
   for (const std::size_t size : sizes) {
     Lineage lineage;
-    for (const std::size_t end = std::min(row + size, table.rows()); row < end; ++row)
-      lineage.add_row(table.row(row));
+    for (const std::size_t end = std::min(row + size, table.at(0).keys.size()); row < end; ++row)
+      lineage.add_row(row_of(table, row));
     results.append(object_of(call.run([&](const Options& options, const Runtime& runtime) {
       return count(lineage.formula(), options, runtime);
     })));
@@ -170,10 +161,9 @@ nb::list count_groups(nb::handle columns, const std::vector<std::size_t>& sizes,
 nb::bytes read_sketch(const std::filesystem::path& path, bool as_dnf, bool ignore_header,
                       const nb::list& warnings, const nb::dict& keywords) {
   const ReadOptions reading = reading_options(as_dnf, ignore_header, warnings);
-  const std::string bytes = PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
+  return bytes_of(PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
     return Sketch::read(path, options, reading, runtime).bytes(runtime);
-  });
-  return nb::bytes(bytes.data(), bytes.size());
+  }));
 }
 
 nb::bytes merge_sketches(const nb::bytes& first, nb::handle others) {
@@ -184,13 +174,19 @@ nb::bytes merge_sketches(const nb::bytes& first, nb::handle others) {
     const WithoutGil released;
     all.merge(Sketch::from_bytes(bytes));
   }
-  const std::string bytes = all.bytes();
-  return nb::bytes(bytes.data(), bytes.size());
+  return bytes_of(all.bytes());
 }
 
 }  // namespace
 
 void bind_rows(nb::module_& module) {
+  nb::class_<Key>(module, "Key")
+      .def_static("decimal", &Key::decimal)
+      .def_static("time",
+                  [](int kind, std::int64_t days, std::int64_t microseconds) {
+                    return Key::time(static_cast<Key::Time>(kind), days, microseconds);
+                  })
+      .def_static("uuid", [](const std::array<std::uint8_t, 16>& bytes) { return Key::uuid(bytes); });
   module.def("sketch_names", &sketch_names);
   module.def("sketch_tables", &sketch_tables);
   module.def("count_groups", &count_groups);

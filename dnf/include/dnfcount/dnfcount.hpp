@@ -347,11 +347,19 @@ Result probability_given(const Model& model, const Model::Input& event, const Mo
 /// except that a real number with an integer's value is that integer.
 class Key {
  public:
+  /// A date with a time of day and no zone, an instant in UTC, a time of day, and a length of time.
+  enum class Time { date, instant, clock, span };
+
   static Key integer(std::int64_t value);
   static Key real(double value);
   static Key text(std::string_view text);
   static Key blob(std::string_view bytes);
   static Key uuid(std::span<const std::uint8_t, 16> bytes);
+  /// From digits with an optional minus and point, or "Infinity". It is an integer's key if it has that
+  /// value, and a real number's if it is its shortest decimal. Other text is an input Error.
+  static Key decimal(std::string_view digits);
+  /// The time is the sum of `days` and `microseconds`. Dates and instants count from the start of 1970.
+  static Key time(Time kind, std::int64_t days, std::int64_t microseconds);
   /// The key of several columns.
   static Key columns(std::span<const Key> keys);
 

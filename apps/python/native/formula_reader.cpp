@@ -1,13 +1,12 @@
 // Turns Python's cubes and gates into numbers. Whether leaves are names or DIMACS literals follows from `p`:
 // a mapping has names, and a sequence numbers. Otherwise the first leaf decides.
 
-#include "apps/python/native/posed.hpp"
-
 #include <algorithm>
 #include <numeric>
 #include <unordered_map>
 
-#include "apps/python/native/leaves.hpp"
+#include "apps/python/native/formula.hpp"
+#include "apps/python/native/names.hpp"
 
 namespace dnfcount::python {
 namespace {
@@ -34,16 +33,16 @@ bool has_plain_order(nb::handle name) {
   return std::all_of(parts.begin(), parts.end(), is_plain);
 }
 
-class CubeReader {
+class FormulaReader {
  public:
-  CubeReader(Posed& posed, nb::handle p) : posed_(posed), out_(posed.statement) {
+  FormulaReader(PythonFormula& source, nb::handle p) : source_(source), out_(source.numbered) {
     if (p.is_none()) return;
-    if (NamedChances::fits(p)) chances_.emplace(p);
-    if (chances_ || !is_one_number(p)) named_ = chances_.has_value();
+    if (NamedProbabilities::fits(p)) by_name_.emplace(p);
+    if (by_name_ || !is_one_number(p)) named_ = by_name_.has_value();
   }
 
   void read_arrays(const ArrayCubes& arrays) {
-    if (chances_) refuse_type("the variables of an array have no names, so p is an array or a list too");
+    if (by_name_) refuse_type("the variables of an array have no names, so p is an array or a list too");
     named_ = false;
     out_.arrays = arrays;
     greatest_ = arrays.variables;
@@ -66,10 +65,10 @@ class CubeReader {
   }
 
   void read_condition(nb::handle condition) {
-    const std::size_t names = posed_.names.size();
+    const std::size_t names = source_.names.size();
     const std::size_t gates = out_.gates.size();
     out_.condition = literal_of(condition);
-    if (!chances_ && posed_.names.size() > names && out_.gates.size() == gates)
+    if (!by_name_ && source_.names.size() > names && out_.gates.size() == gates)
       refuse("the condition {!r:.80} is not among the formula's names", condition);
   }
 
@@ -82,20 +81,21 @@ class CubeReader {
 
   /// `stated` is the number of variables, if the caller gave one.
   void finish(std::optional<std::uint32_t> stated) {
-    posed_.named = named_.value_or(false);
+    source_.named = named_.value_or(false);
     if (!doubtful_.empty())
-      nb::module_::import_("dnfcount._names").attr("report")(doubtful_, posed_.numbers, chances_.has_value());
+      nb::module_::import_("dnfcount._names")
+          .attr("report")(doubtful_, source_.numbers, by_name_.has_value());
     if (stated && *stated < greatest_) {
-      refuse(posed_.named ? "the formula has {} names, but only {} variables"
-                          : "variable {} is used, but there are only {}; they count from 1",
+      refuse(source_.named ? "the formula has {} names, but only {} variables"
+                           : "variable {} is used, but there are only {}; they count from 1",
              greatest_, *stated);
     }
     out_.variables = stated.value_or(greatest_);
     if (out_.variables + out_.gates.size() > kFirstGate)
       refuse("there can be at most {} variables and gates", kFirstGate);
     const std::vector<std::int32_t> places =
-        posed_.named && met_set_ ? sort_names() : std::vector<std::int32_t>();
-    const auto settle = [&](std::int32_t& literal) {
+        source_.named && met_set_ ? sort_names() : std::vector<std::int32_t>();
+    const auto renumber = [&](std::int32_t& literal) {
       std::int32_t variable = std::abs(literal);
       if (static_cast<std::uint32_t>(variable) > greatest_) {
         variable = static_cast<std::int32_t>(out_.variables) + (kFirstGate - variable) + 1;
@@ -104,28 +104,28 @@ class CubeReader {
       }
       literal = literal < 0 ? -variable : variable;
     };
-    for (LiteralLists* lists : {&out_.cubes, &out_.gates}) std::ranges::for_each(lists->literals, settle);
-    settle(out_.condition);
+    for (LiteralLists* lists : {&out_.cubes, &out_.gates}) std::ranges::for_each(lists->literals, renumber);
+    renumber(out_.condition);
     if (met_set_) sort_cubes();
   }
 
-  [[nodiscard]] const std::optional<NamedChances>& chances() const { return chances_; }
+  [[nodiscard]] const std::optional<NamedProbabilities>& by_name() const { return by_name_; }
 
  private:
   std::int32_t leaf_literal(nb::object leaf) {
     if (!named_) named_ = !integer_of(leaf);
     if (!named_.value()) return number_literal(leaf);
-    const bool negated = chances_ && chances_->strip_minus(leaf);
-    PyObject* const known = PyDict_GetItemWithError(posed_.numbers.ptr(), leaf.ptr());
+    const bool negated = by_name_ && by_name_->strip_minus(leaf);
+    PyObject* const known = PyDict_GetItemWithError(source_.numbers.ptr(), leaf.ptr());
     if (known == nullptr && PyErr_Occurred() != nullptr) {
       PyErr_Clear();
       refuse_type("{!r:.80} is not hashable, so it is no name; combine names with And, Or and Not", leaf);
     }
     if (known == nullptr) {
-      if (!chances_) check_unlisted_name(leaf);
+      if (!by_name_) check_unlisted_name(leaf);
       if (const nb::handle part = doubtful_part(leaf)) doubtful_.append(nb::make_tuple(leaf, part));
-      posed_.numbers[leaf] = ++greatest_;
-      posed_.names.append(leaf);
+      source_.numbers[leaf] = ++greatest_;
+      source_.names.append(leaf);
     }
     const auto variable = static_cast<std::int32_t>(known != nullptr ? PyLong_AsLong(known) : greatest_);
     return negated ? -variable : variable;
@@ -141,7 +141,7 @@ class CubeReader {
   }
 
   /// Gates may be nested deeper than the stack, and one that is shared is numbered once.
-  std::int32_t gate_literal(const nb::object& top) {
+  std::int32_t gate_literal(const nb::object& root) {
     struct Visit {
       nb::object gate;
       nb::tuple operands;
@@ -153,7 +153,7 @@ class CubeReader {
       path.push_back({gate, nb::tuple(nb::getattr(gate, "operands")), {}});
       return true;
     };
-    for (enter(top); !path.empty();) {
+    for (enter(root); !path.empty();) {
       Visit& visit = path.back();
       if (visit.inputs.size() == visit.operands.size()) {
         gates_.at(visit.gate.ptr()).second = kFirstGate - static_cast<std::int32_t>(out_.gates.size());
@@ -170,22 +170,22 @@ class CubeReader {
       if (literal == 0) refuse("a gate is among its own operands");
       visit.inputs.push_back(negated ? -literal : literal);
     }
-    return gates_.at(top.ptr()).second;
+    return gates_.at(root.ptr()).second;
   }
 
   /// The order of a set of strings differs from one process to the next, and a seed's result must not. This
-  /// gives each variable's new number.
+  /// sorts the names, and returns each variable's new number.
   std::vector<std::int32_t> sort_names() {
-    if (!std::all_of(posed_.names.begin(), posed_.names.end(), has_plain_order) ||
-        PyList_Sort(posed_.names.ptr()) != 0) {
+    if (!std::all_of(source_.names.begin(), source_.names.end(), has_plain_order) ||
+        PyList_Sort(source_.names.ptr()) != 0) {
       PyErr_Clear();
-      posed_.names.attr("sort")(nb::arg("key") = nb::module_::import_("dnfcount._logic").attr("spelling"));
+      source_.names.attr("sort")(nb::arg("key") = nb::module_::import_("dnfcount._logic").attr("spelling"));
     }
     std::vector<std::int32_t> places(greatest_ + 1);
     std::int32_t place = 0;
-    for (const nb::handle name : posed_.names) {
-      places.at(nb::cast<std::size_t>(posed_.numbers[name])) = ++place;
-      posed_.numbers[name] = place;
+    for (const nb::handle name : source_.names) {
+      places.at(nb::cast<std::size_t>(source_.numbers[name])) = ++place;
+      source_.numbers[name] = place;
     }
     return places;
   }
@@ -203,15 +203,15 @@ class CubeReader {
     cubes = std::move(sorted);
   }
 
-  Posed& posed_;
-  Statement& out_;
-  std::optional<NamedChances> chances_;
-  std::optional<bool> named_;
-  nb::list doubtful_;  ///< names, each with its doubtful_part
+  PythonFormula& source_;
+  NumberedFormula& out_;
+  std::optional<NamedProbabilities> by_name_;
+  std::optional<bool> named_;  ///< unknown until `p` or the first leaf decides
+  nb::list doubtful_;          ///< names, each with its doubtful_part
   std::uint32_t greatest_ = 0;
-  bool met_set_ = false;
-  bool sort_cubes_ = false;
-  /// Each gate is held, so that no other takes its address, with its literal, or 0 while it is open.
+  bool met_set_ = false;     ///< the order of the input may differ between processes
+  bool sort_cubes_ = false;  ///< the cubes themselves came as a set
+  /// The literal of each gate, or 0 while its operands are read. Holding the gate keeps its address unique.
   std::unordered_map<PyObject*, std::pair<nb::object, std::int32_t>> gates_;
 };
 
@@ -223,12 +223,13 @@ bool hides_entries(nb::handle p) {
   return nb::cast<bool>(nb::bool_(p.attr("mask").attr("any")()));
 }
 
-void weigh(Posed& posed, nb::handle p, const std::optional<NamedChances>& by_name, bool all) {
-  Statement& out = posed.statement;
+/// Reads the probabilities, of `all` variables or only of those that are used.
+void weigh(PythonFormula& source, nb::handle p, const std::optional<NamedProbabilities>& by_name, bool all) {
+  NumberedFormula& out = source.numbered;
   // Many small formulas may share one long `p`, so each takes only what it uses. The rest may be masked.
   const bool masked = hides_entries(p);
-  if (all || posed.named || (!masked && (out.arrays || out.cubes.literals.size() > out.variables))) {
-    out.weighted.resize(posed.named ? posed.names.size() : out.variables);
+  if (all || source.named || (!masked && (out.arrays || out.cubes.literals.size() > out.variables))) {
+    out.weighted.resize(source.named ? source.names.size() : out.variables);
     std::iota(out.weighted.begin(), out.weighted.end(), 1U);
   } else {
     out.weighted = out.used_variables();
@@ -243,7 +244,7 @@ void weigh(Posed& posed, nb::handle p, const std::optional<NamedChances>& by_nam
   out.p.reserve(out.weighted.size());
   ArrayCubes::Vector<double> array;
   if (by_name) {
-    for (const nb::handle name : posed.names) out.p.push_back(by_name->of(name));
+    for (const nb::handle name : source.names) out.p.push_back(by_name->of(name));
   } else if (is_one_number(p)) {
     out.p.assign(out.weighted.size(), probability_of(p, nb::str("every variable")));
   } else if (PyList_Check(p.ptr()) == 0 && nb::try_cast(p, array, false) && array.size() == out.variables) {
@@ -256,37 +257,37 @@ void weigh(Posed& posed, nb::handle p, const std::optional<NamedChances>& by_nam
 
 }  // namespace
 
-Posed Posed::read(nb::handle cubes, nb::handle p, std::optional<std::uint32_t> variables,
-                  nb::handle condition, bool weigh_all) {
-  Posed posed;
-  CubeReader reader(posed, p);
+PythonFormula PythonFormula::read(nb::handle cubes, nb::handle p, std::optional<std::uint32_t> variables,
+                                  nb::handle condition, bool weigh_all) {
+  PythonFormula source;
+  FormulaReader reader(source, p);
   if (nb::isinstance<ArrayCubes>(cubes)) {
     reader.read_arrays(nb::cast<const ArrayCubes&>(cubes));
   } else {
     reader.read_cubes(cubes);
   }
   if (!condition.is_none()) reader.read_condition(condition);
-  if (!p.is_none() && !reader.chances() && !is_one_number(p)) {
+  if (!p.is_none() && !reader.by_name() && !is_one_number(p)) {
     const auto given = static_cast<std::uint32_t>(std::min<std::size_t>(nb::len(p), UINT32_MAX));
-    const std::optional<ArrayCubes>& arrays = posed.statement.arrays;
+    const std::optional<ArrayCubes>& arrays = source.numbered.arrays;
     const std::uint32_t wanted = variables.value_or(arrays && arrays->signs ? arrays->variables : given);
     if (given != wanted) refuse("there are {} variables, but {} probabilities", wanted, given);
     variables = given;
   }
   reader.finish(variables);
-  if (!p.is_none()) weigh(posed, p, reader.chances(), weigh_all);
-  return posed;
+  if (!p.is_none()) weigh(source, p, reader.by_name(), weigh_all);
+  return source;
 }
 
-nb::object Posed::name_of(std::uint32_t variable) const {
+nb::object PythonFormula::name_of(std::uint32_t variable) const {
   if (named) return names[variable - 1];
   return nb::int_(variable);
 }
 
-std::uint32_t Posed::variable_of(nb::handle name) const {
+std::uint32_t PythonFormula::variable_of(nb::handle name) const {
   if (named && numbers.contains(name)) return nb::cast<std::uint32_t>(numbers[name]);
   const std::int64_t number = named ? 0 : integer_of(name).value_or(0);
-  if (number < 1 || number > statement.variables) refuse("the formula has no variable {!r:.80}", name);
+  if (number < 1 || number > numbered.variables) refuse("the formula has no variable {!r:.80}", name);
   return static_cast<std::uint32_t>(number);
 }
 

@@ -1,32 +1,8 @@
-#include "apps/python/native/leaves.hpp"
-
-#include <nanobind/stl/string_view.h>
+#include "apps/python/native/names.hpp"
 
 #include <cmath>
 
 namespace dnfcount::python {
-
-const LogicTypes& LogicTypes::get() {
-  static const LogicTypes types = [] {
-    const nb::module_ logic = nb::module_::import_("dnfcount._logic");
-    const nb::module_ names = nb::module_::import_("dnfcount._names");
-    return LogicTypes{nb::getattr(logic, "Not").release(), nb::getattr(logic, "AtLeast").release(),
-                      nb::getattr(names, "test_for").release(), nb::getattr(names, "is_number").release()};
-  }();
-  return types;
-}
-
-namespace {
-
-bool has_type(nb::handle item, nb::handle type) {
-  return PyObject_TypeCheck(item.ptr(), reinterpret_cast<PyTypeObject*>(type.ptr())) != 0;
-}
-
-}  // namespace
-
-bool is_gate(nb::handle item) { return has_type(item, LogicTypes::get().gate); }
-
-bool is_negation(nb::handle item) { return has_type(item, LogicTypes::get().negation); }
 
 bool is_collection(nb::handle item) {
   PyObject* const object = item.ptr();
@@ -36,7 +12,7 @@ bool is_collection(nb::handle item) {
 
 bool strip_negations(nb::object& item) {
   bool negated = false;
-  for (; is_negation(item); negated = !negated) item = nb::getattr(item, LogicTypes::get().operand);
+  for (; is_negation(item); negated = !negated) item = nb::getattr(item, Package::get().operand);
   return negated;
 }
 
@@ -64,7 +40,7 @@ void check_unlisted_name(nb::handle name) {
     doubtful = text.empty() || (text[0] == '-' && text.find_first_not_of("0123456789", 1) == text.npos);
   } else if (PyNumber_Check(object) != 0) {
     const std::optional<std::int64_t> number = integer_of(name);
-    doubtful = number ? *number < 0 : LogicTypes::get().is_number(name.type()).is(Py_True);
+    doubtful = number ? *number < 0 : Package::get().is_number(name.type()).is(Py_True);
   }
   if (doubtful) {
     refuse_type(
@@ -89,7 +65,7 @@ nb::handle doubtful_part(nb::handle name, int depth) {  // NOLINT(misc-no-recurs
     }
     return {};
   }
-  const nb::object test = LogicTypes::get().test_for(name.type());
+  const nb::object test = Package::get().test_for(name.type());
   return !test.is_none() && test(name).is(Py_True) ? name : nb::handle();
 }
 
@@ -103,27 +79,21 @@ double probability_of(nb::handle value, nb::handle name) {
   return p;
 }
 
-NamedChances::NamedChances(nb::handle mapping) : mapping_(mapping) {
+NamedProbabilities::NamedProbabilities(nb::handle mapping) : mapping_(mapping) {
   if (!PyDict_Check(mapping.ptr()) && nb::hasattr(mapping, "iloc"))
     nb::module_::import_("dnfcount._names").attr("check_labels")(mapping);
 }
 
-nb::object NamedChances::find(nb::handle name) const {
-  nb::object value = nb::steal(PyObject_GetItem(mapping_.ptr(), name.ptr()));
-  if (value.is_valid()) return value;
+double NamedProbabilities::of(nb::handle name) const {
+  const nb::object value = nb::steal(PyObject_GetItem(mapping_.ptr(), name.ptr()));
+  if (value.is_valid()) return probability_of(value, name);
   if (PyErr_ExceptionMatches(PyExc_KeyError) == 0) throw nb::python_error();
   PyErr_Clear();
-  return value;
+  refuse("{!r:.80} has no probability", name);
 }
 
-double NamedChances::of(nb::handle name) const {
-  const nb::object value = find(name);
-  if (!value.is_valid()) refuse("{!r:.80} has no probability", name);
-  return probability_of(value, name);
-}
-
-/// Whether it has just the numbers v and -v, with p and 1 - p, as other counters take weights.
-bool NamedChances::weighs_literals() const {
+/// Whether the mapping has only pairs v and -v, with p and 1 - p, which is how other counters take weights.
+bool NamedProbabilities::weighs_literals() const {
   for (const nb::handle name : mapping_.attr("keys")()) {
     const std::int64_t number = integer_of(name).value_or(0);
     const nb::int_ opposite(-number);
@@ -134,9 +104,9 @@ bool NamedChances::weighs_literals() const {
   return true;
 }
 
-bool NamedChances::strip_minus(nb::object& name) {
+bool NamedProbabilities::strip_minus(nb::object& name) {
   if (integer_of(name).value_or(0) >= 0) return false;
-  // "in" is asked, since a defaultdict would find any name.
+  // This tests with "in", since a defaultdict would find any name.
   const int is_name = PySequence_Contains(mapping_.ptr(), name.ptr());
   if (is_name < 0) throw nb::python_error();
   if (is_name == 0) {

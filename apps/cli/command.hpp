@@ -1,10 +1,9 @@
 #pragma once
 
+// What the commands dnfcount and cnfcount share.
+
 #include <dnfcount/dnfcount.hpp>
-#include <functional>
-#include <string>
-#include <variant>
-#include <vector>
+#include <set>
 
 namespace dnfcount::cli {
 
@@ -18,10 +17,8 @@ struct Request {
   Options options;
   Runtime runtime;
   std::string method;
-  // Which options the command line names. A stored sketch supplies the others.
-  bool names_epsilon = false;
-  bool names_delta = false;
-  bool names_seed = false;
+  /// Those of epsilon, delta and seed that the command line names. A stored sketch supplies the others.
+  std::set<std::string> named;
   bool json = false;
   bool as_dnf = false;
   bool ignore_header = false;
@@ -38,7 +35,7 @@ struct Request {
   std::vector<std::string> targets;
   std::vector<std::pair<std::string, double>> settings;
   std::optional<double> mission_time;
-  // Of a CNF program alone.
+  // For cnfcount.
   bool complement = false;
   std::optional<unsigned> repetitions;
   bool plain_matrices = false;
@@ -61,8 +58,28 @@ struct Program {
 };
 
 [[noreturn]] inline void refuse_usage(const std::string& what) { throw Error(Error::Kind::usage, what); }
+[[noreturn]] inline void refuse_input(const std::string& what) { throw Error(Error::Kind::input, what); }
 
-/// The request, or the exit status after help, the version or a usage error has been printed.
+/// Runs the whole command, and returns its exit status.
+int run(const Program& program, int argc, const char* const* argv);
+
+/// Makes the process-wide settings that a library may not: huge pages for the heap, errors rather than
+/// signals from a closed pipe or a file size limit, and a handler that notes Ctrl-C.
+void prepare_process();
+
+/// Whether SIGINT or SIGTERM has arrived.
+bool interrupted();
+
+/// Returns the request, or the exit status after help, the version or a usage error has been printed.
 std::variant<Request, Exit> parse_request(const Program& program, int argc, const char* const* argv);
+
+/// Throws a usage Error if --stream, --merge or --save-sketch does not go with the other options.
+void check_sketch_options(const Request& request, std::string_view default_method);
+/// Throws an input Error if the command line names another epsilon, delta or seed than the sketch has.
+void check_named_options(const Request& request, const Sketch& sketch);
+/// Sketches `file`, or with --merge all the files. `file` is set to each while it is read, so that messages
+/// name it. `runtime` gives the time that is left.
+Sketch read_sketches(const Request& request, std::string& file, const ReadOptions& reading,
+                     const std::function<Runtime()>& runtime);
 
 }  // namespace dnfcount::cli

@@ -1,4 +1,4 @@
-#include "apps/python/native/statement.hpp"
+#include "apps/python/native/formula.hpp"
 
 #include <algorithm>
 
@@ -33,17 +33,16 @@ void take_array_cubes(const ArrayCubes& arrays, Take take) {
 }
 
 template <class Take>
-void take_cubes(const Statement& statement, Take take) {
-  for (std::size_t i = 0; i < statement.cubes.size(); ++i) take(statement.cubes[i]);
-  if (!statement.arrays) return;
-  if (statement.arrays->values.itemsize() == 4)
-    return take_array_cubes<std::int32_t>(*statement.arrays, take);
-  take_array_cubes<std::int64_t>(*statement.arrays, take);
+void take_cubes(const NumberedFormula& numbered, Take take) {
+  for (std::size_t i = 0; i < numbered.cubes.size(); ++i) take(numbered.cubes[i]);
+  if (!numbered.arrays) return;
+  if (numbered.arrays->values.itemsize() == 4) return take_array_cubes<std::int32_t>(*numbered.arrays, take);
+  take_array_cubes<std::int64_t>(*numbered.arrays, take);
 }
 
 }  // namespace
 
-std::vector<std::uint32_t> Statement::used_variables() const {
+std::vector<std::uint32_t> NumberedFormula::used_variables() const {
   std::vector<std::uint32_t> used;
   const auto note = [&](std::int32_t literal) {
     const auto variable = static_cast<std::uint32_t>(std::abs(literal));
@@ -57,9 +56,9 @@ std::vector<std::uint32_t> Statement::used_variables() const {
   return used;
 }
 
-Formula Statement::formula(std::span<const double> chances) const {
+Formula NumberedFormula::build(std::span<const double> probabilities) const {
   Formula built(variables + static_cast<std::uint32_t>(gates.size()));
-  for (std::size_t i = 0; i < chances.size(); ++i) built.set_probability(weighted[i], chances[i]);
+  for (std::size_t i = 0; i < probabilities.size(); ++i) built.set_probability(weighted[i], probabilities[i]);
   for (std::uint32_t i = 0; i < gates.size(); ++i) built.add_gate(variables + 1 + i, least[i], gates[i]);
   take_cubes(*this, [&](Literals cube) { built.add_cube(cube); });
   return built;

@@ -1,34 +1,26 @@
 #pragma once
 
-// What a formula's leaves mean: their negations, and their probabilities.
+// Interprets the Python objects in a formula: names, their negations, and their probabilities.
 
 #include "apps/python/native/python_call.hpp"
 
 namespace dnfcount::python {
 
-/// The classes of dnfcount/_logic.py, and the functions of dnfcount/_names.py.
-struct LogicTypes {
-  nb::handle negation;
-  nb::handle gate;
-  nb::handle test_for;
-  nb::handle is_number;
-  nb::handle operand = PyUnicode_InternFromString("operand");  ///< the attribute's name
-
-  static const LogicTypes& get();
-};
-
-bool is_gate(nb::handle item);
-bool is_negation(nb::handle item);
+inline bool has_type(nb::handle item, nb::handle type) {
+  return PyObject_TypeCheck(item.ptr(), reinterpret_cast<PyTypeObject*>(type.ptr())) != 0;
+}
+inline bool is_gate(nb::handle item) { return has_type(item, Package::get().gate); }
+inline bool is_negation(nb::handle item) { return has_type(item, Package::get().negation); }
 /// Whether it can be iterated, and is not text.
 bool is_collection(nb::handle item);
-/// Takes the Not off `item`, and returns whether that negates it.
+/// Removes every Not around `item`, and returns whether their number was odd.
 bool strip_negations(nb::object& item);
-/// Nothing unless it is an integer, of Python or NumPy. A bool is none, and a huge one is clamped.
+/// The value of an integer of Python or NumPy, clamped to 64 bits. A bool does not count as one.
 std::optional<std::int64_t> integer_of(nb::handle item);
 /// Throws unless the items of `cube` are meant as literals.
 void check_cube(nb::handle cube);
-/// Without a dict of probabilities, nothing else catches padding, a row of a matrix or a forgotten `*`, which
-/// would be counted as events.
+/// Refuses padding, a row of a matrix or a forgotten `*` in place of a name. Without a dict of probabilities,
+/// nothing else would keep these from being counted as events.
 void check_unlisted_name(nb::handle name);
 /// The name, or the part of it, that looks like a missing value or a negation. It is null if there is none.
 nb::handle doubtful_part(nb::handle name, int depth = 0);
@@ -37,18 +29,18 @@ nb::handle doubtful_part(nb::handle name, int depth = 0);
 double probability_of(nb::handle value, nb::handle name);
 
 /// Probabilities by name.
-class NamedChances {
+class NamedProbabilities {
  public:
-  explicit NamedChances(nb::handle mapping);
+  explicit NamedProbabilities(nb::handle mapping);
 
   /// Whether dict() would take it as a mapping.
   static bool fits(nb::handle p) { return PyDict_Check(p.ptr()) != 0 || nb::hasattr(p, "keys"); }
-  /// A negative integer that is no name negates the positive one. If so, this makes `name` that.
+  /// A negative integer that is not itself a name negates the positive one. In that case this replaces `name`
+  /// with the positive one, and returns true.
   bool strip_minus(nb::object& name);
   [[nodiscard]] double of(nb::handle name) const;
 
  private:
-  [[nodiscard]] nb::object find(nb::handle name) const;
   [[nodiscard]] bool weighs_literals() const;
 
   nb::handle mapping_;
