@@ -131,6 +131,9 @@ void Counter::decompose_whole(bool may_take_turns) {
     cores_.push_back(std::make_unique<CountPortfolio>(core, strategy_, resources_, 0,
                                                       request_.random.fork(kFirstStream + cores_.size())));
   }
+  const bool tries_exactly =
+      may_take_turns && strategy_.proves() && strategy_.estimates() && size_of_cores() <= kSmallSize;
+  if (tries_exactly) next_offsets_ = HUGE_VAL;  // with its offset, a core could be settled before that try
   compose();
   if (cores.empty()) return limits.say("decomposition solves the formula");
 
@@ -153,7 +156,7 @@ void Counter::decompose_whole(bool may_take_turns) {
   scheduler_.rely_on_sampling(strategy_.sampling && flat);
   if (strategy_.alone != nullptr) return;
 
-  if (may_take_turns && strategy_.proves() && strategy_.estimates() && size_of_cores() <= kSmallSize) {
+  if (tries_exactly) {
     const double horizon = !flat ? cost::kTryOnGates : tiny ? cost::kTryOnTinyCubes : cost::kTryOnCubes;
     while (!whole_.is_done() && scheduler_.take_turn_within(horizon)) compose();
   }

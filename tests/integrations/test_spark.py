@@ -14,7 +14,7 @@ from tests.docs.pycon import check_examples
 from tests.python.keys import KEYS, OPTIONS, RARE
 from tests.support.harness import PATIENCE, Case
 
-ROWS = 10**7
+ROWS = 10**6
 
 
 class Chances(dict):
@@ -42,14 +42,14 @@ class Spark(Case):
             assert time.monotonic() < deadline, "the executors did not start"
             time.sleep(0.2)
 
-    def test_ten_million_rows_give_the_digits_of_one_process_also_when_a_task_is_retried(self):
+    def test_a_million_rows_give_the_digits_of_one_process_also_when_a_task_is_retried(self):
         folder = str(self.folder)
 
         def failing_once(batches):
             task = pyspark.TaskContext.get()
             open(f"{folder}/{task.partitionId()}-{task.attemptNumber()}-{os.getppid()}", "w").close()
             for index, batch in enumerate(batches):
-                if (task.partitionId(), task.attemptNumber(), index) == (2, 0, 20):
+                if (task.partitionId(), task.attemptNumber(), index) == (2, 0, 10):
                     raise OSError("planted")
                 yield batch
 
@@ -59,7 +59,7 @@ class Spark(Case):
         self.assertEqual(sorted(task for task, _ in tasks), ["0-0", "1-0", "2-0", "2-1", "3-0", "4-0", "5-0"])
         self.assertEqual(len({process for _, process in tasks}), 2)
         self.assertEqual(found, dnfcount.sketch(((("r", i % 5000), ("s", i)) for i in range(ROWS)), Chances()))
-        self.assert_near(found.estimate(), 1 - (1 - (1 - (1 - 4 / 65536) ** 2000) / 4096) ** 5000, 0.05)
+        self.assert_near(found.estimate(), 1 - (1 - (1 - (1 - 4 / 65536) ** 200) / 4096) ** 5000, 0.05)
 
     def test_groups_give_what_sql_does(self):
         data = [

@@ -45,3 +45,4 @@ class Keys(Case):
         for key in *times, Decimal("NaN"), (1, None), (1,), frozenset():
             with self.subTest(key):
                 self.assertRaisesRegex(TypeError, "across processes", sketch_of, key)
+        self.assertRaisesRegex(ValueError, "more digits", sketch_of, Decimal("1e999999999"))

@@ -10,6 +10,7 @@ from dnfcount._names import TIME_CLASSES, is_missing
 # The values of the C++ enumeration Key::Time.
 DATE, INSTANT, CLOCK, SPAN = range(4)
 EPOCH = datetime.datetime(1970, 1, 1)
+MOST_DIGITS = 131072  # of PostgreSQL's numeric
 
 
 def _span_key(kind: int, span: datetime.timedelta) -> Key:
@@ -33,6 +34,8 @@ def plain_key(name: Any) -> float | Key:
     match None if is_missing(name) else _builtin(name):
         case float(value):
             return value
+        case Decimal() as value if abs(value.adjusted()) > MOST_DIGITS:
+            raise ValueError(f"the key {value} has more digits than a database's numbers can")
         case int() | Decimal() as value:
             return Key.decimal(f"{Decimal(value):f}")
         case datetime.datetime() as value:

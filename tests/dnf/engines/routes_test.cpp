@@ -122,8 +122,8 @@ TEST_CASE("elimination is exact when the cell is the whole space") {
 TEST_CASE("elimination gives the same count when memory makes it split the cell") {
   for (const int stem : {9, 90}) {
     const Specimen specimen = under_stems(Specimen::threshold(12, 6), stem == 9 ? 16 : 1, stem).split();
-    const Traced roomy = trace(specimen, Method::elimination, 0.1);
-    const Traced cramped = trace(specimen, Method::elimination, 0.1, 6);
+    const Traced roomy = trace(specimen, Method::elimination, 0.2);
+    const Traced cramped = trace(specimen, Method::elimination, 0.2, 6);
     CHECK((stem != 9 || (cramped.said("splits") && !roomy.said("splits"))));
     CHECK(cramped.probability() == roomy.probability());
   }

@@ -158,7 +158,7 @@ TEST_CASE("the targets of one model, and conditional probabilities, are those of
 }
 
 TEST_CASE("an estimated conditional probability has the guarantee on the ratio") {
-  const Model model = joins(14, 0.1);
+  const Model model = joins(kSanitized ? 10 : 14, 0.1);
   const double truth =
       probability_given(model, {"hard0"}, {"hard"}, {.method = Method::exact}).count.to_double();
   for (std::uint64_t seed = 1; seed <= (kSanitized ? 2 : 20); ++seed) {

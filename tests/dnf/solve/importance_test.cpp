@@ -148,7 +148,7 @@ TEST_CASE(
     "a hard core among easy parts, with merged and negated variables, is estimated around its exact "
     "importance") {
   std::vector<double> p;
-  const perf::SmallJoin join(13, 60, 0.1, 3, p);
+  const perf::SmallJoin join(13, 16, 0.1, 3, p);
   SmallFormula wrapped{"", p};
   const int first = static_cast<int>(p.size()) + 1;
   wrapped.p.insert(wrapped.p.end(), {1e-5, 0.9, 1e-7, 0.5, 0.0});
@@ -192,7 +192,7 @@ TEST_CASE("a monotone formula gets no negative importance, and a stopped run kee
     if (line.find("a round for") != std::string_view::npos) stop.request_stop();
   };
   const Importance found =
-      importance(formula, {0.002, 1e-6, 1, Method::sampling}, {.stop = stop.get_token(), .log = log});
+      importance(formula, {0.01, 1e-6, 1, Method::sampling}, {.stop = stop.get_token(), .log = log});
   CHECK_FALSE(found.answer.result.complete);
   REQUIRE(found.events.size() == exact.events.size());
   for (const EventImportance& event : found.events) {

@@ -37,6 +37,14 @@ TEST_CASE("the budget of delta cannot be overdrawn") {
   CHECK(budget.left() == 0);
 }
 
+TEST_CASE("a small formula is exact even where its easy parts alone would meet epsilon") {
+  const GatedJoins gated({"likely", {0, 0.99}, {{1, {1, 2}}}, {{3}}}, {{5, 8, 0.3}});
+  const auto [result, cores] = count_cores(gated.whole.formula(), {});
+  CHECK(cores == 1);
+  CHECK(result.exact);
+  CHECK(near(result.count.to_double(), gated.probability(), 1e-12));
+}
+
 TEST_CASE("hard parts under gates are estimated each on its own") {
   const std::vector<double> p = {0, 0, 0, 0.3, 1e-3};
   const std::vector<std::pair<SmallFormula, int>> cases = {

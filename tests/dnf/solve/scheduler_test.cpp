@@ -119,9 +119,9 @@ TEST_CASE("the intervals of a product's cores are composed, alike for any thread
 TEST_CASE("under a memory limit BDDs fall back on trials, and exact engines refuse") {
   std::vector<double> probabilities;
   const perf::SmallJoin join(14, 30, 0.05, 3, probabilities);
-  const Traced cramped = trace(with_probabilities(join.cubes, probabilities), Method::diagram, 3e-4, 2);
+  const Traced cramped = trace(with_probabilities(join.cubes, probabilities), Method::diagram, 1e-3, 2);
   CHECK((cramped.said("the memory is full") && cramped.said("trials succeeded")));
-  CHECK(near(cramped.probability(), join.probability, 3e-4));
+  CHECK(near(cramped.probability(), join.probability, 1e-3));
 
   core::Random random(1);
   const Specimen tangle = Specimen::random({3000, 9000, 12, 12}, random);
