@@ -59,7 +59,7 @@ void count_outputs(const WeightedCircuit& gates, Cube outputs, std::span<const d
           watch.poll();
           return Formula(extractor.plain(outputs.subspan(i, 1)), watch);
         },
-        request, DeltaBudget(deltas[i]));
+        outputs.size() == 1 ? request : request.fork(i), DeltaBudget(deltas[i]));
   }
   const core::Watch::Step step(watch, solved / static_cast<double>(outputs.size()), 1);
   CountJob::run_all(jobs);

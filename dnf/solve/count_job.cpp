@@ -30,8 +30,9 @@ bool CountJob::run(double until, double held_by_others) {
   try {
     if (!attempt_) {
       Formula formula = make_(request_);
-      attempt_ = std::make_unique<Attempt>(
-          std::move(formula), attempts_ == 0 ? request_ : request_.fork(~attempts_), std::move(delta_));
+      constexpr std::uint64_t kRestartStreams = std::uint64_t{1} << 62;  // no engine or core has these
+      const Request request = attempts_ == 0 ? request_ : request_.fork(kRestartStreams + attempts_);
+      attempt_ = std::make_unique<Attempt>(std::move(formula), request, std::move(delta_));
     }
     Counter& counter = attempt_->counter;
     counter.set_memory(memory - held_by_others);

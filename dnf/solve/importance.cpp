@@ -39,7 +39,7 @@ Ranking rank_certain(const Formula& formula, std::vector<Fixed> values, std::spa
   std::vector<bool> wanted(values.size());
   if (certain.size() > 1) {
     for (const Variable variable : certain) wanted[variable] = true;
-    Request together = request.fork(certain.size());
+    Request together = request.fork(2 * certain.size());  // the earlier streams are for one at a time
     together.most_work = (work + cost::kFixItem * formula.size()) * static_cast<double>(certain.size());
     try {
       return rank_with(formula, {}, wanted, together, delta.split(0.5), sink);
