@@ -105,11 +105,11 @@ double independent_units(const Dnf& formula, const CubeWeights& cube_weights, co
 
 }  // namespace
 
-CubeWeights::CubeWeights(const Dnf& formula, Units units, core::Context& context) {
+CubeWeights::CubeWeights(const Dnf& formula, UnitCubes units, core::Context& context) {
   const CubeList& cubes = formula.cubes();
   core::Pacer pacer(context.watch());
   Buffer<bool> is_false;  // by literal
-  if (units == Units::settle && formula.narrowest() == 1) is_false = settle_units(formula, pacer);
+  if (units == UnitCubes::settle && formula.narrowest() == 1) is_false = settle_units(formula, pacer);
   const auto probability = [&](Literal literal) {
     if (is_false.empty() || (!is_false[literal] && !is_false[negation(literal)])) {
       return formula.probability(literal);
@@ -144,7 +144,7 @@ Buffer<bool> CubeWeights::settle_units(const Dnf& formula, core::Pacer& pacer) {
     if (cubes.width(i) != 1 || is_false[cubes[i][0]]) continue;
     const Literal literal = cubes[i][0];
     const bool certain = is_false[negation(literal)];
-    settled_ = settled_ + (certain ? rest_ : rest_ * formula.probability(literal));
+    of_unit_cubes_ = of_unit_cubes_ + (certain ? rest_ : rest_ * formula.probability(literal));
     rest_ = certain ? Wide() : rest_ * formula.probability(negation(literal));
     is_false[literal] = !certain;
     pacer.step(16);

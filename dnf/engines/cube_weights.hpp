@@ -32,24 +32,24 @@ struct CumulativeWeights {
 
 /// A formula's probabilities in the fixed-point form that the randomised engines draw from.
 ///
-/// The formula's probability is settled() + rest() * mu, where mu is the probability that some cube of
+/// The formula's probability is of_unit_cubes() + rest() * mu, where mu is the probability that some cube of
 /// cumulative() holds.
 class CubeWeights {
  public:
-  enum class Units {
-    keep,   ///< settled() is 0 and rest() is 1
-    settle  ///< cubes of one literal are accounted for exactly, and the others are conditioned on their being
-            ///< false
+  enum class UnitCubes {
+    keep,   ///< of_unit_cubes() is 0 and rest() is 1
+    settle  ///< their probability is computed, and the other cubes are conditioned on their being false
   };
 
   /// `formula` has cubes, and none is empty.
-  CubeWeights(const Dnf& formula, Units units, core::Context& context);
+  CubeWeights(const Dnf& formula, UnitCubes units, core::Context& context);
 
-  [[nodiscard]] const core::Wide& settled() const { return settled_; }
+  [[nodiscard]] const core::Wide& of_unit_cubes() const { return of_unit_cubes_; }
   [[nodiscard]] const core::Wide& rest() const { return rest_; }
   /// The cubes, heaviest first to within a factor of 2. Those that weigh less than one unit are left out.
   /// There are 2^61 to 2^62 units.
   [[nodiscard]] const CumulativeWeights& cumulative() const { return cumulative_; }
+  /// The probability that one unit of weight stands for. It has nothing to do with unit cubes.
   [[nodiscard]] const core::Wide& unit() const { return unit_; }
   /// U, the sum of the probabilities of those cubes.
   [[nodiscard]] core::Wide total() const {
@@ -61,13 +61,13 @@ class CubeWeights {
   }
 
   /// The formula's probability, if some cube of cumulative() holds with probability `mu`.
-  [[nodiscard]] core::Wide overall(const core::Wide& mu) const { return settled_ + rest_ * mu; }
+  [[nodiscard]] core::Wide overall(const core::Wide& mu) const { return of_unit_cubes_ + rest_ * mu; }
 
  private:
   core::Buffer<bool> settle_units(const Dnf& formula, core::Pacer& pacer);
   void accumulate(std::span<const double> cube_weights, core::Pacer& pacer);
 
-  core::Wide settled_;
+  core::Wide of_unit_cubes_;
   core::Wide rest_{1};
   core::Wide unit_{1};
   CumulativeWeights cumulative_;

@@ -37,6 +37,7 @@ double offset_of(const Tolerance& tolerance, const SequentialEstimator::Meaning&
 
 }  // namespace
 
+// The rule's epsilon and delta are set before each stage, since both can change during the run.
 SequentialEstimator::SequentialEstimator(Source engine, Query& query, const Meaning& meaning)
     : engine_(engine),
       query_(query),

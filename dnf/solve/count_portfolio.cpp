@@ -13,7 +13,7 @@ void CountPortfolio::check_tolerance() {
                                    query_.tolerance.met_by(bounds().interval));
 }
 
-void CountPortfolio::weigh(CubeWeights::Units units) {
+void CountPortfolio::weigh(CubeWeights::UnitCubes units) {
   if (cube_weights_ || is_done()) return;
   const Dnf& dnf = formula_.dnf(query_.watch());
   if (dnf.is_trivial()) return bounds().know(dnf.constant(dnf.narrowest() == 0));
@@ -49,7 +49,7 @@ void CountPortfolio::run_alone(bool paper, double share) {
     throw core::InputError(
         {"the formula has weights, which the method elimination cannot count", {Remedy::use_auto_method}});
   const bool is_repeat = is_weighed();
-  weigh(CubeWeights::Units::keep);
+  weigh(CubeWeights::UnitCubes::keep);
   if (is_done()) return;
   bounds().source = strategy_.source;
   Task alone = task(strategy_.source, is_repeat ? new_stream() : query_.random);
@@ -99,7 +99,7 @@ void CountPortfolio::add_estimators() {
 }
 
 void CountPortfolio::add_cube_estimators() {
-  weigh(strategy_.sampling ? CubeWeights::Units::settle : CubeWeights::Units::keep);
+  weigh(strategy_.sampling ? CubeWeights::UnitCubes::settle : CubeWeights::UnitCubes::keep);
   check_tolerance();
   if (is_done() || cube_weights_.value().cumulative().size() == 0) return;
   if (strategy_.sampling) sampling_ = add(make_sampling(task(Source::sampling, query_.random), query_));

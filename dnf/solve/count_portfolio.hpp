@@ -28,7 +28,7 @@ class CountPortfolio final : public Portfolio {
   void check_tolerance();
 
   /// Computes the cubes' weights and proves the first bounds, once. That may settle the bounds.
-  void weigh(CubeWeights::Units units);
+  void weigh(CubeWeights::UnitCubes units);
   [[nodiscard]] bool is_weighed() const { return cube_weights_.has_value(); }
   /// Whether the bounds suggest that a model satisfies many cubes.
   [[nodiscard]] bool overlaps() const;

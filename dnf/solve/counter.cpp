@@ -24,7 +24,8 @@ constexpr std::size_t kTinyVariablesOrCubes = 40;
 
 }  // namespace
 
-// The published schedules are run at the delta that was asked for, and so report nothing on the way.
+// A share of delta is set aside, so that a run that is stopped still has an interval. With `paper` none is,
+// because the papers' algorithms need all of delta.
 Counter::Counter(const Formula& formula, const Request& request, DeltaBudget delta)
     : request_(request),
       strategy_(request_.strategy),
@@ -69,7 +70,8 @@ bool Counter::settle_at_once(const Dnf& dnf) {
   return true;
 }
 
-/// Decomposes at once if that is cheap, or promises an exact result, or nothing else can start.
+/// Adds the first engines. Large, hard cubes are sampled at once, and their decomposition waits for a turn.
+/// It comes first if the formula has gates, is small or looks easy, or if the method does not sample.
 void Counter::start() {
   const Formula& formula = whole_.formula();
   if (formula.is_flat() && settle_at_once(formula.dnf(request_.watch()))) return;
@@ -81,7 +83,7 @@ void Counter::start() {
   scheduler_.rely_on_sampling(strategy_.sampling);
   if (!strategy_.sampling) {
     if (formula.size() > kSmallSize)
-      whole_.weigh(CubeWeights::Units::keep);  // for the sake of a run that is stopped
+      whole_.weigh(CubeWeights::UnitCubes::keep);  // for the sake of a run that is stopped
     return decompose_whole(true);
   }
   if (strategy_.proves() &&

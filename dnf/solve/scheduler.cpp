@@ -55,7 +55,8 @@ RunForecast Scheduler::survey() {
     best = plan;
     leading_ = next;
   }
-  // Else a plan with many portfolios would cost as many times the shares, however poor it is.
+  // A plan's open portfolios divide the horizon among them. If each had a full share, a poor plan with many
+  // cores would multiply the cost of the run.
   for (const std::vector<Portfolio*>& portfolios : plans_) {
     const auto open = std::count_if(portfolios.begin(), portfolios.end(),
                                     [](const Portfolio* each) { return !each->is_done(); });

@@ -1,6 +1,6 @@
 // Which engine works next. The leader is the engine with the best forecast, and the horizon is what the run
 // costs if that forecast is right. Every other engine may use a share of the horizon, and uses it first, in
-// turns that double. So
+// turns of about half of what it has spent so far. So
 //
 //   - an engine that finishes within its share ends the run at a few times its own cost, however slow the
 //     leader;

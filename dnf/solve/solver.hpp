@@ -16,7 +16,7 @@ namespace dnfcount::dnf {
 
 /// What became of one target.
 struct Outcome {
-  Bounds bounds;                                           ///< on its value over its scale
+  Bounds bounds;                                           ///< on its value divided by Target::scale()
   std::optional<core::LimitError> refusal = std::nullopt;  ///< the limit that it is past, if any
 };
 

@@ -18,7 +18,7 @@ constexpr std::uint32_t kCachedSlots = 1 << 19;
 /// Every variable is drawn in advance, and has the column of its own number.
 class EagerColumns {
  public:
-  static constexpr bool kDirect = true;
+  static constexpr bool kEager = true;  ///< so a column can be indexed by its variable
   EagerColumns(const SampleBlock& block, core::Random seeds)
       : columns_(block.columns), variables_(block.variables) {
     RandomLanes random(seeds);
@@ -49,7 +49,7 @@ class EagerColumns {
 template <bool kFair>
 class LazyColumns {
  public:
-  static constexpr bool kDirect = false;
+  static constexpr bool kEager = false;
 
   LazyColumns(const SampleBlock& block, core::Random seeds)
       : random_(seeds),
@@ -208,14 +208,14 @@ class BlockScan {
       first_test_ = block_.first_test;
       return;
     }
-    // Fewer lanes die out sooner. A full block counts for 13 halvings here, as it does for about that in
-    // first_test.
+    // Each literal about halves the open lanes, and closing n of them takes about log2(n) + 4 halvings. That
+    // is 13 for the full block that first_test assumes, so with fewer lanes the first test comes sooner.
     first_test_ = (block_.first_test * (35 - __builtin_clz(guarded_.count())) + 12) / 13;
   }
 
   /// The lanes among `live` that satisfy a cube from the current position to `stop`.
   Lanes scan(std::uint32_t stop, const Lanes& live) {
-    if (Columns::kDirect && segment_->width <= block_.first_test + 2) {
+    if (Columns::kEager && segment_->width <= block_.first_test + 2) {
       switch (segment_->width) {
         case 1:
           return live & scan_width<1>(stop);
@@ -263,7 +263,7 @@ class BlockScan {
       if (kOrdered && position + 2 * kAhead < segment.end) {
         __builtin_prefetch(segment.starts + segment.order[position + 2 * kAhead]);
         __builtin_prefetch(segment.literals + segment.starts[segment.order[position + kAhead]]);
-        if (!Columns::kDirect && block_.variables > kCachedSlots)
+        if (!Columns::kEager && block_.variables > kCachedSlots)
           prefetch_slots(segment, segment.order[position + kAhead / 2]);
       }
       const Word* start = segment.starts + (kOrdered ? segment.order[position] : position);

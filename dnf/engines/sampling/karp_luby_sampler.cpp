@@ -65,7 +65,8 @@ class KarpLubySampler final : public Engine {
     samples_.impossible = formula_->cubes().size() == 0;
     for (; formula_->narrowest() == 0 && samples_.wanted > 0; --samples_.wanted) samples_.sink({});
     if (samples_.impossible || samples_.wanted == 0) return;
-    cube_weights_ = std::make_unique<CubeWeights>(*formula_, CubeWeights::Units::keep, resources_.context);
+    cube_weights_ =
+        std::make_unique<CubeWeights>(*formula_, CubeWeights::UnitCubes::keep, resources_.context);
     samples_.impossible = cube_weights_->cumulative().size() == 0;
     if (samples_.impossible) return;
     plan_ = std::make_unique<ScanPlan>(*formula_, cube_weights_->cumulative());

@@ -49,7 +49,7 @@ class PivotBlocks {
         limits_(limits),
         context_(context),
         kernels_(core::kernels<SamplingKernels>(context.isa())),
-        cube_weights_(formula, CubeWeights::Units::keep, context),
+        cube_weights_(formula, CubeWeights::UnitCubes::keep, context),
         occurrences_(formula, cube_weights_.cumulative(), context),
         plan_(std::make_unique<ScanPlan>(formula, cube_weights_.cumulative())),
         block_cost_(cost::kSampleBlock + formula.size()),

@@ -24,7 +24,8 @@ namespace {
 using core::kLanes;
 using core::Wide;
 
-/// The light cubes have this share of the lesser of U and 1. They add as much to the number of trials.
+/// The last cubes in the order of weight are called light. They weigh at most this share of min(U, 1), where
+/// U is the sum of the cubes' probabilities, and add about that share to the number of trials.
 constexpr double kTailShare = 1.0 / 256;
 constexpr std::uint64_t kLargeBatch = 128;  ///< in blocks
 
@@ -149,6 +150,8 @@ class Trials {
     };
     BlockTotals totals = worker.run(plan.segments().data(), first_test_, task_.cube_weights.thresholds(),
                                     task_.formula.variables(), lazy_, task_.context.watch(), kernel);
+    // A coverage trial succeeds if its lane survives, and a direct trial if its lane does not. So the direct
+    // lanes, which come first, are inverted.
     for (unsigned w = 0; w < core::kBlockWords; ++w) {
       const unsigned direct_here = std::clamp(direct_lanes, 64 * w, 64 * w + 64) - 64 * w;
       totals.hits += std::popcount(survivors.words[w] ^
@@ -210,7 +213,8 @@ class Trials {
   std::vector<BlockMemory> workers_;
 };
 
-/// Grouping seldom makes a block more than a few times cheaper, so the run must cost this many times as much.
+/// The cubes are grouped only if the rest of the run would cost this many times as much as grouping them.
+/// Grouping seldom makes a block more than a few times cheaper, so a shorter run would not repay it.
 constexpr double kLeastGain = 2.5;
 
 class Sampling final : public Engine {
@@ -218,8 +222,9 @@ class Sampling final : public Engine {
   Sampling(const Task& task, Query& query)
       : task_(task),
         trials_(task_),
-        estimator_(task.source, query,
-                   {task.cube_weights.settled(), task.cube_weights.rest() * trials_.scale(), task.slack}),
+        estimator_(
+            task.source, query,
+            {task.cube_weights.of_unit_cubes(), task.cube_weights.rest() * trials_.scale(), task.slack}),
         plan_(std::make_unique<ScanPlan>(task.formula, task.cube_weights.cumulative())),
         grouping_(task.formula, task.cube_weights.cumulative(), trials_.heavy()) {
     task.limits.say("sampling: ", trials_.direct() ? "direct" : "coverage", " trials; ", trials_.heavy(),

@@ -1,5 +1,5 @@
 // One block of trials. It draws a column for each variable, forces each lane to satisfy its own cube, and
-// scans the cubes in order. A lane that is still open when the scan reaches its own cube has succeeded.
+// scans the cubes in order. A lane survives if it satisfies no cube before its own.
 
 #include "dnf/engines/sampling/sampling_kernels.hpp"
 

@@ -148,7 +148,7 @@ TEST_CASE(
     "a hard core among easy parts, with merged and negated variables, is estimated around its exact "
     "importance") {
   std::vector<double> p;
-  const perf::SmallJoin join(13, 16, 0.1, 3, p);
+  const perf::SmallJoin join(13, 60, 0.1, 3, p);
   SmallFormula wrapped{"", p};
   const int first = static_cast<int>(p.size()) + 1;
   wrapped.p.insert(wrapped.p.end(), {1e-5, 0.9, 1e-7, 0.5, 0.0});
