@@ -37,7 +37,7 @@ Dyadic::Dyadic(const Wide& value) {
 // 25 digits, or two such fractions, are much further apart than that, so at most one is near enough.
 std::optional<Dyadic> Dyadic::before_rounding(const Wide& value, std::int64_t bits) {
   constexpr int kReliableBits = 97;
-  const Dyadic stored(value);
+  Dyadic stored(value);
   if (value.mantissa_rest() == 0) return stored;
   if (value.exponent() < -(1 << 16) || value.exponent() >= 0) return std::nullopt;
   const Integer power = pow(Integer(10), static_cast<unsigned>(-value.log10()));

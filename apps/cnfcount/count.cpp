@@ -14,6 +14,7 @@ using core::Wide;
 dnf::Literal add_clauses(dnf::Instance& instance, const dnf::CubeList& clauses,
                          const dnf::CubeList& parities) {
   std::vector<dnf::Literal> lines;
+  lines.reserve(clauses.size() + parities.size());
   for (std::size_t i = 0; i < clauses.size(); ++i) lines.push_back(instance.any_of(clauses[i]));
   for (std::size_t i = 0; i < parities.size(); ++i) lines.push_back(instance.parity(parities[i]));
   return instance.all_of(lines);

@@ -40,7 +40,7 @@ class Circuit {
   Literal any_cube(const CubeList& cubes, core::Watch& watch);
 
  private:
-  Literal find_or_add(std::size_t least, Cube inputs, core::Pacer& pacer);
+  Literal find_or_add(std::size_t least, Cube gate, core::Pacer& pacer);
   void enter(std::uint64_t entry);
 
   std::uint32_t variables_;

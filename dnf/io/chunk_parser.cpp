@@ -75,8 +75,8 @@ std::size_t ChunkParser::scan_run(std::string_view rest, std::uint32_t variables
 }
 
 void CubeSink::begin(std::uint32_t variables) {
-  constexpr std::size_t kMostSlots = 1 << 14;  // 32 KB, for the first-level cache
-  const std::size_t slots = std::min(std::bit_ceil(std::size_t{variables} + 1), kMostSlots);
+  constexpr std::size_t kCachedSlots = 1 << 14;  // 32 KB, for the first-level cache
+  const std::size_t slots = std::min(std::bit_ceil(std::size_t{variables} + 1), kCachedSlots);
   if (last_cube_.size() != slots) last_cube_.assign(slots, 0);
   suspects_.clear();
 }

@@ -85,6 +85,7 @@ std::vector<EventImportance> ImportanceList::sorted() {
                       ~events[i].variable);
   };
   std::vector<std::pair<decltype(key(0)), std::uint32_t>> order;
+  order.reserve(events.size());
   for (std::uint32_t i = 0; i < events.size(); ++i) order.emplace_back(key(i), i);
   std::sort(order.begin(), order.end(), std::greater<>());
   std::vector<EventImportance> sorted;

@@ -59,7 +59,7 @@ std::string log10_text(const Number& number) {
 
 Json json_of(const Result& result, std::string_view file, bool bounds_only) {
   const bool has_count = result.exact || !bounds_only;
-  const auto when = [](bool condition, auto value) { return condition ? Json(value) : Json(); };
+  const auto when = [](bool condition, const auto& value) { return condition ? Json(value) : Json(); };
   const std::string count = result.digits.empty() ? result.count.to_string(digits_of(result)) : result.digits;
   return {
       {"file", file},
@@ -113,6 +113,7 @@ void append_event(std::string& out, const EventImportance& event) {
 template <class Quote, class Line>
 void for_each_model(const Samples& samples, char separator, Quote quote, Line line) {
   std::vector<std::string> words;
+  words.reserve(samples.variables.size() + samples.names.size());
   for (const std::uint32_t variable : samples.variables) words.push_back(text(variable));
   for (const std::string& name : samples.names) words.push_back(quote(name));
   std::string joined;

@@ -192,6 +192,7 @@ void KmvSketch::merge(const KmvSketch& other) {
 
 Wide KmvSketch::estimate() const {
   std::vector<Wide> estimates;
+  estimates.reserve(chains_.size());
   for (const LeastPoints& chain : chains_)
     estimates.push_back(chain.full() ? Wide::from_integer(chain.wanted()) / size_up_to(chain.limit())
                                      : Wide());

@@ -161,21 +161,21 @@ class ModelFinder {
   /// The same from the table, into the next lane. Rows go in eights, since a loop that ended with each
   /// literal's last would be mispredicted.
   bool copy_equations(Cube cube, Word kept) {
-    constexpr std::size_t kStep = LiteralEquations::kPadding;
+    constexpr std::size_t kRowsAtOnce = LiteralEquations::kPadding;
     const unsigned lane = lanes_;
     const std::size_t most = unknowns_ + kSurplusEquations;
     std::size_t rows = 0;
     for (const Literal* literal = cube.data(); literal != cube.data() + cube.size() && rows <= most;
          ++literal) {
       const std::span<const Word> own = (*table_)[*literal];
-      for (std::size_t first = 0; first < own.size() && rows + first < most; first += kStep) {
-        for (std::size_t i = first; i < first + kStep; ++i)
+      for (std::size_t first = 0; first < own.size() && rows + first < most; first += kRowsAtOnce) {
+        for (std::size_t i = first; i < first + kRowsAtOnce; ++i)
           equations_[rows + i].words[lane] = own.data()[i] & kept;
       }
       rows += own.size();
     }
     const std::size_t used = std::min(rows, most);
-    for (std::size_t i = 0; i < kStep; ++i) equations_[used + i].words[lane] = 0;
+    for (std::size_t i = 0; i < kRowsAtOnce; ++i) equations_[used + i].words[lane] = 0;
     rows_ = std::max(rows_, used);
     return rows <= most;
   }

@@ -222,6 +222,7 @@ void Counter::renew_offsets() {
   const auto cores = static_cast<double>(cores_.size());
   next_offsets_ = cores == 1 ? HUGE_VAL : 1.25 * work() + cost::kLeastTurn + 1000 * cores * cores;
   std::vector<core::Interval> intervals;
+  intervals.reserve(cores_.size());
   for (const std::unique_ptr<CountPortfolio>& core : cores_) intervals.push_back(core->bounds().interval);
   const std::vector<Wide> offsets = parts_.value().offsets(intervals);
   for (std::size_t i = 0; i < cores_.size(); ++i) {

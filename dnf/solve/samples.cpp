@@ -93,6 +93,7 @@ void draw_samples(const Instance& instance, const Target& target, std::span<cons
   Scheduler scheduler(resources, compiled.formula.size());
   std::deque<SamplePortfolio> cores;
   std::vector<Portfolio*> plan;
+  plan.reserve(parts.cores.size());
   for (const Formula& core : parts.cores)
     plan.push_back(&cores.emplace_back(core, wanted, resources, request.random.fork(cores.size() + 1)));
   if (!plan.empty()) scheduler.add_plan(std::move(plan));

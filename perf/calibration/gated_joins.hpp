@@ -26,6 +26,7 @@ struct GatedJoins {
     std::vector<int> numbers;  // in `whole`, of the events and gates of `above`
     for (const SmallJoin& join : joins) {
       std::vector<int> rows;
+      rows.reserve(join.cubes.size());
       for (const std::vector<int>& cube : join.cubes) rows.push_back(add_gate(cube.size(), cube));
       numbers.push_back(add_gate(1, rows));
     }

@@ -56,6 +56,7 @@ struct SmallFormula {
   /// Event v is bit v - 1 of a world.
   [[nodiscard]] bool holds(std::size_t world) const {
     std::vector<bool> values;
+    values.reserve(p.size() + gates.size());
     for (std::size_t i = 0; i < p.size(); ++i) values.push_back((world >> i & 1) != 0);
     const auto is_true = [&](int literal) { return values[std::abs(literal) - 1] == (literal > 0); };
     for (const Voting& gate : gates)

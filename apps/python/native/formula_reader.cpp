@@ -196,6 +196,7 @@ class FormulaReader {
       std::sort(cubes.literals.data() + cubes.start(i), cubes.literals.data() + cubes.ends[i]);
     if (!sort_cubes_) return;
     std::vector<Literals> order;
+    order.reserve(cubes.size());
     for (std::size_t i = 0; i < cubes.size(); ++i) order.push_back(cubes[i]);
     std::ranges::sort(order, std::ranges::lexicographical_compare);
     LiteralLists sorted;

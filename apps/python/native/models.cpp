@@ -10,6 +10,7 @@ using Names = std::vector<std::string>;
 Model parse_model(const std::vector<nb::bytes>& texts, double mission_time,
                   const std::vector<std::pair<std::string, double>>& changes, const nb::list& warnings) {
   std::vector<std::string_view> contents;
+  contents.reserve(texts.size());
   for (const nb::bytes& text : texts) contents.push_back(view_of(text));
   const auto warn = [&](const std::filesystem::path& file, std::uint64_t line, std::string_view message) {
     add_warning(warnings, std::stoi(file), line, message);

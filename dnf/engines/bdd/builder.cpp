@@ -176,6 +176,7 @@ void BddBuilder::forget_used_gates() {
 bool BddBuilder::make_room() {
   forget_used_gates();
   std::vector<Bdd*> roots;
+  roots.reserve(kept_.size() + built_.size());
   for (Bdd& bdd : kept_) roots.push_back(&bdd);
   for (Built& gate : built_) roots.push_back(&gate.bound.bdd);
   for (OpenGate& gate : open_) roots.insert(roots.end(), {&gate.partial, &gate.whole});

@@ -79,6 +79,7 @@ class KarpLubySampler final : public Engine {
   std::vector<Ticket> assign_lanes(core::Random random, std::vector<Run>& runs) const {
     const CumulativeWeights& cumulative = cube_weights_->cumulative();
     std::vector<Ticket> tickets;
+    tickets.reserve(kLanes);
     for (std::uint32_t number = 0; number < kLanes; ++number)
       tickets.emplace_back(
           direct_ ? cumulative.size() : cumulative.find(random.below(cumulative.prefix_sums.back()), 0),

@@ -10,7 +10,7 @@ namespace dnfcount::test {
 namespace {
 
 template <class Body>
-std::optional<Error::Kind> failure_of(Body body) {
+std::optional<Error::Kind> failure_of(const Body& body) {
   try {
     body();
   } catch (const Error& error) {
