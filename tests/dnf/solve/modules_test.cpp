@@ -56,7 +56,8 @@ TEST_CASE("hard parts under gates are estimated each on its own") {
       {{"both signs", p, {}, {{1, 2, 3}, {-1, 2, 3, 5}}}, 4},
   };
   for (const auto& [above, cores] : cases) {
-    INFO(above.name);
+    const std::string& name = above.name;  // clang 14 cannot capture a structured binding
+    INFO(name);
     const GatedJoins gated(above, std::vector<GatedJoins::Shape>(3, {12, 40, 0.002}));
     const auto [result, found] = count_cores(gated.whole.formula(), {0.05, 1e-6});
     CHECK(found == cores);
