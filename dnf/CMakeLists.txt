@@ -65,7 +65,9 @@ dnfcount_add_layer(
           formula/formula.cpp
           formula/gate_list.cpp
           formula/instance.cpp
+          formula/loops.cpp
           formula/modules.cpp
+          formula/network.cpp
           formula/probability.cpp
           formula/weights.cpp
           io/chunk_parser.cpp

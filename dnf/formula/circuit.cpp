@@ -50,19 +50,61 @@ Literal Circuit::find_or_add(std::size_t least, Cube gate, core::Pacer& pacer) {
       return make_literal(variables_ + static_cast<Variable>(known));
     }
   }
-  if (size() >= kMaxVariables) throw core::LimitError("there would be over 2^31 - 1 variables and gates");
-  if (2 * gates_.size() > table_.size()) {
+  while (2 * gates_.size() > table_.size()) {
     for (const std::uint64_t entry :
          std::exchange(table_, core::filled<std::uint64_t>(2 * table_.size(), 0, pacer))) {
       if (entry != 0) enter(entry);
       pacer.step(2);
     }
   }
-  enter(tag | gates_.size());
+  const Literal added = append(least, gate);
+  enter(tag | (gates_.size() - 1));
+  return added;
+}
+
+Literal Circuit::append(std::size_t least, Cube gate) {
+  if (size() >= kMaxVariables) throw core::LimitError("there would be over 2^31 - 1 variables and gates");
   gates_.push_back(gate);
   least_.push_back(static_cast<std::uint32_t>(least));
   if (least < gate.size()) threshold_cells_ += static_cast<double>(least * (gate.size() - least + 1));
   return make_literal(size() - 1);
+}
+
+Literal Circuit::add_feedback(bool begins_loop) {
+  if (begins_loop) loops_.push_back({size(), size(), size()});
+  Loop& loop = loops_.back();
+  core::ensure(loop.first_inner == size(), "the feedback gates of a loop are in a row");
+  loop.end = ++loop.first_inner;
+  return append(1, std::array{constant(false)});
+}
+
+void Circuit::connect(Literal feedback, Literal input) {
+  gates_.literals[gates_.starts[variable_of(feedback) - variables_]] = input;
+  Loop& loop = loops_[&loop_of(variable_of(feedback)) - loops_.data()];
+  loop.end = std::max(loop.end, variable_of(input) + 1);
+}
+
+const Circuit::Loop& Circuit::loop_of(Variable feedback) const {
+  return *std::partition_point(loops_.begin(), loops_.end(),
+                               [&](const Loop& loop) { return loop.first_inner <= feedback; });
+}
+
+std::vector<bool> Circuit::needed_by(Cube outputs, core::Pacer& pacer) const {
+  std::vector<bool> needed(size());
+  for (const Literal output : outputs) needed[variable_of(output)] = true;
+  auto loop = loops_.rbegin();
+  for (Variable gate = size(); gate-- > variables_; pacer.step()) {
+    if (loop != loops_.rend() && gate + 1 == loop->end) {
+      const auto first = needed.begin() + loop->first;
+      const auto end = needed.begin() + loop->end;
+      if (std::find(first, end, true) != end) std::fill(first, end, true);
+      ++loop;
+    }
+    if (!needed[gate]) continue;
+    for (const Literal input : inputs(gate)) needed[variable_of(input)] = true;
+    pacer.step(inputs(gate).size());
+  }
+  return needed;
 }
 
 Literal Circuit::any_cube(const CubeList& cubes, core::Watch& watch) {

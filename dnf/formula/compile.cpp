@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/paced.hpp"
+#include "dnf/formula/loops.hpp"
 
 namespace dnfcount::dnf {
 
@@ -47,14 +48,21 @@ class Compiler {
     number_variables();
     WeightedCircuit compiled{distribution(0), Circuit(numbers_->size()), {}};
     truth_ = compiled.circuit.constant(true);
-    of_gates_.resize(needed_.size());
+    constexpr Literal kUnbuilt = Instance::kAnyCube;
+    of_gates_.assign(needed_.size(), kUnbuilt);
     std::vector<Literal> inputs;
-    for (std::size_t place = 0; place < needed_.size(); ++place, pacer_.step(4)) {
-      if (!needed_[place]) continue;
+    for (const auto [place, kind] : build_order(instance_.gates, needed_, pacer_)) {
+      pacer_.step(4);
+      if (kind != BuildStep::Kind::gate) {
+        of_gates_[place] = compiled.circuit.add_feedback(kind == BuildStep::Kind::first_feedback);
+        continue;
+      }
       const GateList::Gate gate = instance_.gates[place];
       inputs.clear();
       for (const Literal input : gate.inputs) inputs.push_back(literal_of(input));
-      of_gates_[place] = compiled.circuit.at_least(gate.least, inputs, pacer_);
+      const Literal built = compiled.circuit.at_least(gate.least, inputs, pacer_);
+      if (const Literal feedback = std::exchange(of_gates_[place], built); feedback != kUnbuilt)
+        compiled.circuit.connect(feedback, built);
     }
     return compiled;
   }

@@ -146,11 +146,13 @@ double expanded_size(const Circuit& circuit, const CubeList& cubes, core::Watch&
     return all;
   };
   for (Variable gate = circuit.variables(); gate < circuit.size(); ++gate) {
-    Extent all = product_of(circuit.inputs(gate));
+    if (circuit.is_threshold(gate) || circuit.is_feedback(gate)) {
+      of_gates.insert(of_gates.end(), 2, {Extent::kHuge, Extent::kHuge});
+      continue;
+    }
     Extent any{0, 0};
     for (const Literal input : circuit.inputs(gate)) any = any + extent_of(negation(input));
-    if (circuit.is_threshold(gate)) all = any = {Extent::kHuge, Extent::kHuge};
-    of_gates.insert(of_gates.end(), {all, any});
+    of_gates.insert(of_gates.end(), {product_of(circuit.inputs(gate)), any});
   }
   Extent whole{0, 0};
   for (std::size_t i = 0; i < cubes.size(); ++i) whole = whole + product_of(cubes[i]);
@@ -175,6 +177,50 @@ WeightedCircuit without_thresholds(const WeightedCircuit& gates, double memory, 
                                            " inputs does not fit the memory limit"),
                                 {Remedy::raise_memory_limit}});
       });
+}
+
+double unrolled_size(const Circuit& circuit) {
+  const auto size_below = [&](Variable end) {
+    const std::size_t gates = end - circuit.variables();
+    return static_cast<double>(gates + circuit.gates().starts[gates]);
+  };
+  double size = size_below(circuit.size());
+  for (const Circuit::Loop& loop : circuit.loops())
+    size += loop.feedbacks() * (size_below(loop.end) - size_below(loop.first_inner));
+  return size;
+}
+
+// In any one assignment, each pass that is not the last makes one more feedback gate true. So after as many
+// passes as there are feedback gates, they are at the fixed point, and one more gives the other gates.
+WeightedCircuit unrolled(const WeightedCircuit& gates, core::Watch& watch) {
+  const Circuit& source = gates.circuit;
+  WeightedCircuit result{gates.distribution, Circuit(source.variables()), {}};
+  core::Pacer pacer(watch);
+  core::Buffer<Literal> copies(source.size(), result.circuit.constant(false));
+  for (Variable variable = 0; variable < source.variables(); ++variable) copies[variable] = make_literal(variable);
+  const auto copy_of = [&](Literal literal) { return copies[variable_of(literal)] ^ literal % 2; };
+  std::vector<Literal> inputs;
+  const auto copy_range = [&](Variable first, Variable end) {
+    bool changed = false;
+    for (Variable gate = first; gate < end; ++gate, pacer.step(4)) {
+      inputs.clear();
+      for (const Literal input : source.inputs(gate)) inputs.push_back(copy_of(input));
+      const Literal copy = result.circuit.at_least(source.least(gate), inputs, pacer);
+      changed = std::exchange(copies[gate], copy) != copy || changed;
+    }
+    return changed;
+  };
+  Variable next = source.variables();
+  for (const Circuit::Loop& loop : source.loops()) {
+    copy_range(std::exchange(next, loop.end), loop.first);
+    std::uint32_t passes = 0;
+    do {
+      copy_range(loop.first_inner, loop.end);
+    } while (passes++ < loop.feedbacks() && copy_range(loop.first, loop.first_inner));
+  }
+  copy_range(next, source.size());
+  for (const Literal output : gates.outputs) result.outputs.push_back(copy_of(output));
+  return result;
 }
 
 }  // namespace dnfcount::dnf

@@ -6,21 +6,13 @@
 namespace dnfcount::dnf {
 
 void GateList::add(Variable variable, std::uint32_t least, Cube inputs, std::uint64_t line) {
-  const auto refuse = [&](std::string_view fault) {
-    throw core::InputError(core::text("gate ", variable + 1, fault), line);
-  };
-  if (has(variable)) refuse(" is defined twice; give one of them another number");
-  if (std::any_of(inputs.begin(), inputs.end(),
-                  [&](Literal input) { return variable_of(input) == variable; })) {
-    refuse(" is an input of itself, which is a cycle; remove that input");
-  }
-  if (used_.find(variable) != VariableMap::kAbsent) {
-    refuse(
-        " is an input of an earlier gate; define each gate before those that use it, so that there is no "
-        "cycle");
+  if (has(variable)) {
+    throw core::InputError(
+        core::text("gate ", variable + 1, " is defined twice; give one of them another number"), line);
   }
   defined_.insert(variable);
-  for (const Literal input : inputs) used_.insert(variable_of(input));
+  for (const Literal input : is_ordered_ ? inputs : Cube()) used_.insert(variable_of(input));
+  is_ordered_ = is_ordered_ && used_.find(variable) == VariableMap::kAbsent;
   const auto attainable = static_cast<std::uint32_t>(std::min<std::size_t>(least, inputs.size() + 1));
   definitions_.push_back({variable, attainable, inputs_.size(), line});
   inputs_.push_back(inputs);

@@ -7,8 +7,8 @@
 namespace dnfcount::dnf {
 
 /// The variables of an instance that are defined as "at least k of these literals hold". They stand as their
-/// author stated them, with nothing folded or merged, so each can still be redefined on its own. A gate is
-/// listed after the gates that it uses.
+/// author stated them, with nothing folded or merged, so each can still be redefined on its own. A gate may
+/// use any other, earlier or later, and so gates may form loops (loops.hpp).
 class GateList {
  public:
   struct Gate {
@@ -18,8 +18,7 @@ class GateList {
     std::uint64_t line;
   };
 
-  /// Throws InputError, naming `line`, and changes nothing, if `variable` is a gate already or an input of
-  /// this one or of an earlier one.
+  /// Throws InputError, naming `line`, and changes nothing, if `variable` is a gate already.
   void add(Variable variable, std::uint32_t least, Cube inputs, std::uint64_t line);
   /// Makes a gate pass on a literal that comes before it.
   void redirect(Variable gate, Literal earlier);
@@ -31,6 +30,8 @@ class GateList {
   /// The length of the list.
   [[nodiscard]] std::size_t size() const { return definitions_.size(); }
   [[nodiscard]] bool empty() const { return definitions_.empty(); }
+  /// Whether each gate is listed after those that it uses. There is then no loop.
+  [[nodiscard]] bool is_ordered() const { return is_ordered_; }
   /// How many variables are gates.
   [[nodiscard]] std::uint32_t count() const { return static_cast<std::uint32_t>(size()) - removed_; }
   /// The variable's place in the list, or VariableMap::kAbsent if it is no gate.
@@ -60,7 +61,8 @@ class GateList {
   core::Buffer<Definition> definitions_;
   CubeList inputs_;
   VariableMap defined_;
-  VariableMap used_;
+  VariableMap used_;  // the inputs, for as long as the list is ordered
+  bool is_ordered_ = true;
   std::uint32_t removed_ = 0;
 };
 

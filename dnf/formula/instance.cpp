@@ -8,12 +8,6 @@ namespace dnfcount::dnf {
 
 namespace {
 
-Variable next_variable(Instance& instance) {
-  if (instance.variables >= kMaxVariables)
-    throw core::LimitError("there would be over 2^31 - 1 events and gates");
-  return instance.variables++;
-}
-
 /// Calls `visit` on each free variable and gate that a literal stands for directly.
 template <class Visit>
 void for_each_root(const Instance& instance, Literal literal, core::Pacer& pacer, Visit visit) {
@@ -45,15 +39,20 @@ core::Wide Target::scale() const {
   return sum;
 }
 
+Variable Instance::add_variable() {
+  if (variables >= kMaxVariables) throw core::LimitError("there would be over 2^31 - 1 events and gates");
+  return variables++;
+}
+
 Literal Instance::add_event(const ProbabilityPair& probabilities) {
-  const Variable event = next_variable(*this);
+  const Variable event = add_variable();
   weights.set(event, probabilities);
   return make_literal(event);
 }
 
 Literal Instance::at_least(std::size_t least, Cube inputs) {
   if (inputs.size() > kMaxCubes) throw core::LimitError("a gate would have over 2^31 - 1 inputs");
-  const Variable gate = next_variable(*this);
+  const Variable gate = add_variable();
   gates.add(gate, static_cast<std::uint32_t>(std::min(least, inputs.size() + 1)), inputs, 0);
   return make_literal(gate);
 }
@@ -92,14 +91,19 @@ core::Wide Instance::scale() const {
 std::vector<bool> Instance::needed_gates(Cube outputs, core::Pacer& pacer) const {
   std::vector<bool> needed(gates.size());
   if (gates.empty()) return needed;
+  std::vector<std::uint32_t> stack;
   const auto mark = [&](Variable variable) {
-    if (const std::uint32_t place = gates.find(variable); place != VariableMap::kAbsent) needed[place] = true;
+    const std::uint32_t place = gates.find(variable);
+    if (place == VariableMap::kAbsent || needed[place]) return;
+    needed[place] = true;
+    stack.push_back(place);
   };
   for (const Literal output : outputs) for_each_root(*this, output, pacer, mark);
-  for (std::size_t place = gates.size(); place-- > 0; pacer.step()) {
-    if (!needed[place]) continue;
-    for (const Literal input : gates[place].inputs) mark(variable_of(input));
-    pacer.step(gates[place].inputs.size());
+  while (!stack.empty()) {
+    const Cube inputs = gates[stack.back()].inputs;
+    stack.pop_back();
+    for (const Literal input : inputs) mark(variable_of(input));
+    pacer.step(1 + inputs.size());
   }
   return needed;
 }

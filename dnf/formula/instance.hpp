@@ -57,6 +57,8 @@ struct Instance {
   std::vector<Target> targets;
 
   // These number a new variable. They throw LimitError if there would be over 2^31 - 1.
+  /// This one is for a gate that is used before `gates` has its definition.
+  Variable add_variable();
   Literal add_event(const ProbabilityPair& probabilities);
   Literal at_least(std::size_t least, Cube inputs);
   Literal all_of(Cube inputs) { return at_least(inputs.size(), inputs); }

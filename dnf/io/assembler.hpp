@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/text.hpp"
+#include "dnf/formula/loops.hpp"
 #include "dnf/io/chunk_parser.hpp"
 #include "dnf/io/reader.hpp"
 
@@ -228,6 +229,8 @@ class Assembler {
   void finish_settings() {
     if (std::exchange(settings_finished_, true)) return;
     finish_weights();
+    core::Pacer pacer(context_.watch());
+    check_loops(instance_.gates, pacer);
     if (instance_.shown && !instance_.gates.empty()) {
       refuse(instance_.gates[0].line, "a file with gates cannot have a projection; remove one or the other");
     }
