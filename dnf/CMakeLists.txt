@@ -26,7 +26,11 @@ dnfcount_add_layer(
           engines/bdd/bdd_trials.cpp
           engines/bdd/builder.cpp
           engines/bdd/exact_bdd.cpp
+          engines/bdd/frontier_refinement.cpp
+          engines/bdd/frontier_search.cpp
+          engines/bdd/frontier_steps.cpp
           engines/bdd/manager.cpp
+          engines/bdd/node_order.cpp
           engines/bdd/order_heuristics.cpp
           engines/bdd/ordering.cpp
           engines/bdd/refinement.cpp
@@ -54,6 +58,8 @@ dnfcount_add_layer(
           engines/task.cpp
           engines/transform/cone.cpp
           engines/transform/fixing.cpp
+          engines/transform/network_reduction.cpp
+          engines/transform/reachability.cpp
           engines/transform/splitter.cpp
           engines/transform/subformula.cpp
           engines/transform/twins.cpp

@@ -52,6 +52,16 @@ inline constexpr double kCollectNode = 20;
 inline constexpr double kWeighNode = 80;
 inline constexpr double kWalkStep = 3;
 
+// Frontier search.
+
+/// A node or a link, in one try for an order of the nodes.
+inline constexpr double kNodeOrderItem = 50;
+inline constexpr double kFrontierPlanItem = 100;
+inline constexpr double kFrontierLevel = 100;
+/// A state costs more as the levels outgrow each cache.
+inline double frontier_state(double states) { return states < 2e4 ? 40 : 100; }
+inline constexpr double kFrontierWord = 8;
+
 // Bit-sliced blocks of 512 assignments.
 
 /// Reading a literal costs more as the columns outgrow each cache.

@@ -21,12 +21,22 @@ void evaluate_gates(const Literal* inputs, const Word* starts, std::size_t count
   }
 }
 
+bool feed_back(const Literal* inputs, std::size_t count, const Block* columns, Block* out) {
+  Lanes changed(0);
+  for (std::size_t gate = 0; gate < count; ++gate) {
+    const Lanes lanes = holds(inputs[gate], columns[variable_of(inputs[gate])]);
+    changed |= lanes ^ Lanes::load(out[gate]);
+    lanes.store(out[gate]);
+  }
+  return !changed.none();
+}
+
 }  // namespace
 }  // namespace dnfcount::dnf
 
 template <>
 const dnfcount::dnf::GateKernels&
 dnfcount::core::kernel_table<dnfcount::dnf::GateKernels, dnfcount::core::kIsa>() {
-  static constexpr dnf::GateKernels kTable{dnf::draw_columns, dnf::evaluate_gates};
+  static constexpr dnf::GateKernels kTable{dnf::draw_columns, dnf::evaluate_gates, dnf::feed_back};
   return kTable;
 }

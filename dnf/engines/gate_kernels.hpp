@@ -6,7 +6,7 @@
 #include "core/block.hpp"
 #include "core/random.hpp"
 #include "core/watch.hpp"
-#include "dnf/formula/cube_list.hpp"
+#include "dnf/formula/circuit.hpp"
 
 namespace dnfcount::dnf {
 
@@ -19,6 +19,9 @@ struct GateKernels {
   /// on.
   void (*evaluate_gates)(const Literal* inputs, const std::uint64_t* starts, std::size_t count,
                          const core::Block* columns, core::Block* out);
+  /// Gives `count` feedback gates, whose columns are from `out` on, the values of their `inputs`. Returns
+  /// whether that changes any.
+  bool (*feed_back)(const Literal* inputs, std::size_t count, const core::Block* columns, core::Block* out);
 
   /// How many variables or gates a kernel takes between two polls.
   static constexpr std::size_t kStretch = 1 << 12;
@@ -32,14 +35,32 @@ struct GateKernels {
       pacer.step(16 * count);
     }
   }
-  /// Evaluates all the `gates`, whose columns follow those of so many `variables`.
-  void evaluate_all(const CubeList& gates, std::size_t variables, core::Block* columns,
-                    core::Pacer& pacer) const {
-    for (std::size_t at = 0; at < gates.size(); at += kStretch) {
-      const std::size_t count = std::min(kStretch, gates.size() - at);
-      evaluate_gates(gates.literals.data(), &gates.starts[at], count, columns, columns + variables + at);
-      pacer.step(count + gates.starts[at + count] - gates.starts[at]);
+  /// Evaluates all the `gates`, whose columns follow those of so many `variables`. Each of the `loops` is
+  /// swept until no lane changes. Returns how many gates that evaluated, with their repeats.
+  std::uint64_t evaluate_all(const CubeList& gates, std::span<const Circuit::Loop> loops,
+                             std::size_t variables, core::Block* columns, core::Pacer& pacer) const {
+    std::uint64_t evaluated = 0;
+    const auto evaluate = [&](std::size_t first, std::size_t end) {
+      for (std::size_t at = first - variables; at < end - variables; at += kStretch) {
+        const std::size_t count = std::min(kStretch, end - variables - at);
+        evaluate_gates(gates.literals.data(), &gates.starts[at], count, columns, columns + variables + at);
+        pacer.step(count + gates.starts[at + count] - gates.starts[at]);
+      }
+      evaluated += end - first;
+    };
+    std::size_t next = variables;
+    for (const Circuit::Loop& loop : loops) {
+      evaluate(std::exchange(next, loop.end), loop.first);
+      std::fill(columns + loop.first, columns + loop.first_inner, core::Block{});
+      do {
+        evaluate(loop.first_inner, loop.end);
+        evaluated += loop.feedbacks();
+        pacer.step(loop.feedbacks());
+      } while (
+          feed_back(gates[loop.first - variables].data(), loop.feedbacks(), columns, columns + loop.first));
     }
+    evaluate(next, variables + gates.size());
+    return evaluated;
   }
 };
 

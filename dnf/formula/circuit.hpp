@@ -14,9 +14,9 @@ namespace dnfcount::dnf {
 /// threshold gate needs only some of its inputs. Engines take none of those; see without_thresholds.
 ///
 /// The one exception to that order is a feedback gate, which closes a loop as a latch does in a sequential
-/// circuit. It passes on its one input, which may come later. To evaluate a loop, its feedback gates start out
-/// false, and its gates are evaluated in order again and again until none of those changes. The inputs of the
-/// feedback gates only rise with them, so that ends, at the least fixed point.
+/// circuit. It passes on its one input, which may come later. To evaluate a loop, its feedback gates start
+/// out false, and its gates are evaluated in order again and again until none of those changes. The inputs of
+/// the feedback gates only rise with them, so that ends, at the least fixed point.
 class Circuit {
  public:
   /// A range of gates. Its feedback gates come first, and it ends with the last of their inputs.

@@ -197,7 +197,8 @@ WeightedCircuit unrolled(const WeightedCircuit& gates, core::Watch& watch) {
   WeightedCircuit result{gates.distribution, Circuit(source.variables()), {}};
   core::Pacer pacer(watch);
   core::Buffer<Literal> copies(source.size(), result.circuit.constant(false));
-  for (Variable variable = 0; variable < source.variables(); ++variable) copies[variable] = make_literal(variable);
+  for (Variable variable = 0; variable < source.variables(); ++variable)
+    copies[variable] = make_literal(variable);
   const auto copy_of = [&](Literal literal) { return copies[variable_of(literal)] ^ literal % 2; };
   std::vector<Literal> inputs;
   const auto copy_range = [&](Variable first, Variable end) {

@@ -44,7 +44,8 @@ class Components {
     for (const Place gate : members) {
       for (const Literal input : gates_[gate].inputs) {
         if (inside(gate, input) == kNoPlace) continue;
-        if (is_negated(input) || (!only_negated && !(start && is_negated(start->second)))) start = {gate, input};
+        if (is_negated(input) || (!only_negated && !(start && is_negated(start->second))))
+          start = {gate, input};
       }
     }
     if (!start) return std::nullopt;
@@ -127,7 +128,8 @@ void refuse_negation(const GateList& gates, const std::optional<Cycle>& cycle) {
 ///
 /// A depth-first search keeps that set small, which suits unrolling. But a large loop is evaluated by sweeps,
 /// and each step of a derivation against the order costs a sweep. There the order is that of forward
-/// chaining, in which the gates become true if all inputs from outside are. For a network it is breadth-first.
+/// chaining, in which the gates become true if all inputs from outside are. For a network it is
+/// breadth-first.
 class LoopCutter {
  public:
   LoopCutter(const GateList& gates, const Components& components)
@@ -138,7 +140,8 @@ class LoopCutter {
     search(members, false);
     if (feedback_.size() > kFewFeedbacks) search(chain_forward(members), true);
     for (const Place gate : feedback_)
-      steps.push_back({gate, gate == feedback_[0] ? BuildStep::Kind::first_feedback : BuildStep::Kind::feedback});
+      steps.push_back(
+          {gate, gate == feedback_[0] ? BuildStep::Kind::first_feedback : BuildStep::Kind::feedback});
     for (const Place gate : order_) steps.push_back({gate, BuildStep::Kind::gate});
   }
 
@@ -236,7 +239,8 @@ std::vector<Cycle> find_cycles(const GateList& gates, core::Pacer& pacer) {
   if (gates.is_ordered()) return cycles;
   Components components(gates, std::vector<bool>(gates.size(), true), pacer);
   for (std::size_t i = 0; i < components.size(); ++i) {
-    if (std::optional<Cycle> cycle = components.cycle(components[i], false)) cycles.push_back(std::move(*cycle));
+    if (std::optional<Cycle> cycle = components.cycle(components[i], false))
+      cycles.push_back(std::move(*cycle));
   }
   return cycles;
 }
@@ -245,7 +249,8 @@ void check_loops(const GateList& gates, core::Pacer& pacer) {
   for (const Cycle& cycle : find_cycles(gates, pacer)) refuse_negation(gates, cycle);
 }
 
-std::vector<BuildStep> build_order(const GateList& gates, const std::vector<bool>& needed, core::Pacer& pacer) {
+std::vector<BuildStep> build_order(const GateList& gates, const std::vector<bool>& needed,
+                                   core::Pacer& pacer) {
   std::vector<BuildStep> steps;
   if (gates.is_ordered()) {
     for (Place place = 0; place < gates.size(); ++place, pacer.step()) {

@@ -41,6 +41,7 @@ struct BuildStep {
 };
 
 /// The steps that build the `needed` gates, which are listed by their places. Throws as check_loops does.
-std::vector<BuildStep> build_order(const GateList& gates, const std::vector<bool>& needed, core::Pacer& pacer);
+std::vector<BuildStep> build_order(const GateList& gates, const std::vector<bool>& needed,
+                                   core::Pacer& pacer);
 
 }  // namespace dnfcount::dnf

@@ -45,9 +45,11 @@ void count_outputs(const WeightedCircuit& gates, Cube outputs, std::span<const d
   ConeExtractor extractor(gates.circuit, gates.distribution, watch);
   double solved = 0;
   try {
-    if (outputs.size() > 1 && request.strategy.exact_bdds)
-      solved = solve_together(for_engines(extractor.simplified(outputs), request.limits.memory, watch),
-                              outcomes, request);
+    if (outputs.size() > 1 && request.strategy.exact_bdds) {
+      const WeightedCircuit all = with_small_loops_unrolled(
+          for_engines(extractor.simplified(outputs), request.limits.memory, watch), watch);
+      if (!all.circuit.has_loops()) solved = solve_together(all, outcomes, request);
+    }
   } catch (const core::LimitError&) {
     // The outputs that are past the limit will be refused on their own.
   }

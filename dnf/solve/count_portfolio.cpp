@@ -64,20 +64,24 @@ void CountPortfolio::add_exact_engines(bool overlaps) {
   if (is_done()) return;
   if (strategy_.search && formula_.is_flat()) add(make_search(formula_.dnf(query_.watch()), query_));
   if (!strategy_.exact_bdds) return;
-  for (const std::shared_ptr<VariableOrdering>& ordering :
-       orderings_of(formula_, query_.resources, overlaps)) {
+  const Orderings orderings = orderings_of(formula_, query_.resources, overlaps);
+  for (const std::shared_ptr<VariableOrdering>& ordering : orderings.for_bdds) {
     add(ordering);
     add(make_exact_bdd(ordering, query_));
-    if (orderings_.size() < orderings_for_bounds(formula_)) orderings_.push_back(ordering);
+    if (orderings_.size() < orderings.for_bounds) orderings_.push_back(ordering);
   }
+  is_network_ = orderings.is_network;
+  for_trials_ = orderings.for_trials;
 }
 
+// On fault trees they usually end the run well before an exact BDD does, and on networks nearly always.
 void CountPortfolio::add_bdd_bounds() {
-  for (const std::weak_ptr<VariableOrdering>& ordering : orderings_) {
-    if (is_done() || !strategy_.bdd_bounds || ordering.expired()) continue;
-    // On fault trees they usually end the run well before an exact BDD does.
-    add(make_bdd_bounds(ordering.lock(), query_, new_stream(),
-                        formula_.is_flat() ? Priority::lowest : Priority::low));
+  for (std::size_t i = 0; i < orderings_.size(); ++i) {
+    if (is_done() || !strategy_.bdd_bounds || orderings_[i].expired()) continue;
+    const Priority priority = formula_.is_flat()      ? Priority::lowest
+                              : is_network_ && i == 0 ? Priority::medium
+                                                      : Priority::low;
+    add(make_bdd_bounds(orderings_[i].lock(), query_, new_stream(), priority));
   }
 }
 
@@ -86,7 +90,9 @@ void CountPortfolio::add_bdd_bounds() {
 void CountPortfolio::add_estimators() {
   if (formula_.is_flat()) return add_cube_estimators();
   if (is_done() || !strategy_.bdd_bounds) return;
-  if (!orderings_[0].expired()) add(make_monte_carlo(orderings_[0].lock(), query_, new_stream()));
+  if (for_trials_) add(for_trials_);
+  if (auto ordering = for_trials_ ? std::move(for_trials_) : orderings_[0].lock())
+    add(make_monte_carlo(std::move(ordering), query_, new_stream()));
   if (!strategy_.sampling || !formula_.has_dnf(query_.resources.limits.memory)) return;
   const double size = formula_.dnf_size();
   const Forecast forecast{.finish = std::min(cost::sampling_expanded(size, query_.tolerance.epsilon), kDay)};

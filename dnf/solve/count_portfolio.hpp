@@ -66,6 +66,8 @@ class CountPortfolio final : public Portfolio {
   double slack_ = kLeastSlack;
   std::uint64_t streams_ = 0;
   std::vector<std::weak_ptr<VariableOrdering>> orderings_;  // for bounds
+  std::shared_ptr<VariableOrdering> for_trials_;            // until it is added
+  bool is_network_ = false;
   const Engine* sampling_ = nullptr;
 };
 

@@ -25,7 +25,9 @@ class SamplePortfolio final : public Portfolio {
     if (core.has_dnf(resources.limits.memory))
       add(make_karp_luby_sampler(core, samples, resources, random.fork(0)));
     std::uint64_t stream = 0;
-    for (const std::shared_ptr<VariableOrdering>& ordering : orderings_of(core, resources)) {
+    Orderings orderings = orderings_of(core, resources);
+    if (orderings.for_trials) orderings.for_bdds.push_back(orderings.for_trials);
+    for (const std::shared_ptr<VariableOrdering>& ordering : orderings.for_bdds) {
       add(ordering);
       add(make_bdd_sampler(ordering, samples, resources, random.fork(++stream)));
     }

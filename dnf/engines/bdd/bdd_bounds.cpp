@@ -81,11 +81,9 @@ class BddBounds final : public Engine {
     if (!refinement_) {
       const OrderedGates& gates = ordering_->get().value();
       const Wide guess = query_.bounds.interval.clamp(Wide(gates.prepared->guess(gates.prepared->output())));
-      refinement_ = std::make_unique<BddRefinement>(gates, BddRefinement::Sides::both,
-                                                    query_.tolerance.offset.to_double(), guess.to_double(),
-                                                    query_.watch());
-      block_cost_ = BddTrials::block_cost(
-          gates, std::min<double>(static_cast<double>(gates.order.variables.size()), 100));
+      refinement_ = make_refinement(gates, BddRefinement::Sides::both, query_.tolerance.offset.to_double(),
+                                    guess.to_double(), query_.watch());
+      block_cost_ = BddTrials::block_cost(gates, refinement_->depth());
     }
     const double before = refinement_->work();
     if (refinement_->advance(budget, limits.memory)) end_round();
@@ -100,31 +98,28 @@ class BddBounds final : public Engine {
     const Limits& limits = query_.resources.limits;
     Bounds& bounds = query_.bounds;
     series_.reset();
-    const WeightedBdd upper = refinement_->weigh(refinement_->upper());
     closed_ = refinement_->is_exact();
-    if (closed_ && upper.fraction_is_cheap())
-      return bounds.know(upper.exact_probability(limits, query_.watch()));
-
-    const core::Interval found = core::widened(
-        {refinement_->weigh(refinement_->lower()).probability(), upper.probability()}, kWideRounding);
+    if (closed_) {
+      const WeightedBdd whole = refinement_->upper();
+      if (whole.fraction_is_cheap()) return bounds.know(whole.exact_probability(limits, query_.watch()));
+    }
+    const core::Interval found = refinement_->bounds();
     bounds.prove(found);
     if (!bounds.guess || bounds.proven.clamp(*bounds.guess) != *bounds.guess) {
       bounds.guess = (bounds.proven.lower + bounds.proven.upper).shifted(-1);
     }
     rounds_.push_back({refinement_->work(), query_.tolerance.width(found)});
-    limits.say("diagram: at the cut-off ", core::rounded(refinement_->cutoff(), 2), ", ",
-               refinement_->manager().size(), " nodes give the bounds ",
-               core::to_decimal(found.lower, 8, core::Rounding::down), " and ",
+    limits.say("diagram: at the cut-off ", core::rounded(refinement_->cutoff(), 2), ", ", refinement_->size(),
+               " nodes give the bounds ", core::to_decimal(found.lower, 8, core::Rounding::down), " and ",
                core::to_decimal(found.upper, 8, core::Rounding::up));
   }
 
   // Trials draw from the gap between the BDDs, or from all assignments where that is nearly as good.
   double prepare_trials() {
     const double before = refinement_->work();
-    const Bdd gap = refinement_->gap(rounds_.back().work + cost::kLeastTurn, query_.resources.limits.memory);
-    WeightedBdd below = refinement_->weigh(refinement_->lower());
-    WeightedBdd between =
-        refinement_->weigh(refinement_->manager().probability(gap) > kPoorProposal ? kTrueBdd : gap);
+    WeightedBdd between = refinement_->gap(rounds_.back().work + cost::kLeastTurn,
+                                           query_.resources.limits.memory, kPoorProposal);
+    WeightedBdd below = refinement_->lower();
     const double work = refinement_->work() - before + between.work();
 
     query_.bounds.prove(
@@ -231,11 +226,9 @@ class MonteCarlo final : public Engine {
   double advance(const Turn& turn) override {
     if (!series_) {
       const OrderedGates& ordering = ordering_->get().value();
-      const BddManager empty({}, query_.watch());
-      const auto constant = [&](Bdd bdd) {
-        return WeightedBdd(empty, bdd, ordering.order, ordering.prepared->distribution(), query_.watch());
-      };
-      series_.emplace(ordering, constant(kFalseBdd), constant(kTrueBdd), random_, query_);
+      const Distribution& distribution = ordering.prepared->distribution();
+      series_.emplace(ordering, WeightedBdd(distribution, false), WeightedBdd(distribution, true), random_,
+                      query_);
     }
     const double cost = series_->trials.block_cost();
     return cost * series_->draw(turn, cost);

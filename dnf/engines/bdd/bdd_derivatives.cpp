@@ -30,13 +30,13 @@ class BddDerivatives final : public Engine {
     if (!refinement_) {
       // Derivatives need closer bounds than the probability does, so the first rounds of a count are skipped.
       const double guess = estimates_.bounds().interval.upper.to_double() / 16;
-      refinement_ = std::make_unique<BddRefinement>(ordering_->get().value(), BddRefinement::Sides::both, 0,
-                                                    guess, estimates_.watch());
+      refinement_ =
+          make_refinement(ordering_->get().value(), BddRefinement::Sides::both, 0, guess, estimates_.watch());
     }
     const double before = refinement_->work();
     double tracing = 0;
-    const auto gradient_of = [&](Bdd bdd) {
-      const Trace trace = refinement_->weigh(bdd).trace(limits, estimates_.watch());
+    const auto gradient_of = [&](const WeightedBdd& bdd) {
+      const Trace trace = bdd.trace(limits, estimates_.watch());
       tracing += cost::kTraceItem * trace.items();
       return differentiate_roughly(trace, estimates_.distribution(), estimates_.watch());
     };

@@ -24,18 +24,16 @@ class BddSampler final : public Engine {
 
   Forecast forecast() override {
     if (!ordering_->get()) return {};
-    const bool can_tell = trials_ && (rejection_.has_succeeded() || refinement_->has_ended());
+    const bool can_tell =
+        trials_ && (rejection_.has_succeeded() || (refinement_ && refinement_->has_ended()));
     return {.finish = can_tell ? rejection_.blocks_to_finish() * block_cost_ : HUGE_VAL,
             .step = std::max(cost::kLeastTurn, block_cost_),
             .priority = Priority::medium};
   }
 
   double advance(const Turn& turn) override {
-    if (!refinement_) {
-      refinement_ = std::make_unique<BddRefinement>(ordering_->get().value(), BddRefinement::Sides::upper, 0,
-                                                    1, resources_.context.watch());
-      use_upper_bound();
-    }
+    if (!trials_) start();
+    if (!refinement_) return draw(turn.budget);
     const double refined = refinement_->work();
     const bool close_enough = rejection_.has_succeeded() &&
                               rejection_.blocks_to_finish() * block_cost_ <= refined + cost::kLeastTurn;
@@ -49,20 +47,26 @@ class BddSampler final : public Engine {
   }
 
  private:
-  void use_upper_bound() {
+  void start() {
     const OrderedGates& gates = ordering_->get().value();
-    WeightedBdd upper = refinement_->weigh(refinement_->upper());
+    if (gates.has_bdds())
+      refinement_ = make_refinement(gates, BddRefinement::Sides::upper, 0, 1, resources_.context.watch());
+    draw_from(WeightedBdd(gates.prepared->distribution(), true));
+  }
+
+  void draw_from(WeightedBdd upper) {
+    const OrderedGates& gates = ordering_->get().value();
     samples_.impossible = upper.probability().is_zero();
-    block_cost_ =
-        BddTrials::block_cost(gates, std::min(static_cast<double>(upper.nodes().size() - 2), 100.0));
-    trials_ = std::make_unique<BddTrials>(gates, refinement_->weigh(kFalseBdd), std::move(upper),
-                                          core::Random(0), resources_);
+    const auto nodes = static_cast<double>(upper.nodes().size() - 2);
+    block_cost_ = BddTrials::block_cost(gates, nodes > 0 ? std::min(nodes, refinement_->depth()) : 0);
+    trials_ = std::make_unique<BddTrials>(gates, WeightedBdd(gates.prepared->distribution(), false),
+                                          std::move(upper), core::Random(0), resources_);
     rejection_.forget();
   }
 
   double refine(double budget) {
     const double before = refinement_->work();
-    if (refinement_->advance(budget, resources_.limits.memory)) use_upper_bound();
+    if (refinement_->advance(budget, resources_.limits.memory)) draw_from(refinement_->upper());
     if (refinement_->is_full() && !rejection_.has_succeeded()) Limits::refuse_memory("a diagram");
     return refinement_->work() - before;
   }

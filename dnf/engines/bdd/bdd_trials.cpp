@@ -87,12 +87,14 @@ SequentialEstimator::Meaning BddTrials::meaning() const {
           variables * 0x1p-63};
 }
 
-double BddTrials::block_cost(const OrderedGates& ordering, double steps) {
+double BddTrials::block_cost(const OrderedGates& ordering, double steps, std::optional<double> sweeps) {
+  constexpr double kUsualSweeps = 8;
   const PreparedGates& prepared = *ordering.prepared;
   const auto variables = static_cast<double>(ordering.order.variables.size());
   const auto gates = static_cast<double>(prepared.gates().size());
   return cost::kSampleBlock + cost::draw_column(prepared.distribution().fair()) * variables +
-         cost::kSlicedGate * gates + cost::sliced_literal(variables + gates) * prepared.input_count() +
+         sweeps.value_or(prepared.loops().empty() ? 1 : kUsualSweeps) *
+             (cost::kSlicedGate * gates + cost::sliced_literal(variables + gates) * prepared.input_count()) +
          cost::kWalkStep * kLanes * steps;
 }
 
@@ -113,24 +115,30 @@ core::Tally BddTrials::draw(std::uint64_t blocks, double progress) {
   std::vector<core::Buffer<core::Block>> columns(workers);
   std::atomic<std::uint64_t> hits = 0;
   std::atomic<std::uint64_t> steps = 0;
+  std::atomic<std::uint64_t> evaluated = 0;
   resources_.context.parallel(blocks, workers, [&](std::size_t block, unsigned worker) {
     columns[worker].resize(column_count());
     core::Pacer pacer(resources_.context.watch());
-    steps += fill_columns(random.fork(block), columns[worker].data(), pacer);
+    const Effort effort = fill_columns(random.fork(block), columns[worker].data(), pacer);
+    evaluated += effort.gates;
     const auto [found, walked] = walk_lower(columns[worker].data(), pacer);
     hits += found;
-    steps += walked;
+    steps += effort.steps + walked;
     resources_.context.watch().advance(progress);
   });
-  block_cost_ = block_cost(ordering_, static_cast<double>(steps) / (count * kLanes));
+  const auto gates = static_cast<double>(ordering_.prepared->gates().size());
+  block_cost_ = block_cost(ordering_, static_cast<double>(steps) / (count * kLanes),
+                           static_cast<double>(evaluated) / (count * gates));
   return {static_cast<double>(hits), count * kLanes};
 }
 
-std::uint64_t BddTrials::fill_columns(core::Random random, core::Block* columns, core::Pacer& pacer) const {
+BddTrials::Effort BddTrials::fill_columns(core::Random random, core::Block* columns,
+                                          core::Pacer& pacer) const {
   kernels_.draw_all(ordering_.order.variables, variable_thresholds_.data(), random, 1, columns, pacer);
   const std::uint64_t steps = walk_proposal(random.fork(0), columns, pacer);
-  kernels_.evaluate_all(ordering_.prepared->gates(), ordering_.prepared->variables(), columns, pacer);
-  return steps;
+  const PreparedGates& prepared = *ordering_.prepared;
+  return {steps,
+          kernels_.evaluate_all(prepared.gates(), prepared.loops(), prepared.variables(), columns, pacer)};
 }
 
 std::uint64_t BddTrials::walk_proposal(core::Random random, core::Block* columns, core::Pacer& pacer) const {

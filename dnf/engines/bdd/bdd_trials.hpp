@@ -23,11 +23,18 @@ class BddTrials {
 
   /// A block has a column for each variable and gate.
   [[nodiscard]] std::size_t column_count() const;
-  /// Draws 512 assignments from the proposal, and evaluates the gates. Returns the steps of the walks.
-  std::uint64_t fill_columns(core::Random random, core::Block* columns, core::Pacer& pacer) const;
+  /// The steps of a block's walks, and how many gates it evaluated.
+  struct Effort {
+    std::uint64_t steps;
+    std::uint64_t gates;
+  };
+  /// Draws 512 assignments from the proposal, and evaluates the gates.
+  Effort fill_columns(core::Random random, core::Block* columns, core::Pacer& pacer) const;
 
-  /// The cost of a block whose walks take that many `steps` for each lane.
-  static double block_cost(const OrderedGates& ordering, double steps);
+  /// The cost of a block whose walks take that many `steps` for each lane, and which evaluates each gate
+  /// `sweeps` times on average. That is guessed if it is not given.
+  static double block_cost(const OrderedGates& ordering, double steps,
+                           std::optional<double> sweeps = std::nullopt);
 
  private:
   std::uint64_t walk_proposal(core::Random random, core::Block* columns, core::Pacer& pacer) const;

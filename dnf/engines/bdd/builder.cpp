@@ -14,6 +14,7 @@
 
 #include "dnf/engines/bdd/builder.hpp"
 
+#include "core/error.hpp"
 #include "dnf/engines/costs.hpp"
 
 namespace dnfcount::dnf {
@@ -34,7 +35,9 @@ BddBuilder::BddBuilder(const PreparedGates& prepared, const VariableOrder& order
     : prepared_(prepared),
       order_(order),
       manager_(weights_of(prepared, order_), watch),
-      built_(2 * prepared.gates().size(), kUnbuilt) {}
+      built_(2 * prepared.gates().size(), kUnbuilt) {
+  core::ensure(prepared.loops().empty(), "loops are unrolled before their BDDs are built");
+}
 
 double BddBuilder::bytes() const {
   return manager_.bytes() +

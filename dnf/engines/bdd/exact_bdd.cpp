@@ -3,8 +3,8 @@
 // exponentially large, and nothing tells beforehand, so it is built in turns, and its pace so far is the only
 // forecast.
 
+#include "dnf/engines/bdd/refinement.hpp"
 #include "dnf/engines/bdd/shared_bdd.hpp"
-#include "dnf/engines/bdd/weighted_bdd.hpp"
 #include "dnf/engines/costs.hpp"
 #include "dnf/engines/factories.hpp"
 
@@ -39,13 +39,36 @@ class ExactBdd final : public Engine {
   }
 
   [[nodiscard]] double bytes() const override {
-    return (builder_ ? builder_->bytes() : 0) + (bdd_ ? bdd_->bytes() : 0);
+    return (builder_ ? builder_->bytes() : 0) + (search_ ? search_->bytes() : 0) + (bdd_ ? bdd_->bytes() : 0);
   }
 
  private:
   double build(double budget) {
-    const Limits& limits = query_.resources.limits;
     const OrderedGates& ordering = ordering_->get().value();
+    const double work = ordering.network ? search(ordering, budget) : apply(ordering, budget);
+    if (!bdd_) return work;
+    builder_.reset();
+    search_.reset();
+    query_.resources.limits.say("diagram: exact, with ", bdd_->nodes().size(), " nodes in ",
+                                ordering_->name());
+    query_.bounds.prove(core::widened({bdd_->probability(), bdd_->probability()}, kWideRounding));
+    return work + bdd_->work();
+  }
+
+  // These two return their work, and leave the BDD in bdd_ once it is whole.
+
+  double search(const OrderedGates& ordering, double budget) {
+    if (!search_) search_ = make_frontier_refinement(ordering, true, query_.watch());
+    const double before = search_->work();
+    search_->advance(budget, query_.resources.limits.memory);
+    const double work = search_->work() - before;
+    if (search_->is_full()) Limits::refuse_memory("a diagram");
+    if (search_->is_exact()) bdd_.emplace(search_->upper());
+    return work;
+  }
+
+  double apply(const OrderedGates& ordering, double budget) {
+    const Limits& limits = query_.resources.limits;
     if (!builder_) builder_.emplace(*ordering.prepared, ordering.order, query_.watch()).start(Side::lower, 0);
     const BddManager& manager = builder_->manager();
     const double before = manager.work();
@@ -54,18 +77,16 @@ class ExactBdd final : public Engine {
     const double work = manager.work() - before;
     rate_.record(manager.work(), builder_->progress());
     if (!built && manager.full()) Limits::refuse_memory("a diagram");
-    if (!built) return work;
-    bdd_.emplace(manager, built->bdd, ordering.order, ordering.prepared->distribution(), query_.watch());
-    builder_.reset();
-    limits.say("diagram: exact, with ", bdd_->nodes().size(), " nodes in ", ordering_->name());
-    query_.bounds.prove(core::widened({bdd_->probability(), bdd_->probability()}, kWideRounding));
-    return work + bdd_->work();
+    if (built)
+      bdd_.emplace(manager, built->bdd, ordering.order, ordering.prepared->distribution(), query_.watch());
+    return work;
   }
 
   std::shared_ptr<VariableOrdering> ordering_;
   Query& query_;
   std::string name_;
   std::optional<BddBuilder> builder_;
+  std::unique_ptr<BddRefinement> search_;
   std::optional<WeightedBdd> bdd_;
   ProgressRate rate_;
 };

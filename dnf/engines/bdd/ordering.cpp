@@ -4,6 +4,7 @@
 
 #include "core/paced.hpp"
 #include "dnf/engines/costs.hpp"
+#include "dnf/formula/expansion.hpp"
 
 namespace dnfcount::dnf {
 namespace {
@@ -14,24 +15,70 @@ std::uint64_t rank_of(double holds, double fails) {
   return holds < 0.5 ? bits(holds) : 2 * bits(0.5) - bits(fails);
 }
 
-std::vector<std::shared_ptr<VariableOrdering>> gate_orderings(const WeightedCircuit& formula,
-                                                              const Resources& resources) {
-  core::Watch& watch = resources.context.watch();
-  const auto prepared =
-      std::make_shared<const PreparedGates>(formula.circuit, formula.outputs, formula.distribution, watch);
-  const auto ordering = [&](std::string_view name, std::optional<Walk> walk) {
-    const auto make = [&formula, &watch, prepared, walk] {
-      return OrderedGates{prepared, walk ? order_by_walking(*prepared, formula.outputs, *walk, watch)
-                                         : order_by_layers(*prepared, watch)};
+/// Prepares gates when they are first needed, and only once.
+using LazyGates = std::function<std::shared_ptr<const PreparedGates>()>;
+
+LazyGates prepare_lazily(const WeightedCircuit& formula, bool unrolls, core::Watch& watch) {
+  return [&formula, &watch, unrolls, known = std::make_shared<std::shared_ptr<const PreparedGates>>()] {
+    const auto prepare = [&](const WeightedCircuit& gates) {
+      return std::make_shared<const PreparedGates>(gates.circuit, gates.outputs, formula.distribution, watch);
     };
-    const Forecast forecast{.step = cost::kGateInput * formula.size(), .priority = Priority::medium};
-    return std::make_shared<VariableOrdering>(
-        VariableOrdering::Recipe{name, forecast, 32 * formula.size(), make}, resources.limits);
+    if (!*known) *known = unrolls ? prepare(unrolled(formula, watch)) : prepare(formula);
+    return *known;
   };
-  return {ordering("the order with shared events first", Walk::shared),
-          ordering("the order with uncertain gates first", Walk::uncertain),
-          ordering("the order with small gates first", Walk::small),
-          ordering("the order by layers", std::nullopt)};
+}
+
+// A network whose links are all but independent is best left to the frontier search. The more they share
+// variables, the less it gains on BDDs that are built gate by gate. Gates without a loop keep those in any
+// case, since they cost no unrolling.
+Orderings gate_orderings(const WeightedCircuit& formula, const Resources& resources) {
+  core::Watch& watch = resources.context.watch();
+  const auto ordering = [&](std::string_view name, const LazyGates& gates, double work, double bytes,
+                            std::optional<Walk> walk, std::optional<Reachability> network = std::nullopt) {
+    auto make = [&watch, gates, walk, network = std::move(network)]() mutable {
+      const std::shared_ptr<const PreparedGates> prepared = gates();
+      const Literal output = prepared->output();
+      return OrderedGates{
+          prepared,
+          walk ? order_by_walking(*prepared, {&output, 1}, *walk, watch) : order_by_layers(*prepared, watch),
+          std::move(network)};
+    };
+    return std::make_shared<VariableOrdering>(
+        VariableOrdering::Recipe{name, {.step = work, .priority = Priority::medium}, bytes, std::move(make)},
+        resources.limits);
+  };
+  const bool has_loops = formula.circuit.has_loops();
+  const LazyGates gates = prepare_lazily(formula, false, watch);
+  const double work = cost::kGateInput * formula.size();
+  const double bytes = 32 * formula.size();
+  Orderings orderings{{}, 0};
+  if (has_loops)
+    orderings.for_trials = ordering("the gates with their loops", gates, work, bytes, Walk::shared);
+
+  core::Pacer pacer(watch);
+  if (std::optional<Reachability> network = find_reachability(formula, pacer)) {
+    const std::vector<std::uint32_t> uses = network->uses(formula.circuit.variables());
+    const std::size_t shared = std::count_if(uses.begin(), uses.end(), [](std::uint32_t n) { return n > 1; });
+    const bool shares_little = 8 * shared <= uses.size();
+    if (has_loops || shares_little) {
+      orderings.for_bdds = {
+          ordering("the frontier's order", gates, work, 3 * bytes, Walk::shared, std::move(network))};
+      orderings.for_bounds = 1;
+      orderings.is_network = true;
+    }
+    if (has_loops && shares_little) return orderings;
+  }
+
+  const LazyGates acyclic = has_loops ? prepare_lazily(formula, true, watch) : gates;
+  const double growth = has_loops ? 3 * unrolled_size(formula.circuit) / formula.size() : 1;
+  for (const auto& [name, walk] :
+       {std::pair("the order with shared events first", std::optional(Walk::shared)),
+        {"the order with uncertain gates first", Walk::uncertain},
+        {"the order with small gates first", Walk::small},
+        {"the order by layers", std::nullopt}})
+    orderings.for_bdds.push_back(ordering(name, acyclic, growth * work, growth * bytes, walk));
+  orderings.for_bounds += 2;
+  return orderings;
 }
 
 }  // namespace
@@ -46,13 +93,9 @@ PreparedGates::PreparedGates(const Circuit& circuit, Cube outputs, const Distrib
     : distribution_(distribution), output_(outputs[0]), variables_(circuit.variables()) {
   core::ensure(circuit.threshold_cells() == 0, "engines get no threshold gates");
   core::Pacer pacer(watch);
-  std::vector<bool> needed(circuit.size());
-  for (const Literal output : outputs) needed[variable_of(output)] = true;
-  for (Variable gate = circuit.size(); gate-- > variables_;) {
-    if (!needed[gate]) continue;
-    for (const Literal input : circuit.inputs(gate)) needed[variable_of(input)] = true;
-    pacer.step(circuit.inputs(gate).size());
-  }
+  const std::vector<bool> needed = circuit.needed_by(outputs, pacer);
+  std::ranges::copy_if(circuit.loops(), std::back_inserter(loops_),
+                       [&](const Circuit::Loop& loop) { return needed[loop.first]; });
   guesses_.reserve(2 * std::size_t{circuit.size()});
   for (Literal literal = 0; literal < 2 * variables_; ++literal) {
     guesses_.push_back(needed[variable_of(literal)] ? distribution.probability(literal).to_double() : 0);
@@ -62,6 +105,11 @@ PreparedGates::PreparedGates(const Circuit& circuit, Cube outputs, const Distrib
   gates_.starts.reserve(circuit.gates().starts.size());
   core::Buffer<std::uint64_t> keys;
   for (Variable gate = variables_; gate < circuit.size(); ++gate) {
+    if (needed[gate] && circuit.is_feedback(gate)) {
+      gates_.push_back(circuit.inputs(gate));
+      guesses_.append(std::array{0.5, 0.5});
+      continue;
+    }
     add_gate(needed[gate] ? circuit.inputs(gate) : Cube(), keys, pacer);
   }
 }
@@ -98,8 +146,7 @@ double VariableOrdering::advance(const Turn& /*turn*/) {
   return recipe_.forecast.step;
 }
 
-std::vector<std::shared_ptr<VariableOrdering>> orderings_of(const Formula& whole, const Resources& resources,
-                                                            bool overlaps) {
+Orderings orderings_of(const Formula& whole, const Resources& resources, bool overlaps) {
   if (!whole.is_flat()) return gate_orderings(whole.gates(), resources);
   const Dnf& formula = whole.dnf(resources.context.watch());
   const auto cubes = static_cast<double>(formula.cubes().size());
@@ -119,8 +166,10 @@ std::vector<std::shared_ptr<VariableOrdering>> orderings_of(const Formula& whole
         VariableOrdering::Recipe{name, {.step = work, .priority = priority}, bytes, make}, resources.limits);
   };
   // The sweep costs little unless it suits the formula, and then it is likely to win.
-  return {ordering("the order by frequency", overlaps ? Priority::medium : Priority::low, order_by_frequency),
-          ordering("the order by sweeping", Priority::medium, order_by_sweeping)};
+  return {
+      {ordering("the order by frequency", overlaps ? Priority::medium : Priority::low, order_by_frequency),
+       ordering("the order by sweeping", Priority::medium, order_by_sweeping)},
+      1};
 }
 
 }  // namespace dnfcount::dnf

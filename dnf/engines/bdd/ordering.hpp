@@ -7,6 +7,7 @@
 
 #include "dnf/engines/engine.hpp"
 #include "dnf/engines/query.hpp"
+#include "dnf/engines/transform/reachability.hpp"
 #include "dnf/formula/formula.hpp"
 
 namespace dnfcount::dnf {
@@ -36,6 +37,8 @@ class PreparedGates {
   [[nodiscard]] Cube inputs(Variable gate) const { return gates_[gate - variables_]; }
   /// The inputs of all gates. One that no output depends on has none.
   [[nodiscard]] const CubeList& gates() const { return gates_; }
+  /// Those that an output depends on.
+  [[nodiscard]] std::span<const Circuit::Loop> loops() const { return loops_; }
   [[nodiscard]] double input_count() const { return static_cast<double>(gates_.literals.size()); }
   /// What a literal's probability would be if the inputs of every gate were independent.
   [[nodiscard]] double guess(Literal literal) const { return guesses_[literal]; }
@@ -48,6 +51,7 @@ class PreparedGates {
   Literal output_;
   std::uint32_t variables_;
   CubeList gates_;
+  std::vector<Circuit::Loop> loops_;
   core::Buffer<double> guesses_;
 };
 
@@ -55,6 +59,11 @@ class PreparedGates {
 struct OrderedGates {
   std::shared_ptr<const PreparedGates> prepared;
   VariableOrder order;
+  /// If there is one, a frontier search builds the BDDs from it, in an order of its own.
+  std::optional<Reachability> network = std::nullopt;
+
+  /// If not, the gates only serve for trials.
+  [[nodiscard]] bool has_bdds() const { return network || prepared->loops().empty(); }
 };
 
 /// Makes OrderedGates. For a large formula that is real work, so it takes a turn like any engine, and the
@@ -85,13 +94,20 @@ class VariableOrdering final : public Engine {
   std::optional<OrderedGates> ordering_;
 };
 
-/// The orderings to try for a formula, which must outlive them. `overlaps` says that the models of a flat one
-/// satisfy many cubes each, which is where BDDs gain most on trials.
-std::vector<std::shared_ptr<VariableOrdering>> orderings_of(const Formula& whole, const Resources& resources,
-                                                            bool overlaps = true);
+/// The orderings to try for a formula. Each of them has to be added to the portfolio before it is used.
+struct Orderings {
+  std::vector<std::shared_ptr<VariableOrdering>> for_bdds;
+  /// How many of those, from the first, are also used for bounding BDDs.
+  std::size_t for_bounds;
+  /// For gates with loops: one that only serves for trials. Trials on other gates use the first of the above.
+  std::shared_ptr<VariableOrdering> for_trials = nullptr;
+  /// Whether the first is that of a frontier search.
+  bool is_network = false;
+};
 
-/// How many of those orderings, from the first, are used for bounding BDDs.
-inline std::size_t orderings_for_bounds(const Formula& formula) { return formula.is_flat() ? 1 : 2; }
+/// The formula must outlive them. `overlaps` says that the models of a flat one satisfy many cubes each,
+/// which is where BDDs gain most on trials.
+Orderings orderings_of(const Formula& whole, const Resources& resources, bool overlaps = true);
 
 /// Puts the variables that are in most cubes first. It suits cut sets and lineages, whose frequent variables
 /// decide most, and it puts guards on top.

@@ -1,13 +1,13 @@
 #pragma once
 
-#include "dnf/engines/bdd/builder.hpp"
 #include "dnf/engines/bdd/ordering.hpp"
 #include "dnf/engines/bdd/weighted_bdd.hpp"
 
 namespace dnfcount::dnf {
 
-/// Encloses a function between ever closer BDDs. Each round builds one from below and one from above at the
-/// same cut-off (manager.cpp), and the next round has a lower cut-off. The last has none, and is exact.
+/// Encloses a function between ever closer BDDs. Each round gives one from below and one from above, by
+/// giving up on the branches whose probability is below a cut-off. The next round has a lower cut-off, and
+/// the last gives up on nothing and is exact.
 ///
 /// The engines for counts, derivatives and samples all refine their BDDs with this. Nothing that it decides
 /// affects a guarantee, since the BDDs are bounds at any cut-off.
@@ -15,52 +15,54 @@ class BddRefinement {
  public:
   enum class Sides { both, upper };
 
-  /// `gates` must outlive this. Cut-offs are relative to `offset` plus the function's probability, of which
-  /// `guess` is a first idea.
-  BddRefinement(const OrderedGates& gates, Sides sides, double offset, double guess, core::Watch& watch);
+  BddRefinement() = default;
+  BddRefinement(const BddRefinement&) = delete;
+  BddRefinement& operator=(const BddRefinement&) = delete;
+  virtual ~BddRefinement() = default;
 
   /// Works for about `budget` at most, and returns whether that ends a round. `memory` is also for two
   /// copies.
-  bool advance(double budget, double memory);
+  virtual bool advance(double budget, double memory) = 0;
   /// Whether there will be no further round, since the bounds have met or the memory is full.
   [[nodiscard]] bool has_ended() const { return exact_ || full_; }
   [[nodiscard]] bool is_full() const { return full_; }
-  /// Whether the next round has got as far as its upper BDD.
-  [[nodiscard]] bool is_half_way() const { return side_ == Side::upper; }
+  /// Whether the next round has one of its two BDDs already.
+  [[nodiscard]] virtual bool is_half_way() const { return false; }
 
-  // Of the last round. Before the first, the bounds are false and true.
-  [[nodiscard]] Bdd lower() { return builder_.kept()[kLower]; }
-  [[nodiscard]] Bdd upper() { return builder_.kept()[kUpper]; }
+  // These are of the last round, and follow the first. They add to the work.
   [[nodiscard]] bool is_exact() const { return exact_; }
-  [[nodiscard]] double cutoff() const { return last_cutoff_; }
-  /// A BDD that holds wherever the upper one does and the lower one does not. It is the upper one itself if
-  /// `budget` finds no better.
-  Bdd gap(double budget, double memory);
+  [[nodiscard]] virtual double cutoff() const = 0;
+  /// Holds the function's probability for certain.
+  virtual core::Interval bounds() = 0;
+  virtual WeightedBdd lower() = 0;
+  virtual WeightedBdd upper() = 0;
+  /// A BDD that holds wherever the upper one does and the lower one does not, found within about `budget`. It
+  /// is "true" if it would have a probability over `most`.
+  virtual WeightedBdd gap(double budget, double memory, double most) = 0;
 
-  /// Copies a BDD out of the manager, and adds that to the work.
-  WeightedBdd weigh(Bdd bdd);
+  /// A guess at how many nodes a path through those BDDs has.
+  [[nodiscard]] virtual double depth() const = 0;
+  /// The nodes that it holds.
+  [[nodiscard]] virtual std::size_t size() const = 0;
+  [[nodiscard]] virtual double work() const = 0;
+  [[nodiscard]] virtual double bytes() const = 0;
 
-  [[nodiscard]] const BddManager& manager() const { return builder_.manager(); }
-  [[nodiscard]] double work() const { return manager().work(); }
-  [[nodiscard]] double bytes() const { return builder_.bytes(); }
+ protected:
+  /// Below this, probabilities underflow in doubles.
+  static constexpr double kLeastCutoff = 1e-290;
 
- private:
-  enum Kept { kLower, kUpper, kNextLower };
-
-  void start_round(double probability);
-
-  const OrderedGates& gates_;
-  Sides sides_;
-  double offset_;
-  core::Watch& watch_;
-  BddBuilder builder_;
-  Side side_ = Side::lower;
-  double cutoff_ = 1;
-  double last_cutoff_ = 1;
-  double divisor_ = 8;
-  double last_work_ = 0;
   bool exact_ = false;
   bool full_ = false;
 };
+
+/// The refinement that suits the `gates`, which must outlive it and have BDDs. Cut-offs are relative to
+/// `offset` plus the function's probability, of which `guess` is a first idea.
+std::unique_ptr<BddRefinement> make_refinement(const OrderedGates& gates, BddRefinement::Sides sides,
+                                               double offset, double guess, core::Watch& watch);
+
+/// The refinement by frontier search, for gates that have a network. With `only_exact`, no round but the last
+/// is reported.
+std::unique_ptr<BddRefinement> make_frontier_refinement(const OrderedGates& gates, bool only_exact,
+                                                        core::Watch& watch);
 
 }  // namespace dnfcount::dnf

@@ -9,11 +9,32 @@ namespace dnfcount::dnf {
 
 using core::Wide;
 
+WeightedBdd::WeightedBdd(const Distribution& distribution, bool value)
+    : distribution_(distribution), root_(value ? kTrueNode : kFalseNode) {
+  for (const std::uint32_t leaf : {kFalseNode, kTrueNode}) {
+    nodes_.push_back({0, {leaf, leaf}});
+    probabilities_.push_back(Wide(leaf));
+  }
+}
+
+std::uint32_t WeightedBdd::add(const Decision& decision) {
+  const Literal literal = make_literal(decision.variable);
+  nodes_.push_back(decision);
+  probabilities_.push_back(distribution_.probability(negation(literal)) * probabilities_[decision.next[0]] +
+                           distribution_.probability(literal) * probabilities_[decision.next[1]]);
+  return static_cast<std::uint32_t>(nodes_.size() - 1);
+}
+
+void WeightedBdd::finish(std::uint32_t root, double work) {
+  root_ = root;
+  work_ = work + cost::kWeighNode * static_cast<double>(nodes_.size());
+}
+
 // Children have lower numbers than their parents. So one pass down the numbers finds the nodes in use, and
 // one pass up copies them.
 WeightedBdd::WeightedBdd(const BddManager& manager, Bdd bdd, const VariableOrder& order,
                          const Distribution& distribution, core::Watch& watch)
-    : distribution_(distribution) {
+    : WeightedBdd(distribution) {
   core::Pacer pacer(watch);
   const auto branches = [&](Bdd at) {
     return std::array<Bdd, 2>{manager.node(at).low ^ at % 2, manager.node(at).high ^ at % 2};
@@ -29,25 +50,16 @@ WeightedBdd::WeightedBdd(const BddManager& manager, Bdd bdd, const VariableOrder
   }
   nodes_.reserve(used);
   probabilities_.reserve(used);
-  for (const Bdd leaf : {kFalseBdd, kTrueBdd}) {
-    copies[leaf] = leaf;
-    nodes_.push_back({0, {leaf, leaf}});
-    probabilities_.push_back(Wide(leaf));
-  }
+  for (const Bdd leaf : {kFalseBdd, kTrueBdd}) copies[leaf] = leaf;
   for (std::size_t at = kTrueBdd + 1; at <= bdd; ++at) {
     pacer.step();
     if (copies[at] == 0) continue;
     const auto [low, high] = branches(static_cast<Bdd>(at));
     const Variable variable = order.variables[manager.node(static_cast<Bdd>(at)).level];
-    copies[at] = static_cast<std::uint32_t>(nodes_.size());
-    nodes_.push_back({variable, {copies[low], copies[high]}});
-    probabilities_.push_back(distribution.probability(make_literal(variable, true)) *
-                                 probabilities_[copies[low]] +
-                             distribution.probability(make_literal(variable)) * probabilities_[copies[high]]);
+    copies[at] = add({variable, {copies[low], copies[high]}});
     pacer.step(16);
   }
-  root_ = copies[bdd];
-  work_ = cost::kScanItem * 2 * bdd + cost::kWeighNode * static_cast<double>(used);
+  finish(copies[bdd], cost::kScanItem * 2 * bdd);
 }
 
 Trace WeightedBdd::trace(const Limits& limits, core::Watch& watch) const {

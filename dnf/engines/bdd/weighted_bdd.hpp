@@ -24,6 +24,13 @@ class WeightedBdd {
 
   WeightedBdd(const BddManager& manager, Bdd bdd, const VariableOrder& order,
               const Distribution& distribution, core::Watch& watch);
+  /// A constant. The distribution must outlive this.
+  explicit WeightedBdd(const Distribution& distribution, bool value = false);
+
+  /// These two build a BDD from the bottom up. The first returns the node's number, and the second takes the
+  /// work of finding the nodes.
+  std::uint32_t add(const Decision& decision);
+  void finish(std::uint32_t root, double work);
 
   [[nodiscard]] std::uint32_t root() const { return root_; }
   [[nodiscard]] std::span<const Decision> nodes() const { return nodes_; }
@@ -47,7 +54,7 @@ class WeightedBdd {
   core::Buffer<Decision> nodes_;
   core::Buffer<core::Wide> probabilities_;
   std::uint32_t root_;
-  double work_;
+  double work_ = 0;
 };
 
 }  // namespace dnfcount::dnf

@@ -7,7 +7,8 @@
 // This is parallel-pattern single-fault simulation, from the testing of circuits. After a flip, only the
 // gates that have a changed input are evaluated again, from the lowest up, and the change usually dies out
 // after a few. Wide gates are split into trees first, so that one changed input of a million costs a few
-// steps.
+// steps. That does not work for a loop, which could keep itself true, so gates with loops are evaluated
+// afresh.
 
 #include <bit>
 #include <numeric>
@@ -51,7 +52,9 @@ class FaultSimulator {
   };
 
   FaultSimulator(const WeightedCircuit& cone, core::Context& context)
-      : kernels_(core::kernels<GateKernels>(context.isa())), watch_(context.watch()) {
+      : kernels_(core::kernels<GateKernels>(context.isa())),
+        watch_(context.watch()),
+        loops_(cone.circuit.loops().begin(), cone.circuit.loops().end()) {
     const Circuit& circuit = cone.circuit;
     core::Pacer pacer(watch_);
     std::vector<Literal> copies;
@@ -62,6 +65,11 @@ class FaultSimulator {
       copies.push_back(make_literal(variable));
     }
     for (Variable gate = circuit.variables(); gate < circuit.size(); ++gate) {
+      if (circuit.has_loops()) {
+        gates_.push_back(circuit.inputs(gate));
+        copies.push_back(make_literal(gate));
+        continue;
+      }
       std::vector<Literal> inputs;
       for (const Literal input : circuit.inputs(gate))
         inputs.push_back(copies[variable_of(input)] ^ input % 2);
@@ -70,6 +78,7 @@ class FaultSimulator {
     }
     output_ = copies[variable_of(cone.outputs[0])] ^ cone.outputs[0] % 2;
     list_parents();
+    find_signs();
   }
 
   /// Whether the output can rise when the literal becomes true, as far as the gates' signs tell.
@@ -82,8 +91,9 @@ class FaultSimulator {
     scratch.columns.resize(size());
     scratch.queued.resize(size());
     kernels_.draw_all(variables_, thresholds_.data(), random, 0, scratch.columns.data(), pacer);
-    kernels_.evaluate_all(gates_, variables_.size(), scratch.columns.data(), pacer);
-    for (std::size_t i = 0; i < variables.size(); ++i) found[i] += flip(variables[i], scratch, pacer);
+    evaluate(scratch, pacer);
+    const Block output = scratch.columns[variable_of(output_)];
+    for (std::size_t i = 0; i < variables.size(); ++i) found[i] += flip(variables[i], output, scratch, pacer);
   }
 
   /// The cost of a block without its flips.
@@ -91,6 +101,16 @@ class FaultSimulator {
     return cost::kSampleBlock + cost::draw_column(false) * static_cast<double>(variables_.size()) +
            cost::kSlicedGate * static_cast<double>(gates_.size()) +
            cost::sliced_literal(static_cast<double>(size())) * static_cast<double>(gates_.literals.size());
+  }
+
+  /// The cost of evaluating one gate after a flip. Without a queue, that is far less.
+  [[nodiscard]] double gate_cost() const {
+    return loops_.empty() ? cost::kFlippedGate
+                          : cost::kSlicedGate + 2 * cost::sliced_literal(static_cast<double>(size()));
+  }
+  /// A guess at how many gates a flip evaluates.
+  [[nodiscard]] double usual_gates() const {
+    return loops_.empty() ? 16 : 8 * static_cast<double>(gates_.size());
   }
 
   [[nodiscard]] double bytes() const { return 8 * static_cast<double>(gates_.literals.size() + 3 * size()); }
@@ -118,16 +138,30 @@ class FaultSimulator {
     for (const Literal input : gates_.literals) ++parents_.starts[std::size_t{variable_of(input)} + 2];
     std::partial_sum(parents_.starts.begin(), parents_.starts.end(), parents_.starts.begin());
     parents_.literals.resize(gates_.literals.size());
-    uses_.resize(2 * size());
-    uses_[output_] = true;
     core::Pacer pacer(watch_);
     for (auto gate = static_cast<Variable>(size()); gate-- > variables_.size(); pacer.step(32)) {
       for (const Literal input : gates_[gate - variables_.size()]) {
         parents_.literals[parents_.starts[std::size_t{variable_of(input)} + 1]++] = gate;
-        if (uses_[make_literal(gate)]) uses_[input] = true;
-        if (uses_[make_literal(gate, true)]) uses_[negation(input)] = true;
       }
     }
+  }
+
+  void find_signs() {
+    uses_.resize(2 * size());
+    core::Pacer pacer(watch_);
+    for (std::vector<Literal> stack = {output_}; !stack.empty(); pacer.step(8)) {
+      const Literal literal = stack.back();
+      stack.pop_back();
+      if (uses_[literal]) continue;
+      uses_[literal] = true;
+      if (variable_of(literal) < variables_.size()) continue;
+      for (const Literal input : gates_[variable_of(literal) - variables_.size()])
+        stack.push_back(input ^ literal % 2);
+    }
+  }
+
+  std::uint64_t evaluate(Scratch& scratch, core::Pacer& pacer) const {
+    return kernels_.evaluate_all(gates_, loops_, variables_.size(), scratch.columns.data(), pacer);
   }
 
   void change(Variable node, const Block& column, Scratch& scratch) const {
@@ -140,13 +174,18 @@ class FaultSimulator {
     }
   }
 
-  Pivots flip(Variable variable, Scratch& scratch, core::Pacer& pacer) const {
+  /// `output` is the column of the output's gate with no variable flipped.
+  Pivots flip(Variable variable, const Block& output, Scratch& scratch, core::Pacer& pacer) const {
     Pivots pivots;
-    const Block output = scratch.columns[variable_of(output_)];
     const Block own = scratch.columns[variable];
     Block column = own;
     for (std::uint64_t& word : column.words) word = ~word;
-    change(variable, column, scratch);
+    if (loops_.empty()) {
+      change(variable, column, scratch);
+    } else {
+      scratch.changed.emplace_back(variable, std::exchange(scratch.columns[variable], column));
+      pivots.gates = evaluate(scratch, pacer);
+    }
     for (std::vector<Variable>& queue = scratch.queue; !queue.empty(); ++pivots.gates, pacer.step(8)) {
       std::pop_heap(queue.begin(), queue.end(), std::greater<>());
       const Variable gate = queue.back();
@@ -172,6 +211,7 @@ class FaultSimulator {
 
   const GateKernels& kernels_;
   core::Watch& watch_;
+  std::vector<Circuit::Loop> loops_;
   core::Buffer<Variable> variables_;  // 0, 1, 2, ...
   core::Buffer<std::uint64_t> thresholds_;
   CubeList gates_;
@@ -187,7 +227,7 @@ class FaultSimulation final : public Engine {
         random_(random),
         circuit_(cone, estimates.resources().context),
         histories_(2 * std::size_t{cone.circuit.variables()}),
-        costs_(cone.circuit.variables(), cost::kFlippedGate * 16) {
+        costs_(cone.circuit.variables(), circuit_.gate_cost() * circuit_.usual_gates()) {
     for (Variable variable = 0; variable < cone.circuit.variables(); ++variable) {
       const auto most = [&](bool negated) {
         return Signed(Wide(circuit_.uses(make_literal(variable, negated)) ? 1 : 0), negated);
@@ -226,7 +266,7 @@ class FaultSimulation final : public Engine {
       // Without a hit, another engine's guess says more.
       if (!(likeliest[0] + likeliest[1]).is_zero())
         estimates_.guess_birnbaum(variables[i], Signed::difference(likeliest[0], likeliest[1]));
-      costs_[variables[i]] = cost::kFlippedGate * static_cast<double>(found[i].gates) / drawn_;
+      costs_[variables[i]] = circuit_.gate_cost() * static_cast<double>(found[i].gates) / drawn_;
     }
     estimates_.credit(Source::sampling);
     estimates_.review();
@@ -277,7 +317,7 @@ class FaultSimulation final : public Engine {
       for (std::size_t i = 0; i < found.size(); ++i) found[i] += own[i];
     }
     for (const FaultSimulator::Pivots& pivots : found)
-      work += cost::kFlippedGate * static_cast<double>(pivots.gates);
+      work += circuit_.gate_cost() * static_cast<double>(pivots.gates);
     return work;
   }
 

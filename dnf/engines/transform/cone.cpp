@@ -37,12 +37,12 @@ void ConeExtractor::find_cone(Cube outputs) {
   }
   for (std::size_t next = 0; next < nodes_.size(); ++next) {
     if (!circuit_.is_gate(nodes_[next])) continue;
-    const bool is_threshold = circuit_.is_threshold(nodes_[next]);
-    if (is_threshold) places_[nodes_[next]].kept = true;
+    const bool is_special = circuit_.is_threshold(nodes_[next]) || circuit_.is_feedback(nodes_[next]);
+    if (is_special) places_[nodes_[next]].kept = true;
     for (const Literal input : circuit_.inputs(nodes_[next])) {
       Place& place = places_[variable_of(input)];
       if (place.parents++ == 0) nodes_.push_back(variable_of(input));
-      place.kept = place.kept || is_negated(input) || is_threshold;
+      place.kept = place.kept || is_negated(input) || is_special;
       pacer_.step(4);
     }
   }
@@ -98,10 +98,20 @@ WeightedCircuit ConeExtractor::cut(Cube outputs, Merge merge) {
     places_[variables[number]].is_private = true;
     places_[variables[number]].copy = make_literal(number);
   }
+  std::vector<Variable> feedbacks;
   for (const Variable gate : std::span<const Variable>(first_gate, nodes_.end())) {
-    if (!is_inlined(gate)) places_[gate].copy = copy_gate(gate, cone, merge);
+    if (circuit_.is_feedback(gate)) {
+      places_[gate].copy =
+          cone.circuit.add_feedback(feedbacks.empty() || feedbacks.back() < circuit_.loop_of(gate).first);
+      feedbacks.push_back(gate);
+    } else if (!is_inlined(gate)) {
+      places_[gate].copy = copy_gate(gate, cone, merge);
+    }
   }
-  for (const Literal output : outputs) cone.outputs.push_back(places_[variable_of(output)].copy ^ output % 2);
+  const auto copy_of = [&](Literal literal) { return places_[variable_of(literal)].copy ^ literal % 2; };
+  for (const Variable gate : feedbacks)
+    cone.circuit.connect(places_[gate].copy, copy_of(circuit_.inputs(gate)[0]));
+  for (const Literal output : outputs) cone.outputs.push_back(copy_of(output));
   return cone;
 }
 
@@ -109,6 +119,15 @@ WeightedCircuit for_engines(WeightedCircuit cone, double memory, core::Watch& wa
   if (cone.circuit.threshold_cells() == 0) return cone;
   const WeightedCircuit tables = without_thresholds(cone, memory, watch);
   return ConeExtractor(tables.circuit, tables.distribution, watch).plain(tables.outputs);
+}
+
+WeightedCircuit with_small_loops_unrolled(WeightedCircuit cone, core::Watch& watch) {
+  constexpr double kMostGrowth = 8;
+  constexpr double kFreeSize = 4096;
+  if (!cone.circuit.has_loops() || unrolled_size(cone.circuit) > kMostGrowth * cone.size() + kFreeSize)
+    return cone;
+  const WeightedCircuit passes = unrolled(cone, watch);
+  return ConeExtractor(passes.circuit, passes.distribution, watch).plain(passes.outputs);
 }
 
 std::vector<std::vector<Literal>> independent_inputs(const Circuit& circuit, Variable gate,
@@ -120,7 +139,7 @@ std::vector<std::vector<Literal>> independent_inputs(const Circuit& circuit, Var
     return node;
   };
   for (Variable below = circuit.variables(); below < gate; ++below) {
-    for (const Literal input : circuit.inputs(below)) parents[root(variable_of(input))] = below;
+    for (const Literal input : circuit.inputs(below)) parents[root(variable_of(input))] = root(below);
     pacer.step(4 * circuit.inputs(below).size());
   }
   std::vector<std::vector<Literal>> groups;

@@ -49,13 +49,17 @@ class ConeExtractor {
 /// that would take over `memory` bytes.
 WeightedCircuit for_engines(WeightedCircuit cone, double memory, core::Watch& watch);
 
-// These two take a circuit with no node that `gate` does not use.
+/// The same function without loops, unless unrolling them would make it much larger.
+WeightedCircuit with_small_loops_unrolled(WeightedCircuit cone, core::Watch& watch);
+
+// These two take a circuit with no node that `gate` does not use. `gate` is in no loop.
 
 /// The inputs of `gate`, in as many groups as possible that share no variable with each other.
 std::vector<std::vector<Literal>> independent_inputs(const Circuit& circuit, Variable gate,
                                                      core::Pacer& pacer);
 
-/// By node: whether it is a module, which is a gate whose descendants are used nowhere outside it.
+/// By node: whether it is a module, which is a gate whose descendants are used nowhere outside it. The
+/// circuit has no loops.
 std::vector<bool> find_modules(const Circuit& circuit, Variable gate, core::Pacer& pacer);
 
 }  // namespace dnfcount::dnf

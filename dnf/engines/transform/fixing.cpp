@@ -88,6 +88,7 @@ std::vector<Fixed> firm_values(const Formula& whole, core::Watch& watch) {
           Mask().set(certain++ % kSimulated);
   }
   for (Variable gate = circuit.variables(); gate < circuit.size(); ++gate) {
+    if (circuit.is_feedback(gate)) continue;  // either value is taken to be possible, which only keeps more
     Mask& holds = possible[make_literal(gate)];
     Mask& fails = possible[make_literal(gate, true)].reset();
     // A threshold gate is taken to be able to hold as soon as one input can, which only keeps more.
@@ -102,6 +103,10 @@ std::vector<Fixed> firm_values(const Formula& whole, core::Watch& watch) {
   }
   std::vector<Mask> seen(circuit.size());
   seen[variable_of(formula.outputs[0])].set();
+  for (const Circuit::Loop& loop : circuit.loops()) {
+    for (Variable gate = loop.first; gate < loop.first_inner; ++gate)
+      seen[variable_of(circuit.inputs(gate)[0])].set();
+  }
   for (Variable node = circuit.size(); node-- > 0; pacer.step(4)) {
     seen[node] &= possible[make_literal(node)] & possible[make_literal(node, true)];
     if (!circuit.is_gate(node) && seen[node].any()) values[node] = Fixed::free;
@@ -119,11 +124,7 @@ std::vector<bool> used_variables(const Formula& formula, core::Watch& watch) {
   }
   const Circuit& circuit = formula.gates().circuit;
   core::Pacer pacer(watch);
-  std::vector<bool> used(circuit.size());
-  used[variable_of(formula.gates().outputs[0])] = true;
-  for (Variable gate = circuit.size(); gate-- > circuit.variables(); pacer.step(4)) {
-    for (const Literal input : used[gate] ? circuit.inputs(gate) : Cube()) used[variable_of(input)] = true;
-  }
+  std::vector<bool> used = circuit.needed_by(formula.gates().outputs, pacer);
   used.resize(circuit.variables());
   return used;
 }

@@ -46,7 +46,8 @@ Decomposition Decomposer::run(const Formula& formula) {
     decompose_gates(*this, std::move(cone));
     return std::move(result_);
   }
-  Formula whole(for_engines(std::move(cone), limits().memory, watch()), watch());
+  Formula whole(with_small_loops_unrolled(for_engines(std::move(cone), limits().memory, watch()), watch()),
+                watch());
   if (!whole.has_dnf(limits().memory)) {
     throw core::LimitError({core::text("the method ", name_of(request_.strategy.source),
                                        " takes only flat cubes, and these gates multiply out to too many"),

@@ -5,6 +5,12 @@
 //   "at least k"           splits if no two of its inputs share a variable
 //   a few gates            above large modules are a BDD whose variables include those modules
 //
+// Gates with loops have a few more:
+//
+//   a literal that the output needs    is fixed in the rest, which makes a condition on a link a smaller
+//   network a network                          loses its dead ends, and its links in series and in parallel
+//   are joined a small loop                       is unrolled, and the rules above apply
+//
 // Negations are pushed down into the parts. So the formula rises with each part, and a part that is known to
 // within a factor keeps the formula within that factor, which would not be so for one minus the part.
 
@@ -15,6 +21,7 @@
 #include "dnf/engines/bdd/weighted_bdd.hpp"
 #include "dnf/engines/costs.hpp"
 #include "dnf/engines/transform/cone.hpp"
+#include "dnf/engines/transform/reachability.hpp"
 #include "dnf/formula/expansion.hpp"
 #include "dnf/solve/decomposition/decomposer.hpp"
 
@@ -93,6 +100,7 @@ class GateRules {
       return decomposer_.end_with(frame, 1, std::move(parts));
     }
     items_left_ -= cone.size();
+    if (cone.circuit.has_loops()) return split_loops(frame, std::move(cone));
     Formula formula(std::move(cone), watch_);
     if (purpose_ != Purpose::samples && formula.is_nearly_flat()) {
       formula.flatten(watch_);
@@ -108,6 +116,46 @@ class GateRules {
   }
 
  private:
+  std::size_t split_loops(Frame& frame, WeightedCircuit cone) {
+    if (items_left_ > 0) {
+      fix_needed_literals(cone);
+      if (!cone.circuit.has_loops()) return split(std::move(cone));
+      if (variable_of(cone.outputs[0]) >= cone.circuit.loops().back().end) {
+        if (const std::optional<std::size_t> node = split_inputs(frame, cone)) return *node;
+      }
+    }
+    if (std::optional<Reachability> network = find_reachability(cone, pacer_)) {
+      cone = reduce_network(std::move(*network), std::move(cone.distribution), purpose_ == Purpose::count,
+                            watch_);
+    } else {
+      cone = with_small_loops_unrolled(std::move(cone), watch_);
+    }
+    return cone.circuit.has_loops() ? end_with_core(frame, Formula(std::move(cone), watch_))
+                                    : split(std::move(cone));
+  }
+
+  /// "x and G" is "x and G with x fixed", whose two parts are independent.
+  void fix_needed_literals(WeightedCircuit& cone) {
+    const Circuit& source = cone.circuit;
+    const Literal output = cone.outputs[0];
+    const Cube inputs = source.inputs(variable_of(output));
+    if (inputs.size() < 2 || source.is_threshold(variable_of(output))) return;
+    // The inputs are sorted, so the variables come first.
+    std::vector<Literal> needed(inputs.begin(),
+                                std::ranges::lower_bound(inputs, make_literal(source.variables())));
+    if (needed.empty()) return;
+    WeightedCircuit fixed =
+        cone.rebuilt(watch_, [&](Variable node, std::span<Literal> own, Circuit& copy, core::Pacer& pacer) {
+          if (source.is_gate(node)) return copy.at_least(source.least(node), own, pacer);
+          const auto found = std::ranges::lower_bound(needed, make_literal(node));
+          return found != needed.end() && variable_of(*found) == node ? copy.constant(!is_negated(*found))
+                                                                      : make_literal(node);
+        });
+    needed.push_back(fixed.outputs[0] ^ output % 2);
+    const Literal both = fixed.circuit.all_of(needed, pacer_) ^ output % 2;
+    cone = ConeExtractor(fixed.circuit, fixed.distribution, watch_).plain({&both, 1});
+  }
+
   std::size_t end_with_core(Frame& frame, Formula core) {
     if (core.gates().circuit.threshold_cells() > 0)
       core = Formula(for_engines(core.gates(), decomposer_.limits().memory, watch_), watch_);
@@ -124,7 +172,8 @@ class GateRules {
   }
 
   std::optional<Probability> solve_quickly(const WeightedCircuit& part) {
-    if (purpose_ != Purpose::count || full_size(part) > kSmallPart || failures_left_ == 0)
+    if (purpose_ != Purpose::count || full_size(part) > kSmallPart || failures_left_ == 0 ||
+        part.circuit.has_loops())
       return std::nullopt;
     const WeightedCircuit gates = for_engines(part, HUGE_VAL, watch_);
     if (const std::optional<WeightedBdd> bdd = quick_bdd(gates, watch_))

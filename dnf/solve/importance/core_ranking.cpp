@@ -71,10 +71,11 @@ void CoreRanking::add_engines() {
   if (core_.is_flat()) return;
   add(make_fault_simulation(core_.gates(), *estimates_, request.random.fork(1)));
   add(std::make_unique<Conditioning>(core_, *estimates_, request.fork(2), count_work_));
-  const std::vector<std::shared_ptr<VariableOrdering>> orderings = orderings_of(core_, resources_);
-  for (std::size_t i = 0; i < orderings_for_bounds(core_); ++i) {
-    add(orderings[i]);
-    add(make_bdd_derivatives(orderings[i], *estimates_));
+  const Orderings orderings = orderings_of(core_, resources_);
+  for (const std::shared_ptr<VariableOrdering>& ordering :
+       std::span(orderings.for_bdds).first(orderings.for_bounds)) {
+    add(ordering);
+    add(make_bdd_derivatives(ordering, *estimates_));
   }
   estimates_->review();  // trials on cubes start with one
 }

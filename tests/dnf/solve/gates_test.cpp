@@ -222,8 +222,6 @@ TEST_CASE("wrong gates are refused, and leave the formula or the model as it was
   formula.set_probability(1, 0.25);
   formula.add_gate(3, 1, {1, 2});
   CHECK_THROWS_WITH_AS(formula.add_gate(3, 1, {1}), doctest::Contains("twice"), Error);
-  CHECK_THROWS_WITH_AS(formula.add_gate(2, 1, {3}), doctest::Contains("cycle"), Error);
-  CHECK_THROWS_WITH_AS(formula.add_gate(4, 1, {-4}), doctest::Contains("cycle"), Error);
   CHECK_THROWS_WITH_AS(formula.add_gate(4, 1, {5}), doctest::Contains("no variable 5"), Error);
   CHECK_THROWS_WITH_AS(formula.add_gate(1, 1, {2}), doctest::Contains("weights"), Error);
   CHECK_THROWS_WITH_AS(formula.set_probability(3, 0.5), doctest::Contains("gate"), Error);

@@ -119,7 +119,7 @@ TEST_CASE("each estimator for gates bounds all derivatives on its own") {
     dnf::DerivativeBounds estimates(cone.distribution, std::vector<dnf::Sensitivity>(10, {one, {one, one}}),
                                     0.1, resources, dnf::DeltaBudget(1e-6));
     estimates.bounds().prove(core::around(core::Wide(probability), 1e-9));
-    const std::shared_ptr<dnf::VariableOrdering> ordering = orderings_of(formula, resources)[0];
+    const std::shared_ptr<dnf::VariableOrdering> ordering = orderings_of(formula, resources).for_bdds[0];
     ordering->advance({});
     const auto simulation = make_fault_simulation(cone, estimates, random.fork(round));
     const auto bdds = make_bdd_derivatives(ordering, estimates);
