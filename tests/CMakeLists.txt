@@ -29,9 +29,9 @@ dnfcount_add_test(core core/numbers_test.cpp core/runtime_test.cpp core/statisti
 dnfcount_add_test(gf2 gf2/echelon_test.cpp gf2/gray_test.cpp gf2/hash_test.cpp gf2/sparse_test.cpp
                   gf2/union_test.cpp)
 dnfcount_add_test(io dnf/io/boundaries_test.cpp dnf/io/dialects_test.cpp dnf/io/weight_text_test.cpp)
-dnfcount_add_test(engines dnf/engines/kernels_test.cpp dnf/engines/properties_test.cpp dnf/engines/routes_test.cpp)
+dnfcount_add_test(engines dnf/engines/frontier_test.cpp dnf/engines/kernels_test.cpp dnf/engines/properties_test.cpp dnf/engines/routes_test.cpp)
 dnfcount_add_test(solve dnf/engines/bdd_test.cpp dnf/solve/scheduler_test.cpp dnf/solve/decomposition_test.cpp)
-dnfcount_add_test(gates dnf/solve/gates_test.cpp dnf/solve/modules_test.cpp dnf/solve/stops_test.cpp)
+dnfcount_add_test(gates dnf/solve/gates_test.cpp dnf/solve/loops_test.cpp dnf/solve/modules_test.cpp dnf/solve/stops_test.cpp)
 dnfcount_add_test(importance dnf/solve/importance_test.cpp)
 dnfcount_add_test(api dnf/api/library_test.cpp dnf/api/lineage_test.cpp dnf/lineage/rows_test.cpp dnf/api/sketch_test.cpp)
 
