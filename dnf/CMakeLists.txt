@@ -80,7 +80,13 @@ dnfcount_add_layer(
           io/decompress.cpp
           io/files.cpp
           io/line_parser.cpp
+          io/model_reader.cpp
           io/named_model.cpp
+          io/networks/chances.cpp
+          io/networks/edge_list.cpp
+          io/networks/graph.cpp
+          io/networks/graphml.cpp
+          io/networks/relnet.cpp
           io/psa/common_cause.cpp
           io/psa/expressions.cpp
           io/psa/failure_models.cpp

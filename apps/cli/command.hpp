@@ -33,6 +33,7 @@ struct Request {
   // For models with names.
   std::vector<std::string> with;
   std::vector<std::string> targets;
+  std::vector<std::string> terminals;
   std::vector<std::pair<std::string, double>> settings;
   std::optional<double> mission_time;
   // For cnfcount.

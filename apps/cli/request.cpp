@@ -55,12 +55,17 @@ void define_model_options(CLI::App& app, Request& request) {
     return option->type_name(type)->allow_extra_args(false)->multi_option_policy(
         CLI::MultiOptionPolicy::TakeAll);
   };
-  repeatable(app.add_option("--with", request.with,
-                            "More of the model: another Open-PSA file, or the events of a table of cut sets"),
-             "FILE");
+  repeatable(
+      app.add_option("--with", request.with,
+                     "More of the model: an Open-PSA file, the events of cut sets, or a network's nodes"),
+      "FILE");
   repeatable(app.add_option("--target", request.targets,
                             with_default("Only this gate or sequence", "all top gates and sequences")),
              "NAME");
+  repeatable(
+      app.add_option("--terminals", request.terminals,
+                     with_default("A node of a network that has to be connected", "the file's, or all")),
+      "NODE");
   const auto set = [&request](const std::vector<std::string>& words) {
     std::transform(words.begin(), words.end(), std::back_inserter(request.settings), setting);
   };

@@ -38,7 +38,8 @@ class FileJob {
                                   [this](auto line, auto message) { warn(file_, line, message); }};
     const ModelOptions for_model{
         request_.mission_time.value_or(ModelOptions().mission_time),
-        [this](auto& file, auto line, auto message) { warn(file.native(), line, message); }};
+        [this](auto& file, auto line, auto message) { warn(file.native(), line, message); },
+        request_.terminals};
     bool reading = true;
     try {
       if (request_.merge || request_.stream)

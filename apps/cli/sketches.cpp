@@ -57,7 +57,8 @@ void check_sketch_options(const Request& request, std::string_view default_metho
     refuse_usage(core::text("a sketch keeps no cubes, so ", option, " cannot give importance or samples"));
   if (request.method != default_method)
     refuse_usage(core::text(option, " has a method of its own, so it takes no --method"));
-  if (!request.with.empty() || !request.targets.empty() || !request.settings.empty() || request.mission_time)
+  if (!request.with.empty() || !request.targets.empty() || !request.settings.empty() ||
+      request.mission_time || !request.terminals.empty())
     refuse_usage(core::text(option, " takes only numbered formulas, so the options for models do not apply"));
   if (request.save_sketch == "-")
     refuse_usage("standard output has the result, so --save-sketch needs a file");

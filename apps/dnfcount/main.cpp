@@ -8,7 +8,7 @@ int main(int argc, char** argv) {
       .name = "dnfcount",
       .description =
           "Counts the models of DNF formulas, and gives the probabilities of formulas, fault trees, event "
-          "trees and cut sets.",
+          "trees, cut sets and networks.",
       .methods = {},
       .defaults = {},
       .reads_clauses = false,

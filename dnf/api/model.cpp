@@ -53,11 +53,17 @@ void Model::add_gate(std::string_view name, std::size_t least, std::span<const I
 }
 
 void Model::set_probability(std::string_view name, double probability) {
-  const auto& [full_name, named] = data_->model.find(name);
-  if (data_->model.instance.is_house_event(named.node) && probability != 0 && probability != 1) {
+  dnf::NamedModel& model = data_->model;
+  const auto& [full_name, named] = model.find(name);
+  const bool is_house_event = model.instance.is_house_event(named.node);
+  if (is_house_event && !model.is_network && probability != 0 && probability != 1) {
     reject(dnf::quoted_name(full_name), " is a house event, which is false or true; give it 0 or 1");
   }
-  data_->model.set(named.node, checked_pair(name, probability));
+  model.set(named.node, checked_pair(name, probability));
+  if (is_house_event && model.is_network) {  // this link or node can fail from now on
+    model.instance.house_events[named.node] = false;
+    ++model.events;
+  }
 }
 
 std::vector<std::string> Model::targets(std::span<const std::string> names) const {

@@ -47,7 +47,7 @@ template <class Open>
 Model read_model(Paths paths, const ModelOptions& options, const Runtime& runtime, Open open) {
   detail::Call call(runtime);
   begin(paths.size(), options, call);
-  dnf::ModelReader reader(call.watch());
+  dnf::ModelReader reader(options.terminals, call.watch());
   for (std::size_t file = 0; file < paths.size(); ++file) {
     with_file_errors(paths, file, [&] {
       const auto source = open(file, call.context());
@@ -98,12 +98,13 @@ AnyInput read_input(Paths paths, const ReadOptions& for_formula, const ModelOpti
   return with_file_errors(paths, 0, [&]() -> AnyInput {
     const auto file = dnf::open_file(paths[0], call.context());
     dnf::TextSource text(*file, call.watch());
-    if (std::optional<Sketch> sketch = detail::load_sketch(text, call.watch())) return std::move(*sketch);
-    if (!text.is_xml()) {
+    // Terminals go with nothing but a network, so the reader of models has the error for any other file.
+    if (for_model.terminals.empty() && !text.is_xml() && !dnf::is_network(text)) {
+      if (std::optional<Sketch> sketch = detail::load_sketch(text, call.watch())) return std::move(*sketch);
       dnf::Instance instance = dnf::read_instance(text, detail::settings_of(for_formula), call.context());
       return detail::Access::wrap(std::move(instance), call.watch().seconds());
     }
-    dnf::ModelReader reader(call.watch());
+    dnf::ModelReader reader(for_model.terminals, call.watch());
     reader.add(text);
     return finish(reader, paths, for_model, call);
   });

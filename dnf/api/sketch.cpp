@@ -32,7 +32,7 @@ SketchState flushed(SketchState state, const Runtime& runtime) {
 /// A stream that is stopped keeps what it has.
 SketchState stream(dnf::TextSource& text, const Options& options, const ReadOptions& reading,
                    detail::Call& call) {
-  if (text.is_xml())
+  if (text.is_xml() || dnf::is_network(text))
     throw core::InputError({"a sketch takes only flat, numbered cubes, and this is a model with names",
                             {Remedy::count_without_sketch}},
                            1);

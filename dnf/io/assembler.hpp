@@ -24,7 +24,7 @@ class Assembler {
   /// The chunk must stay as it is until flush().
   void take(const Chunk& chunk) {
     constexpr std::size_t kMaxTitleLines = 100;
-    if (chunk.error && !header_ && unread_format(source_)) refuse_missing_header();
+    if (chunk.error && !header_ && (unread_format(source_) || is_network(source_))) refuse_missing_header();
     for (const std::uint64_t line : chunk.title_lines) {
       title_lines_.push_back(lines_ + line);
       if (title_lines_.size() > kMaxTitleLines) refuse_missing_header();

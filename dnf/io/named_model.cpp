@@ -21,6 +21,10 @@ void NamedModel::set(Variable node, const ProbabilityPair& probabilities) {
 // A private name may be shortened to any of its endings that no other has.
 const NamedModel::Names::value_type& NamedModel::find(std::string_view name) const {
   if (const auto found = names.find(std::string(name)); found != names.end()) return *found;
+  if (is_network) {
+    reject("the network has no link, node or target ", quoted_name(name),
+           "; a link is named by its id, or else by its ends in the file's order, as in 'A--B' or 'A->B'");
+  }
   const std::string ending = core::text(".", name);
   std::vector<std::string_view> near;
   for (const auto& [known, named] : names) {

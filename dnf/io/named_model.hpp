@@ -39,6 +39,8 @@ struct NamedModel {
   Instance instance;  ///< its cubes are the rows of a table of cut sets, if the model has one
   Names names;        ///< a variable may have several
   std::uint32_t events = 0;
+  /// A network's names have no private parts, and its house events are the links and nodes that never fail.
+  bool is_network = false;
   /// The events that have no probability yet. No target that depends on one can be quantified.
   std::map<Variable, Unquantified> unquantified;
   /// The copies of each gate that event trees have made, to give it other values of house events.

@@ -34,6 +34,9 @@ struct ReadSettings {
 /// Reads a numbered formula in the DIMACS format of docs/command-line.md. Throws InputError for a bad file.
 Instance read_instance(TextSource& text, const ReadSettings& settings, core::Context& context);
 
+/// Whether the file's first bytes are those of a network.
+bool is_network(const TextSource& text);
+
 // These two explain why a file was not understood. They never cause a failure, so a file that merely
 // resembles an unsupported format is still read.
 

@@ -1,5 +1,6 @@
 #include "dnf/io/reader.hpp"
 
+#include "dnf/io/networks/graph.hpp"
 #include "dnf/io/unicode.hpp"
 
 namespace dnfcount::dnf {
@@ -29,8 +30,9 @@ constexpr FormatMark kFormatMarks[] = {
     {"_subs\\", "a MAR-D file of SAPHIRE"},
     {"\"saphiresolveinput\"", "a SAPHSOLVE model in JSON"},
     {"\ntoplevel ", "a Galileo fault tree"},
-    {"\np g\n", "a RelNet network"},
-    {"<graphml", "a GraphML network"},
+    {"<gexf", "a GEXF network"},
+    {"\ngraph [\n", "a GML network"},
+    {"\n*vertices ", "a Pajek network"},
     {"<open-psa", "a model in XFTA's dialect of Open-PSA"},
     {"office:spreadsheet", "a spreadsheet"},
     {"<html", "a web page"},
@@ -58,10 +60,17 @@ std::string folded_lines(const TextSource& text) {
 std::string with_formats(std::string_view fault, Format wanted) {
   return core::text(fault, wanted == Format::cnf ? "; cnfcount reads CNF formulas in DIMACS format"
                                                  : "; dnfcount reads DNF formulas in DIMACS format, Open-PSA "
-                                                   "models, CSV tables of cut sets, and its own sketches");
+                                                   "models, CSV tables of cut sets, networks in RelNet's "
+                                                   "format, CSV or GraphML, and its own sketches");
 }
 
 }  // namespace
+
+bool is_network(const TextSource& text) {
+  if (text.has_numbered_header()) return false;
+  if (text.is_xml()) return text.head().find("<graphml") != std::string_view::npos;
+  return networks::is_relnet(text.head()) || networks::is_edge_list(text.head(), true);
+}
 
 std::optional<std::string> unread_format(const TextSource& text, Format wanted) {
   if (text.is_empty()) return with_formats("the file is empty", wanted);
@@ -76,10 +85,13 @@ std::optional<std::string> unread_format(const TextSource& text, Format wanted) 
 
 Diagnosis missing_header(const TextSource& text, Format wanted) {
   if (std::optional<std::string> message = unread_format(text, wanted)) return {*message};
+  if (is_network(text)) return {"this is a network, not a numbered formula", {Remedy::read_as_model}};
   if (wanted == Format::cnf) return {"the file has no header", {}, "start it with 'p cnf VARIABLES CLAUSES'"};
   const std::string_view first = first_line(text.head()).text;
   if (!is_word(Tokens(first).next(), "c") && first.find_first_of(",;\t*") != std::string_view::npos) {
-    return {with_formats("this looks like a table", wanted), {Remedy::add_events}};
+    return {with_formats("this looks like a table", wanted),
+            {Remedy::add_events},
+            "if it lists links, head its columns 'source', 'target', and 'availability' or 'failure'"};
   }
   return {with_formats("the file has no header, and its format is not known", wanted),
           {Remedy::add_events},

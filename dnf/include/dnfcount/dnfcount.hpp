@@ -271,13 +271,16 @@ struct ModelOptions {
   double mission_time = 8760;  ///< in hours, for failure models
   std::function<void(const std::filesystem::path& file, std::uint64_t line, std::string_view message)>
       warning = nullptr;
+  /// The nodes of a network that have to be connected, in place of those that its file names, or of all. With
+  /// directed links the first has to reach the others. For any other input they are an error.
+  std::vector<std::string> terminals = {};
 
   /// Throws the usage Error that reading with these options would.
   void check() const;
 };
 
-/// Independent events and gates over them, with names: fault trees, event trees or cut sets. A model that has
-/// been moved from may only be assigned to or destroyed.
+/// Independent events and gates over them, with names: fault trees, event trees, cut sets or networks. A
+/// model that has been moved from may only be assigned to or destroyed.
 class Model {
  public:
   /// An event or a gate, or its negation.
@@ -285,13 +288,20 @@ class Model {
     std::string_view name;
     bool negated = false;
   };
+  /// A link between two nodes of a network. The nodes' names are apart from those of events and gates.
+  struct Link {
+    std::string_view from;
+    std::string_view to;
+    std::vector<Input> works_if = {};  ///< all of these hold; with none, it always works
+  };
 
   Model();
   Model(Model&& other) noexcept;
   Model& operator=(Model&& other) noexcept;
   ~Model();
 
-  /// Reads Open-PSA files, or a table of cut sets and then its events. Throws FileError for a bad one.
+  /// Reads Open-PSA files, a table of cut sets and then its events, or a network and then any tables of its
+  /// nodes. Throws FileError for a bad one.
   static Model read(std::span<const std::filesystem::path> paths, const ModelOptions& options = {},
                     const Runtime& runtime = {});
   /// The same for the files' contents. Errors and warnings call them "0", "1" and so on.
@@ -299,13 +309,22 @@ class Model {
                      const Runtime& runtime = {});
 
   void add_event(std::string_view name, double probability, std::string_view label = {});
-  /// The gate holds if at least `least` of its inputs do, all of which the model has already.
+  /// The gate holds if at least `least` of its inputs do, all of which are added or declared already.
   void add_gate(std::string_view name, std::size_t least, std::span<const Input> inputs,
                 std::string_view label = {});
   void add_gate(std::string_view name, std::size_t least, std::initializer_list<Input> inputs,
                 std::string_view label = {}) {
     add_gate(name, least, {inputs.begin(), inputs.size()}, label);
   }
+  /// Lets gates use this one before it is added, and so form a loop. A loop takes its least fixed point. A
+  /// question is an input Error while a declared gate is missing, or if a loop has a negation inside it.
+  void declare_gate(std::string_view name);
+  /// The gate holds if working links, in either direction, join all the `terminals`, or with none all nodes.
+  void add_connected(std::string_view name, const std::vector<Link>& links,
+                     const std::vector<std::string_view>& terminals = {}, std::string_view label = {});
+  /// The gate holds if a path of working links, each in its own direction, leads from `source` to `target`.
+  void add_reaches(std::string_view name, const std::vector<Link>& links, std::string_view source,
+                   std::string_view target, std::string_view label = {});
   /// Makes an event or a gate an independent event of this probability. A house event takes 0 or 1.
   void set_probability(std::string_view name, double probability);
 

@@ -5,7 +5,6 @@
 // Exports carry many numbers beside the probability: rates, times, percentiles and the parameters of models.
 // Taking the wrong one would go unnoticed, so a doubt is an error.
 
-#include "dnf/io/reader.hpp"
 #include "dnf/io/tables/csv_reader.hpp"
 #include "dnf/io/unicode.hpp"
 
@@ -166,18 +165,12 @@ bool is_event(const Row& row, char separator) {
 ProbabilityPair read_probability(const Row& row, const EventColumns& columns) {
   const std::string_view cell = row.cell(columns.probability);
   if (is_word(cell, "true") || is_word(cell, "false")) return pair_of(is_word(cell, "true") ? 1 : 0);
-  bool percent = columns.percent || cell.ends_with('%');
+  bool percent = columns.percent;
   for (const std::size_t kind : columns.kinds) {
     if (columns.may_be_rates) refuse_rate(row.cell(kind), row.origin);
     percent = percent || heading_key(row.cell(kind)) == "percent";
   }
-  try {
-    const std::string number = to_ascii(trimmed(cell.substr(0, cell.size() - (cell.ends_with('%') ? 1 : 0))));
-    const Weight weight = parse_weight(percent ? number + "/100" : number);
-    if (weight.complement) return {weight.value, *weight.complement};
-  } catch (const core::InputError&) {
-    // Its message speaks of weights, so the one below replaces it.
-  }
+  if (const std::optional<ProbabilityPair> pair = parse_probability(cell, percent)) return *pair;
   refuse_at(row.origin, "the probability of ", quoted_name(row.cell(columns.name)),
             " must be a number from 0 to 1, not ", quoted_name(cell),
             looks_numeric(cell) ? "; for a frequency, use 1, and multiply the result by it" : "");

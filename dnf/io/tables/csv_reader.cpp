@@ -1,5 +1,6 @@
 #include "dnf/io/tables/csv_reader.hpp"
 
+#include "dnf/io/reader.hpp"
 #include "dnf/io/unicode.hpp"
 
 namespace dnfcount::dnf::tables {
@@ -107,6 +108,18 @@ bool looks_numeric(std::string_view cell) {
   const std::size_t digit = ascii.find_first_not_of("+-.,");
   return digit != std::string::npos && is_digit(ascii[digit]) &&
          ascii.find_first_not_of("0123456789+-.,eE/% ") == std::string::npos;
+}
+
+std::optional<ProbabilityPair> parse_probability(std::string_view cell, bool percent) {
+  const bool has_sign = cell.ends_with('%');
+  try {
+    const std::string number = to_ascii(trimmed(cell.substr(0, cell.size() - (has_sign ? 1 : 0))));
+    const Weight weight = parse_weight(percent || has_sign ? number + "/100" : number);
+    if (weight.complement) return ProbabilityPair{weight.value, *weight.complement};
+  } catch (const core::InputError&) {
+    // Its message speaks of weights, so the caller gives its own.
+  }
+  return std::nullopt;
 }
 
 std::string heading_key(std::string_view heading) {

@@ -57,6 +57,9 @@ class CsvReader {
 std::string_view trimmed(std::string_view text);
 /// Whether the cell has only the characters of a number, in any notation.
 bool looks_numeric(std::string_view cell);
+/// The number in the cell and its complement, or nothing unless it is from 0 to 1. It is a percentage if that
+/// is stated, or if it ends in %.
+std::optional<ProbabilityPair> parse_probability(std::string_view cell, bool percent);
 /// A heading in lower case, with letters and digits alone. # becomes "no", and % "percent".
 std::string heading_key(std::string_view heading);
 
