@@ -3,7 +3,7 @@
 // What is inside the public header's classes, for its implementation and for the apps in this tree.
 
 #include <dnfcount/dnfcount.hpp>
-#include <unordered_set>
+#include <set>
 
 #include "dnf/formula/instance.hpp"
 #include "dnf/io/named_model.hpp"
@@ -21,8 +21,12 @@ struct Model::Data {
   dnf::NamedModel model;
   std::vector<std::filesystem::path> files;  ///< by an Origin's number
   double read_seconds = 0;
-  /// The names that added gates use, which are therefore no top gates.
-  std::unordered_set<std::string> inputs;
+  /// The names that each added gate uses, which are therefore no top gates.
+  std::unordered_map<std::string, std::vector<std::string>> inputs;
+  /// The gates that are declared, and not yet added.
+  std::set<std::string, std::less<>> declared;
+  /// Whether any gate was ever declared. Only then can there be loops that no reader has checked.
+  bool may_have_loops = false;
 };
 
 namespace detail {

@@ -2,6 +2,7 @@
 
 #include "dnf/api/access.hpp"
 #include "dnf/api/call.hpp"
+#include "dnf/formula/loops.hpp"
 #include "dnf/io/unicode.hpp"
 #include "dnf/report/measures.hpp"
 #include "dnf/report/results.hpp"
@@ -12,8 +13,25 @@ namespace {
 
 using ModelData = detail::ModelAccess::Data;
 
+/// Throws an input Error if a gate is declared and never added, or if added gates negate each other in a
+/// loop.
+void check_declared_gates(const ModelData& data) {
+  if (!data.declared.empty())
+    detail::reject("the gate ", dnf::quoted_name(*data.declared.begin()),
+                   " is declared, but not defined; add it");
+  core::Watch endless;
+  core::Pacer pacer(endless);
+  for (const dnf::Cycle& cycle : dnf::find_cycles(data.model.instance.gates, pacer)) {
+    if (!cycle.is_negated) continue;
+    std::vector<std::string> names(data.model.instance.variables);
+    for (const auto& [name, named] : data.model.names) names[named.node] = dnf::quoted_name(name);
+    detail::reject(dnf::negated_loop(cycle.text([&](dnf::Variable gate) { return names[gate]; })));
+  }
+}
+
 /// Throws FileError if one of the targets depends on an event without a probability.
 std::vector<dnf::Target> targets_named(const ModelData& data, std::span<const std::string> names) {
+  if (data.may_have_loops) check_declared_gates(data);
   std::vector<dnf::Target> targets = data.model.find_targets(names);
   if (const auto* event = data.model.unquantified_under(targets)) {
     throw FileError({core::text("the basic event ", dnf::quoted_name(event->name), " has no probability"),

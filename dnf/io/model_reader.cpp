@@ -98,6 +98,7 @@ NamedModel ModelReader::read_open_psa(double mission_time, const SourceWarning& 
   evaluator.check_parameters();
   NamedModel model;
   psa::GateBuilder builder(symbols, evaluator, model, watch_);
+  builder.check_loops(warn);
   psa::add_sequences(symbols, builder, evaluator, model, watch_);
   return model;
 }

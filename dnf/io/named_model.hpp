@@ -61,6 +61,12 @@ struct NamedModel {
   [[nodiscard]] Approximations approximate_cut_sets() const;
 };
 
+/// The error for a loop with a negation inside it, which `cycle` shows by its gates' names.
+inline std::string negated_loop(std::string_view cycle) {
+  return core::text("a gate is negated inside its own loop, ", cycle,
+                    ", which then has no least fixed point; remove the negation, or one of these inputs");
+}
+
 /// An InputError in one of a model's files.
 class SourceError : public core::InputError {
  public:

@@ -1,8 +1,11 @@
 // Gates and formulas. A gate may be used before it is defined, and gates nest to any depth, so they are built
-// depth-first on a stack of their own. Meeting a gate that is still on that stack is a cycle. Each connective
-// becomes gates of the one kind that an Instance has, "at least k".
+// depth-first on a stack of their own. Meeting a gate that is still on that stack closes a loop, and the gate
+// gets its variable early. Each connective becomes gates of the one kind that an Instance has, "at least k".
 
 #include "dnf/io/psa/gate_builder.hpp"
+
+#include "dnf/formula/loops.hpp"
+#include "dnf/io/top_gates.hpp"
 
 namespace dnfcount::dnf::psa {
 namespace {
@@ -38,7 +41,7 @@ GateBuilder::GateBuilder(const SymbolTable& symbols, Evaluator& evaluator, Named
       model_(model),
       pacer_(watch),
       nodes_(symbols.events().size(), kUnbuilt),
-      is_input_(nodes_.size()) {
+      uses_(nodes_.size()) {
   double events_left = kMostCommonCauseEvents;
   for (const SymbolTable::CommonCauseGroup& group : symbols.groups) {
     const std::vector<Literal> members = expand_group(group, evaluator, model, events_left, pacer_);
@@ -50,15 +53,44 @@ GateBuilder::GateBuilder(const SymbolTable& symbols, Evaluator& evaluator, Named
   }
   model.names.reserve(nodes_.size());
   for (const Symbol& event : symbols.events()) {
-    enter_event(event, *event.element);
+    enter_event(event);
     run();
     model.names.emplace(event.shown(), NamedModel::Named{node_of(event), label_of(*event.element)});
     pacer_.step(64);
   }
+  const std::vector<bool> is_top = find_top_gates(uses_, pacer_);
   for (const Symbol& event : symbols.events()) {
-    if (event.kind != SymbolKind::gate || is_input_[event.number]) continue;
+    if (event.kind != SymbolKind::gate || !is_top[event.number]) continue;
     model.instance.targets.push_back(
         {{{core::Wide(1), make_literal(node_of(event))}}, event.shown(), label_of(*event.element)});
+  }
+}
+
+void GateBuilder::check_loops(const SourceWarning& warn) {
+  const std::vector<Cycle> cycles = find_cycles(model_.instance.gates, pacer_);
+  if (cycles.empty()) return;
+  std::vector<const Symbol*> gates(model_.instance.variables);
+  for (const Symbol& event : symbols_.events()) gates[node_of(event)] = &event;
+  const auto name_of = [&](Variable gate) {
+    return gates[gate] != nullptr ? quoted_name(gates[gate]->shown()) : "";
+  };
+  // A cycle is shown from the named gate whose formula has its first gate.
+  const auto origin_of = [&](const Cycle& cycle) {
+    const Symbol* owner = gates[cycle.gates[0]];
+    for (auto gate = cycle.gates.rbegin(); owner == nullptr; ++gate) owner = gates[*gate];
+    return owner->element->origin;
+  };
+  for (const Cycle& cycle : cycles) {
+    if (cycle.is_negated) refuse_at(origin_of(cycle), negated_loop(cycle.text(name_of)));
+  }
+  constexpr std::size_t kMostShown = 5;
+  for (const Cycle& cycle : std::span(cycles).first(std::min(cycles.size(), kMostShown))) {
+    warn(origin_of(cycle), core::text("the gates form a loop, ", cycle.text(name_of),
+                                      ", which is taken to fail only for a cause outside it"));
+  }
+  if (cycles.size() > kMostShown) {
+    warn(origin_of(cycles[kMostShown]),
+         core::text("the model has ", cycles.size(), " loops in all, and the next is here"));
   }
 }
 
@@ -85,7 +117,7 @@ void GateBuilder::add_event(const Symbol& event, Evaluator& evaluator) {
 }
 
 Literal GateBuilder::formula(const Element& element) {
-  enter(element, symbols_.model_scope());
+  enter(element, symbols_.model_scope(), nullptr);
   return run();
 }
 
@@ -95,16 +127,14 @@ Literal GateBuilder::run() {
     pacer_.step(32);
     if (const Element* argument = open_.back().next_argument) {
       open_.back().next_argument = next_content(*argument);
-      enter(*argument, *open_.back().scope);
+      enter(*argument, *open_.back().scope, open_.back().gate);
       continue;
     }
     const OpenFormula formula = open_.back();
     open_.pop_back();
     const std::span<Literal> inputs = std::span(inputs_).subspan(formula.first_input);
-    // A named gate is a node of its own even if it only passes another on, so that it can be set on its own.
-    const Literal node =
-        formula.gate != nullptr ? model_.instance.all_of(inputs) : connect(*formula.element, inputs);
-    if (formula.gate != nullptr) nodes_[formula.gate->number] = variable_of(node);
+    const bool is_definition = formula.gate != nullptr && formula.element == formula.gate->element;
+    const Literal node = is_definition ? define(*formula.gate, inputs[0]) : connect(*formula.element, inputs);
     inputs_.resize(formula.first_input);
     inputs_.push_back(node);
   }
@@ -114,41 +144,37 @@ Literal GateBuilder::run() {
 }
 
 /// Pushes the element's literal, or an open formula that will build it.
-void GateBuilder::enter(const Element& element, const Scope& scope) {
+void GateBuilder::enter(const Element& element, const Scope& scope, const Symbol* user) {
   if (is_reference(element.tag)) {
     allow(element, {"name", element.tag == "event" ? "type" : ""});
     expect_arguments(element, 0, 0);
     const Symbol& event = symbols_.event(element, scope);
-    const bool in_gate = !open_.empty() && open_.front().gate != nullptr;
-    if (in_gate && event.scope->fault_tree == scope.fault_tree) is_input_[event.number] = true;
-    enter_event(event, element);
+    if (user != nullptr && event.kind == SymbolKind::gate && event.scope->fault_tree == scope.fault_tree)
+      uses_[user->number].push_back(event.number);
+    enter_event(event);
   } else if (element.tag == "constant" || element.tag == "bool") {
     inputs_.push_back(model_.instance.constant(truth_value(element)));
   } else {
     check_connective(element);
-    open_.push_back({&element, &scope, first_content(element), inputs_.size(), nullptr});
+    open_.push_back({&element, &scope, first_content(element), inputs_.size(), user});
   }
 }
 
-void GateBuilder::enter_event(const Symbol& event, const Element& user) {
+void GateBuilder::enter_event(const Symbol& event) {
   Variable& node = nodes_[event.number];
-  if (node == kOpen) refuse_cycle(event, user);
+  if (node == kOpen) node = model_.instance.add_variable();
   if (node != kUnbuilt) return inputs_.push_back(make_literal(node));
   node = kOpen;
   open_.push_back(
       {event.element, event.scope, &only_content(*event.element, "formula"), inputs_.size(), &event});
 }
 
-void GateBuilder::refuse_cycle(const Symbol& gate, const Element& user) const {
-  constexpr std::size_t kMostShown = 8;
-  std::string cycle;
-  std::size_t length = 0;
-  for (const OpenFormula& formula : open_) {
-    if (formula.gate == nullptr || (length == 0 && formula.gate != &gate)) continue;
-    if (++length <= kMostShown + 1)
-      cycle += (length <= kMostShown ? quoted_name(formula.gate->shown()) : "...") + " -> ";
-  }
-  refuse(user, "the gates form a cycle, ", cycle, quoted_name(gate.shown()), "; remove one of these inputs");
+/// A named gate is a node of its own even if it only passes another on, so that it can be set on its own.
+Literal GateBuilder::define(const Symbol& gate, Literal formula) {
+  Variable& node = nodes_[gate.number];
+  if (node == kOpen) node = model_.instance.add_variable();
+  model_.instance.gates.add(node, 1, {&formula, 1}, 0);
+  return make_literal(node);
 }
 
 Literal GateBuilder::connect(const Element& connective, std::span<Literal> inputs) {

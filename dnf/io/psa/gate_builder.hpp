@@ -10,6 +10,9 @@ class GateBuilder {
   /// Adds every event and gate to `model`, with its names, and the top gates as targets. Throws SourceError.
   GateBuilder(const SymbolTable& symbols, Evaluator& evaluator, NamedModel& model, core::Watch& watch);
 
+  /// Warns of the loops among the gates. Throws SourceError if one has a negation inside it.
+  void check_loops(const SourceWarning& warn);
+
   /// The node of a formula that stands outside any gate.
   Literal formula(const Element& element);
   [[nodiscard]] Variable node_of(const Symbol& event) const { return nodes_[event.number]; }
@@ -21,22 +24,22 @@ class GateBuilder {
     const Scope* scope;
     const Element* next_argument;
     std::size_t first_input;
-    const Symbol* gate;
+    const Symbol* gate;  ///< whose definition this is, or is a part of; null outside any gate
   };
 
   void add_event(const Symbol& event, Evaluator& evaluator);
   Literal run();
-  void enter(const Element& element, const Scope& scope);
-  void enter_event(const Symbol& event, const Element& user);
-  [[noreturn]] void refuse_cycle(const Symbol& gate, const Element& user) const;
+  void enter(const Element& element, const Scope& scope, const Symbol* user);
+  void enter_event(const Symbol& event);
+  Literal define(const Symbol& gate, Literal formula);
   Literal connect(const Element& connective, std::span<Literal> inputs);
   Literal vote(const Element& connective, std::span<Literal> inputs);
 
   const SymbolTable& symbols_;
   NamedModel& model_;
   core::Pacer pacer_;
-  std::vector<Variable> nodes_;  // by event
-  std::vector<bool> is_input_;   // by event: whether a gate of its own fault tree uses it
+  std::vector<Variable> nodes_;                   // by event
+  std::vector<std::vector<std::uint32_t>> uses_;  // by event: the gates of its own fault tree that it uses
   std::vector<OpenFormula> open_;
   std::vector<Literal> inputs_;
 };

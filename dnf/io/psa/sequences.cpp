@@ -9,6 +9,7 @@
 // A path is a list of frames that shares its tail with the paths that it forked from, so a fork copies
 // nothing.
 
+#include <unordered_set>
 #include <vector>
 
 #include "core/watch.hpp"
@@ -45,34 +46,26 @@ class HouseSettings {
     if (setting == kNone) return node;
     Instance& instance = model_.instance;
     Substitution& substitution = substitutions_[setting];
-    std::vector<Variable> stack = {variable_of(node)};
+    const std::vector<Variable> fresh = visit(substitution, variable_of(node));
+    // Gates may form loops, so all the copies get their variables before any is defined.
+    const std::unordered_set<Variable> changed = changed_among(substitution, fresh);
+    for (const Variable original : fresh) {
+      if (changed.contains(original)) substitution.nodes[original] = make_literal(instance.add_variable());
+    }
     std::vector<Literal> inputs;
-    while (!stack.empty()) {
-      const Variable current = stack.back();
-      const std::size_t height = stack.size();
-      if (substitution.nodes.contains(current)) {
-        stack.pop_back();
+    for (const Variable original : fresh) {
+      if (!changed.contains(original)) continue;
+      const Variable copy = variable_of(substitution.nodes[original]);
+      if (const auto value = substitution.values->find(original); value != substitution.values->end()) {
+        instance.gates.add(copy, value->second ? 0 : 1, {}, 0);
         continue;
       }
       inputs.clear();
-      const GateList::Gate gate =
-          instance.gates.has(current) ? instance.gates[instance.gates.find(current)] : GateList::Gate();
-      for (const Literal input : gate.inputs) {
-        const auto known = substitution.nodes.find(variable_of(input));
-        if (known == substitution.nodes.end()) stack.push_back(variable_of(input));
-        inputs.push_back(known == substitution.nodes.end() ? input : known->second ^ input % 2);
-      }
-      work_ += 1 + static_cast<double>(inputs.size()) / 8;
+      for (const Literal input : inputs_of(original))
+        inputs.push_back(substitution.nodes[variable_of(input)] ^ input % 2);
+      instance.gates.add(copy, instance.gates[instance.gates.find(original)].least, inputs, 0);
+      model_.copies.emplace(original, copy);
       pacer_.step(16 + 8 * inputs.size());
-      if (stack.size() > height) continue;  // it comes up again after its inputs
-      Literal result = make_literal(current);
-      if (const auto value = substitution.values->find(current); value != substitution.values->end()) {
-        result = instance.constant(value->second);
-      } else if (!std::equal(inputs.begin(), inputs.end(), gate.inputs.begin())) {
-        result = instance.at_least(gate.least, inputs);
-        model_.copies.emplace(current, variable_of(result));
-      }
-      substitution.nodes.emplace(current, result);
     }
     return substitution.nodes.at(variable_of(node)) ^ node % 2;
   }
@@ -86,6 +79,55 @@ class HouseSettings {
     const Values* values;
     std::unordered_map<Variable, Literal> nodes = {};  // what each node that was visited becomes
   };
+
+  [[nodiscard]] Cube inputs_of(Variable node) const {
+    const GateList& gates = model_.instance.gates;
+    return gates.has(node) ? gates[gates.find(node)].inputs : Cube();
+  }
+
+  /// The nodes from `root` down that the substitution has not met, each after its inputs unless they form a
+  /// loop. It enters them as unchanged.
+  std::vector<Variable> visit(Substitution& substitution, Variable root) {
+    std::vector<Variable> fresh;
+    std::vector<std::pair<Variable, bool>> stack = {{root, false}};  // and whether its inputs are done
+    while (!stack.empty()) {
+      const auto [node, is_done] = stack.back();
+      stack.pop_back();
+      if (is_done) fresh.push_back(node);
+      if (!substitution.nodes.emplace(node, make_literal(node)).second) continue;
+      stack.emplace_back(node, true);
+      const Cube inputs = inputs_of(node);
+      for (const Literal input : inputs) stack.emplace_back(variable_of(input), false);
+      work_ += 1 + static_cast<double>(inputs.size()) / 8;
+      pacer_.step(32 + 16 * inputs.size());
+    }
+    return fresh;
+  }
+
+  /// Those of the `fresh` nodes that are house events with a value, or depend on one.
+  std::unordered_set<Variable> changed_among(const Substitution& substitution,
+                                             std::span<const Variable> fresh) {
+    std::unordered_multimap<Variable, Variable> users;
+    std::vector<Variable> stack;
+    for (const Variable node : fresh) {
+      if (substitution.values->contains(node)) stack.push_back(node);
+      for (const Literal input : inputs_of(node)) {
+        if (variable_of(substitution.nodes.at(variable_of(input))) != variable_of(input))
+          stack.push_back(node);
+        users.emplace(variable_of(input), node);
+        pacer_.step(32);
+      }
+    }
+    std::unordered_set<Variable> changed;
+    while (!stack.empty()) {
+      const Variable node = stack.back();
+      stack.pop_back();
+      if (!changed.insert(node).second) continue;
+      for (auto [user, end] = users.equal_range(node); user != end; ++user) stack.push_back(user->second);
+      pacer_.step(32);
+    }
+    return changed;
+  }
 
   NamedModel& model_;
   core::Pacer pacer_;
