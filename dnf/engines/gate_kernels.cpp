@@ -31,12 +31,26 @@ bool feed_back(const Literal* inputs, std::size_t count, const Block* columns, B
   return !changed.none();
 }
 
+void sweep_back(const Literal* inputs, const Word* starts, std::size_t variables, const Variable* feedbacks,
+                std::size_t count, Variable first, Block* columns) {
+  const auto after_input = [&](std::size_t i) __attribute__((always_inline)) {
+    const Variable after = variable_of(inputs[starts[feedbacks[i] - variables]]) + 1;
+    return after > first ? after : first;
+  };
+  for (std::size_t i = count; i-- > 0;) {
+    const Variable begin = i == 0 ? first : after_input(i - 1);
+    evaluate_gates(inputs, starts + (begin - variables), after_input(i) - begin, columns, columns + begin);
+    evaluate_gates(inputs, starts + (feedbacks[i] - variables), 1, columns, columns + feedbacks[i]);
+  }
+}
+
 }  // namespace
 }  // namespace dnfcount::dnf
 
 template <>
 const dnfcount::dnf::GateKernels&
 dnfcount::core::kernel_table<dnfcount::dnf::GateKernels, dnfcount::core::kIsa>() {
-  static constexpr dnf::GateKernels kTable{dnf::draw_columns, dnf::evaluate_gates, dnf::feed_back};
+  static constexpr dnf::GateKernels kTable{dnf::draw_columns, dnf::evaluate_gates, dnf::feed_back,
+                                           dnf::sweep_back};
   return kTable;
 }

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 
 #include "core/block.hpp"
 #include "core/random.hpp"
@@ -9,6 +10,17 @@
 #include "dnf/formula/circuit.hpp"
 
 namespace dnfcount::dnf {
+
+/// A loop, prepared for sweeps in both directions.
+struct SweptLoop : Circuit::Loop {
+  SweptLoop(const Circuit& circuit, const Circuit::Loop& loop)
+      : Circuit::Loop(loop), by_input(loop.feedbacks()) {
+    std::iota(by_input.begin(), by_input.end(), first);
+    std::ranges::sort(by_input, {}, [&](Variable gate) { return std::pair(circuit.inputs(gate)[0], gate); });
+  }
+
+  std::vector<Variable> by_input;  ///< its feedback gates, in the order of their inputs
+};
 
 /// `columns` has a block for each variable and gate: its value in 512 assignments.
 struct GateKernels {
@@ -22,6 +34,10 @@ struct GateKernels {
   /// Gives `count` feedback gates, whose columns are from `out` on, the values of their `inputs`. Returns
   /// whether that changes any.
   bool (*feed_back)(const Literal* inputs, std::size_t count, const core::Block* columns, core::Block* out);
+  /// Takes `count` of a loop's `feedbacks` from the last to the first. For each it evaluates the gates from
+  /// `first`, or after the input of the one before, up to its own input, and then itself.
+  void (*sweep_back)(const Literal* inputs, const std::uint64_t* starts, std::size_t variables,
+                     const Variable* feedbacks, std::size_t count, Variable first, core::Block* columns);
 
   /// How many variables or gates a kernel takes between two polls.
   static constexpr std::size_t kStretch = 1 << 12;
@@ -37,8 +53,8 @@ struct GateKernels {
   }
   /// Evaluates all the `gates`, whose columns follow those of so many `variables`. Each of the `loops` is
   /// swept until no lane changes. Returns how many gates that evaluated, with their repeats.
-  std::uint64_t evaluate_all(const CubeList& gates, std::span<const Circuit::Loop> loops,
-                             std::size_t variables, core::Block* columns, core::Pacer& pacer) const {
+  std::uint64_t evaluate_all(const CubeList& gates, std::span<const SweptLoop> loops, std::size_t variables,
+                             core::Block* columns, core::Pacer& pacer) const {
     std::uint64_t evaluated = 0;
     const auto evaluate = [&](std::size_t first, std::size_t end) {
       for (std::size_t at = first - variables; at < end - variables; at += kStretch) {
@@ -49,15 +65,20 @@ struct GateKernels {
       evaluated += end - first;
     };
     std::size_t next = variables;
-    for (const Circuit::Loop& loop : loops) {
+    for (const SweptLoop& loop : loops) {
       evaluate(std::exchange(next, loop.end), loop.first);
       std::fill(columns + loop.first, columns + loop.first_inner, core::Block{});
-      do {
+      // Each gate of a loop only moves one way, so any order of evaluation leads to the least fixed point. A
+      // sweep follows a path for as long as that goes its way, so the sweeps alternate.
+      for (;; pacer.step(loop.end - loop.first)) {
         evaluate(loop.first_inner, loop.end);
         evaluated += loop.feedbacks();
-        pacer.step(loop.feedbacks());
-      } while (
-          feed_back(gates[loop.first - variables].data(), loop.feedbacks(), columns, columns + loop.first));
+        if (!feed_back(gates[loop.first - variables].data(), loop.feedbacks(), columns, columns + loop.first))
+          break;
+        sweep_back(gates.literals.data(), gates.starts.data(), variables, loop.by_input.data(),
+                   loop.feedbacks(), loop.first_inner, columns);
+        evaluated += loop.end - loop.first;
+      }
     }
     evaluate(next, variables + gates.size());
     return evaluated;

@@ -94,8 +94,9 @@ PreparedGates::PreparedGates(const Circuit& circuit, Cube outputs, const Distrib
   core::ensure(circuit.threshold_cells() == 0, "engines get no threshold gates");
   core::Pacer pacer(watch);
   const std::vector<bool> needed = circuit.needed_by(outputs, pacer);
-  std::ranges::copy_if(circuit.loops(), std::back_inserter(loops_),
-                       [&](const Circuit::Loop& loop) { return needed[loop.first]; });
+  for (const Circuit::Loop& loop : circuit.loops()) {
+    if (needed[loop.first]) loops_.emplace_back(circuit, loop);
+  }
   guesses_.reserve(2 * std::size_t{circuit.size()});
   for (Literal literal = 0; literal < 2 * variables_; ++literal) {
     guesses_.push_back(needed[variable_of(literal)] ? distribution.probability(literal).to_double() : 0);

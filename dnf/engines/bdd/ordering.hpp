@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "dnf/engines/engine.hpp"
+#include "dnf/engines/gate_kernels.hpp"
 #include "dnf/engines/query.hpp"
 #include "dnf/engines/transform/reachability.hpp"
 #include "dnf/formula/formula.hpp"
@@ -38,7 +39,7 @@ class PreparedGates {
   /// The inputs of all gates. One that no output depends on has none.
   [[nodiscard]] const CubeList& gates() const { return gates_; }
   /// Those that an output depends on.
-  [[nodiscard]] std::span<const Circuit::Loop> loops() const { return loops_; }
+  [[nodiscard]] std::span<const SweptLoop> loops() const { return loops_; }
   [[nodiscard]] double input_count() const { return static_cast<double>(gates_.literals.size()); }
   /// What a literal's probability would be if the inputs of every gate were independent.
   [[nodiscard]] double guess(Literal literal) const { return guesses_[literal]; }
@@ -51,7 +52,7 @@ class PreparedGates {
   Literal output_;
   std::uint32_t variables_;
   CubeList gates_;
-  std::vector<Circuit::Loop> loops_;
+  std::vector<SweptLoop> loops_;
   core::Buffer<double> guesses_;
 };
 

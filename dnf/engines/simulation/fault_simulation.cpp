@@ -52,9 +52,7 @@ class FaultSimulator {
   };
 
   FaultSimulator(const WeightedCircuit& cone, core::Context& context)
-      : kernels_(core::kernels<GateKernels>(context.isa())),
-        watch_(context.watch()),
-        loops_(cone.circuit.loops().begin(), cone.circuit.loops().end()) {
+      : kernels_(core::kernels<GateKernels>(context.isa())), watch_(context.watch()) {
     const Circuit& circuit = cone.circuit;
     core::Pacer pacer(watch_);
     std::vector<Literal> copies;
@@ -77,6 +75,7 @@ class FaultSimulator {
       copies.push_back(add_gate(std::move(inputs)));
     }
     output_ = copies[variable_of(cone.outputs[0])] ^ cone.outputs[0] % 2;
+    for (const Circuit::Loop& loop : circuit.loops()) loops_.emplace_back(circuit, loop);
     list_parents();
     find_signs();
   }
@@ -211,7 +210,7 @@ class FaultSimulator {
 
   const GateKernels& kernels_;
   core::Watch& watch_;
-  std::vector<Circuit::Loop> loops_;
+  std::vector<SweptLoop> loops_;
   core::Buffer<Variable> variables_;  // 0, 1, 2, ...
   core::Buffer<std::uint64_t> thresholds_;
   CubeList gates_;
