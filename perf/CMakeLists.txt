@@ -9,7 +9,7 @@ target_link_libraries(bench_kernels PRIVATE dnfcount_internal benchmark::benchma
 add_executable(bench_call call/main.cpp)
 target_link_libraries(bench_call PRIVATE dnfcount_internal)
 
-add_executable(calibration calibration/families.cpp calibration/importance.cpp calibration/main.cpp
+add_executable(calibration calibration/families.cpp calibration/importance.cpp calibration/loop_families.cpp calibration/main.cpp
                            calibration/samples.cpp)
 target_link_libraries(calibration PRIVATE dnfcount_internal Boost::headers CLI11::CLI11)
 target_compile_options(calibration PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -23,5 +23,9 @@ std::vector<Family> join_families();
 std::vector<Family> product_families();
 /// Gates over such joins, with negations, which multiply out to far too many cubes.
 std::vector<Family> gate_families();
+/// Networks that are rarely cut apart, and whose frontier search leaves a gap for trials.
+std::vector<Family> network_families();
+/// Loops that are left to plain trials.
+std::vector<Family> loop_families();
 
 }  // namespace dnfcount::perf
