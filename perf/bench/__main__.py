@@ -8,6 +8,7 @@ from perf.bench import (
     importance,
     kernels,
     methods,
+    networks,
     pepin,
     python,
     reachability,
@@ -29,6 +30,7 @@ SUITES = {
     "pepin": pepin.run,
     "ganak": ganak.run,
     "scram": scram.run,
+    "networks": networks.run,
     "importance": importance.run,
     "stream": stream.run,
     "sql": sql.run,
@@ -54,7 +56,7 @@ def main() -> None:
         action="append",
         default=[],
         metavar="FOLDER",
-        help="also use its *.dnf, *.cnf or *.xml files, which may be compressed",
+        help="also use its *.dnf, *.cnf, *.xml or *.txt files, which may be compressed",
     )
     parser.add_argument("--no-generated", action="store_true", help="use only the files of --files")
     parser.add_argument("--pepin", type=Path, metavar="PROGRAM", help="a Pepin binary to time")

@@ -80,23 +80,32 @@ def race(commands: Mapping[str, Command], cutoff: float, budget: float = 1.5) ->
 
 
 def timed_in_child(work: Callable[[], float], cutoff: float) -> tuple[float, float]:
-    """The seconds that `work` takes and its value, or infinity and NaN. It runs in a process that can be cut off."""
+    """The seconds that `work` takes and its value, or infinity and NaN."""
+
+    def timed() -> tuple[float, float]:
+        start = time.perf_counter()
+        value = float(work())
+        return time.perf_counter() - start, value
+
+    return in_child(timed, cutoff) or (math.inf, math.nan)
+
+
+def in_child(work: Callable[[], tuple[float, float]], cutoff: float) -> tuple[float, float] | None:
+    """Runs `work` in a process that can be cut off."""
     ours, theirs = multiprocessing.Pipe(duplex=False)
 
     def serve() -> None:
         os.setpgid(0, 0)  # so that programs that it starts end with it
-        start = time.perf_counter()
-        value = float(work())
-        theirs.send((time.perf_counter() - start, value))
+        theirs.send(work())
 
     child = multiprocessing.get_context("fork").Process(target=serve)
     child.start()
     theirs.close()
     try:
-        found: tuple[float, float] = ours.recv() if ours.poll(cutoff) else (math.inf, math.nan)
+        found: tuple[float, float] | None = ours.recv() if ours.poll(cutoff) else None
         return found
     except EOFError:
-        return math.inf, math.nan
+        return None
     finally:
         assert child.pid
         os.killpg(child.pid, signal.SIGKILL)
