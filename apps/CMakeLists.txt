@@ -22,7 +22,7 @@ elseif(CLI11_FOUND)
 endif()
 
 add_library(dnfcount_sql STATIC EXCLUDE_FROM_ALL sql/aggregate.cpp sql/arguments.cpp sql/importance_table.cpp
-                                                 sql/scalars.cpp)
+                                                 sql/link_nodes.cpp sql/scalars.cpp)
 target_link_libraries(dnfcount_sql PUBLIC dnfcount_internal Boost::headers)
 set_target_properties(dnfcount_sql PROPERTIES UNITY_BUILD ON) # for inlining, since its functions run for each row
 dnfcount_precompile(dnfcount_sql COLD)

@@ -59,6 +59,7 @@ if(TARGET dnfcount_postgres)
   # The server's folders ignore the prefix, so this is installed only when it is asked for by name.
   install(TARGETS dnfcount_postgres LIBRARY DESTINATION ${DNFCOUNT_PG_pkglibdir} COMPONENT postgres EXCLUDE_FROM_ALL)
   install(FILES apps/postgres/dnfcount.control apps/postgres/dnfcount--1.0.sql apps/postgres/dnfcount--1.0--1.1.sql
+                apps/postgres/dnfcount--1.1--1.2.sql
           DESTINATION ${DNFCOUNT_PG_sharedir}/extension COMPONENT postgres EXCLUDE_FROM_ALL)
   dnfcount_install_page(dnfcount-postgresql 7 postgres EXCLUDE_FROM_ALL)
   list(APPEND DNFCOUNT_COMPONENTS postgres)

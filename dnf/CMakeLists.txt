@@ -108,10 +108,12 @@ dnfcount_add_layer(
           lineage/gate_table.cpp
           lineage/key.cpp
           lineage/lineage_text.cpp
+          lineage/links.cpp
           lineage/nested_event.cpp
           lineage/ordering.cpp
           lineage/parts.cpp
           lineage/rows.cpp
+          lineage/topology.cpp
           report/measures.cpp
           report/report.cpp
           report/results.cpp

@@ -80,7 +80,7 @@ DnfValue dnf_bridge_recode(DnfValue event) {
 DnfState* dnf_bridge_new(const DnfValue* serialised) {
   return guarded([&] {
     if (serialised == nullptr) return new DnfState();
-    return new DnfState{sql::Aggregate::deserialise(sql::bytes_of(*serialised))};
+    return new DnfState{sql::Aggregate::deserialise(sql::bytes_of(*serialised), runtime())};
   });
 }
 

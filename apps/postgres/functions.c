@@ -1,5 +1,5 @@
 /* The SQL functions as a PostgreSQL extension. A database that has not been updated still calls these by the
- * names and with the arguments of release 1.0, so neither may change. */
+ * names and with the arguments of an earlier release, so neither may change. */
 
 #include "apps/postgres/values.h"
 /* After postgres.h, as every PostgreSQL header must be. */
@@ -100,6 +100,8 @@ FUNCTION(dnf_add_row_within) { return add_row(fcinfo, DNF_ROW_WITHIN, "kke"); }
 FUNCTION(dnf_add_row_at_least) { return add_row(fcinfo, DNF_ROW_AT_LEAST, "ke"); }
 FUNCTION(dnf_add_row_sketched) { return add_row(fcinfo, DNF_ROW_SKETCHED, "kke"); }
 FUNCTION(dnf_add_sketch) { return add_row(fcinfo, DNF_STORED_SKETCH, "k"); }
+FUNCTION(dnf_add_arc) { return add_row(fcinfo, DNF_ARC, "kkkke"); }
+FUNCTION(dnf_add_edge) { return add_row(fcinfo, DNF_EDGE, "kke"); }
 
 FUNCTION(dnf_combine) {
   struct HostGroup* group = own_group(fcinfo);
@@ -119,6 +121,8 @@ static Datum finish(FunctionCallInfo fcinfo, enum DnfFinal what) {
 FUNCTION(dnf_serialise) { return finish(fcinfo, DNF_STATE); }
 FUNCTION(dnf_give_conjunction) { return finish(fcinfo, DNF_ALL); }
 FUNCTION(dnf_give_event) { return finish(fcinfo, DNF_ANY); }
+FUNCTION(dnf_give_reaches) { return finish(fcinfo, DNF_REACHES); }
+FUNCTION(dnf_give_connected) { return finish(fcinfo, DNF_CONNECTED); }
 FUNCTION(dnf_give_probability) { return finish(fcinfo, DNF_PROBABILITY); }
 FUNCTION(dnf_give_report) { return finish(fcinfo, DNF_REPORT); }
 FUNCTION(dnf_give_lineage) { return finish(fcinfo, DNF_LINEAGE); }

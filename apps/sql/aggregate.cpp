@@ -33,15 +33,15 @@ void Aggregate::add_row(DnfStep step, Arguments arguments, const Runtime& runtim
       Options{given.epsilon, given.delta}.check();
       agree_on(given);
     }
-    arguments = arguments.subspan(2);
   } else if (step == DNF_ROW_AT_LEAST) {
     const double least = number_of(arguments[0], "k");
     if (least != std::floor(least))
       throw core::UsageError(core::text("k must be a whole number, not ", least));
     agree_on({.least = std::clamp(least, 0.0, 0x1p40)});
-    arguments = arguments.subspan(1);
+  } else if (step == DNF_ARC || step == DNF_EDGE) {
+    nodes_.add_row(arguments.first(leading_arguments(step)));
   }
-  const EventViews events = events_of(arguments);
+  const EventViews events = events_of(arguments.subspan(leading_arguments(step)));
   if (step != DNF_ROW_SKETCHED) return queue_.add({events.data(), events.size()});
   if (!sketch_) merge_sketch(detail::SketchState(Options{parameters_.epsilon, parameters_.delta}));
   sketch_->add_row({events.data(), events.size()});
@@ -65,19 +65,26 @@ void Aggregate::absorb(Aggregate& other, const Runtime& runtime) {
   }
   for (core::Buffer<char>& part : std::exchange(other.parts_, {})) parts_.push_back(std::move(part));
   part_bytes_ += std::exchange(other.part_bytes_, 0);
+  nodes_.append(other.nodes_);
   const dnf::Rows& rows = other.queue_.rows();
   core::Watch watch = watch_of(runtime);
   if (rows.cubes().size() > 0) queue_.rows().merge(rows, watch);
 }
 
-Aggregate Aggregate::deserialise(std::string_view bytes) {
+Aggregate Aggregate::deserialise(std::string_view bytes, const Runtime& runtime) {
   Aggregate aggregate;
   dnf::PartReader in(bytes);
   aggregate.parameters_ = in.raw<Parameters>();
   const std::string_view sketch = in.bytes(in.number());
   if (!sketch.empty()) aggregate.merge_sketch(detail::SketchState::from_bytes(sketch));
-  if (!in.rest().empty()) aggregate.parts_.emplace_back().append(in.rest());
-  aggregate.part_bytes_ = in.rest().size();
+  aggregate.nodes_ = LinkNodes::read(in);
+  if (!aggregate.nodes_.empty()) {
+    core::Watch watch = watch_of(runtime);
+    aggregate.queue_.rows() = dnf::read_unsorted_part(in.rest(), watch);
+  } else if (!in.rest().empty()) {
+    aggregate.parts_.emplace_back().append(in.rest());
+    aggregate.part_bytes_ = in.rest().size();
+  }
   return aggregate;
 }
 
@@ -98,6 +105,7 @@ DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Runtime& ru
   if (sketch_) sketch_->flush(detail::Call(runtime).context());
   if (dropped_ > 0 && what != DNF_SKETCH) {
     const dnf::Rows all = std::exchange(queue_.rows(), {});
+    nodes_.drop_rows(dropped_);
     queue_.rows().merge(all, watch, std::exchange(dropped_, 0));
   }
   std::optional<dnf::Rows> merged;
@@ -114,6 +122,10 @@ DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Runtime& ru
       const std::size_t least = parameters_.least < 0 ? 1 : static_cast<std::size_t>(parameters_.least);
       return value_of(DNF_BLOB, buffer = dnf::event_of_rows(rows, least, watch));
     }
+    case DNF_REACHES:
+      return value_of(DNF_BLOB, buffer = dnf::reaches_event(rows, nodes_.ends(), nodes_.terminals(), watch));
+    case DNF_CONNECTED:
+      return value_of(DNF_BLOB, buffer = dnf::connected_event(rows, nodes_.ends(), watch));
     case DNF_SKETCH:  // like a sum, it is NULL for a group without rows
       return sketch_ ? value_of(DNF_BLOB, buffer = sketch_->bytes()) : DnfValue();
     case DNF_STATE: {
@@ -122,7 +134,9 @@ DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Runtime& ru
       out.raw(parameters_);
       out.number(sketch.size());
       out.bytes(sketch);
-      if (rows.cubes().size() > 0) dnf::write_part(rows, out, watch);
+      nodes_.write(out);
+      if (rows.cubes().size() > 0)
+        (nodes_.empty() ? dnf::write_part : dnf::write_unsorted_part)(rows, out, watch);
       return value_of(DNF_BLOB, buffer = std::move(out).finish());
     }
     case DNF_LINEAGE:

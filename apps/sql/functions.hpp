@@ -4,6 +4,7 @@
 // throws if the query has been cancelled. The bytes of a value that is returned may be in `buffer`.
 
 #include "apps/sql/arguments.hpp"
+#include "apps/sql/link_nodes.hpp"
 #include "dnf/lineage/rows.hpp"
 
 namespace dnfcount::sql {
@@ -26,10 +27,26 @@ class ImportanceTable {
   std::vector<EventImportance> events_;
 };
 
+/// How many arguments come before the events in a row of this form.
+constexpr std::size_t leading_arguments(DnfStep step) {
+  switch (step) {
+    case DNF_ROW_AT_LEAST:
+      return 1;
+    case DNF_ROW_WITHIN:
+    case DNF_ROW_SKETCHED:
+    case DNF_EDGE:
+      return 2;
+    case DNF_ARC:
+      return 4;
+    default:
+      return 0;
+  }
+}
+
 /// The state of an aggregate for one group. After an exception it may only be destroyed.
 class Aggregate {
  public:
-  /// Throws if epsilon, delta or k is out of range, or differs from that of another row.
+  /// Throws if epsilon, delta or k is out of range, or if it or a terminal differs from that of another row.
   void add_row(DnfStep step, Arguments arguments, const Runtime& runtime);
   /// Takes the oldest row out, as a window moves on. Throws for a sketch.
   void drop_row();
@@ -37,13 +54,13 @@ class Aggregate {
   void absorb(Aggregate& other, const Runtime& runtime);
 
   /// Restores the state that finish() gave for DNF_STATE.
-  static Aggregate deserialise(std::string_view bytes);
+  static Aggregate deserialise(std::string_view bytes, const Runtime& runtime);
 
   /// Computes the group's value. More rows may be added afterwards.
   DnfValue finish(DnfFinal what, std::string& buffer, const Runtime& runtime);
   /// The memory that the state holds.
   [[nodiscard]] std::size_t bytes() const {
-    return sizeof(*this) + queue_.bytes() + part_bytes_ + (sketch_ ? sketch_->memory() : 0);
+    return sizeof(*this) + queue_.bytes() + nodes_.bytes() + part_bytes_ + (sketch_ ? sketch_->memory() : 0);
   }
 
  private:
@@ -63,6 +80,7 @@ class Aggregate {
   const dnf::Rows& all_rows(std::optional<dnf::Rows>& merged, core::Watch& watch);
 
   dnf::RowQueue queue_;
+  LinkNodes nodes_;                        // empty unless the rows are links, which are never left in parts
   std::vector<core::Buffer<char>> parts_;  // the packed rows of parallel workers
   std::size_t part_bytes_ = 0;
   std::unique_ptr<detail::SketchState> sketch_;  // in place of the rows; null until there is a row

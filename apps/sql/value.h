@@ -35,11 +35,30 @@ struct DnfValue {
 
 enum DnfScalar { DNF_EVENT, DNF_NOT, DNF_AND, DNF_OR, DNF_KEY, DNF_PROB_OF, DNF_PROB_GIVEN, DNF_SKETCH_PROB };
 
-/* The form of an aggregate's rows: events alone, after epsilon and delta, or after k; or a sketch. */
-enum DnfStep { DNF_ROW, DNF_ROW_WITHIN, DNF_ROW_AT_LEAST, DNF_ROW_SKETCHED, DNF_STORED_SKETCH };
+/* The form of an aggregate's rows: events alone, after epsilon and delta, or after k; or a sketch. An arc has
+ * its events after a source, a target and its two ends, and an edge after its two ends. */
+enum DnfStep {
+  DNF_ROW,
+  DNF_ROW_WITHIN,
+  DNF_ROW_AT_LEAST,
+  DNF_ROW_SKETCHED,
+  DNF_STORED_SKETCH,
+  DNF_ARC,
+  DNF_EDGE
+};
 
 /* The value that an aggregate gives. DNF_STATE is its serialised state, for a parallel query. */
-enum DnfFinal { DNF_ALL, DNF_ANY, DNF_PROBABILITY, DNF_REPORT, DNF_LINEAGE, DNF_SKETCH, DNF_STATE };
+enum DnfFinal {
+  DNF_ALL,
+  DNF_ANY,
+  DNF_REACHES,
+  DNF_CONNECTED,
+  DNF_PROBABILITY,
+  DNF_REPORT,
+  DNF_LINEAGE,
+  DNF_SKETCH,
+  DNF_STATE
+};
 
 enum DnfStatus { DNF_BAD_ARGUMENT, DNF_PAST_LIMIT, DNF_OUT_OF_MEMORY };
 

@@ -28,10 +28,12 @@ constexpr std::array<Function, 11> kScalars = {{{"dnf_event", 3, DNF_EVENT},
                                                 {"dnf_prob_given", 4, DNF_PROB_GIVEN},
                                                 {"dnf_sketch_prob", 1, DNF_SKETCH_PROB}}};
 
-constexpr std::array<Function, 9> kAggregates = {
+constexpr std::array<Function, 11> kAggregates = {
     {{"dnf_all", 1, {}, DNF_ROW, DNF_ALL},
      {"dnf_any", -1, {}, DNF_ROW, DNF_ANY},
      {"dnf_at_least", -1, {}, DNF_ROW_AT_LEAST, DNF_ANY},
+     {"dnf_reaches", -1, {}, DNF_ARC, DNF_REACHES},
+     {"dnf_connected", -1, {}, DNF_EDGE, DNF_CONNECTED},
      {"dnf_prob", -1, {}, DNF_ROW, DNF_PROBABILITY},
      {"dnf_prob_within", -1, {}, DNF_ROW_WITHIN, DNF_PROBABILITY},
      {"dnf_report", -1, {}, DNF_ROW_WITHIN, DNF_REPORT},
@@ -95,10 +97,8 @@ void step(sqlite3_context* context, int count, sqlite3_value** values) {
   auto* slot = static_cast<GroupSlot*>(sqlite3_aggregate_context(context, sizeof(GroupSlot)));
   serve(context, [&](const Function& function, Connection& connection) {
     if (slot == nullptr) throw std::bad_alloc();
-    if (count <= (function.step == DNF_ROW_WITHIN || function.step == DNF_ROW_SKETCHED ? 2
-                  : function.step == DNF_ROW_AT_LEAST                                  ? 1
-                                                                                       : 0))
-      throw std::invalid_argument("at least one event is needed");
+    if (const std::size_t leading = leading_arguments(function.step); std::cmp_less_equal(count, leading))
+      throw std::invalid_argument(core::text("at least one event is needed, as argument ", leading + 1));
     std::unique_ptr<Aggregate> aggregate(slot->aggregate != nullptr ? std::exchange(slot->aggregate, nullptr)
                                                                     : new Aggregate());
     const Values arguments = values_of(count, values);

@@ -3,6 +3,7 @@
 #include "dnf/api/events.hpp"
 #include "dnf/lineage/encoding.hpp"
 #include "dnf/lineage/key.hpp"
+#include "dnf/lineage/links.hpp"
 #include "dnf/lineage/rows.hpp"
 
 namespace dnfcount {
@@ -69,12 +70,30 @@ Event Event::choice(std::string_view relation, const Key& key, const Key& altern
 }
 
 Event Event::from_bytes(std::string_view bytes) {
-  if (bytes.starts_with(dnf::kNestedEvent)) return Event(combined({&bytes, 1}, 1));
+  if (dnf::is_nested_event(bytes)) return Event(combined({&bytes, 1}, 1));
   return Event(dnf::canonical_conjunction(bytes));
 }
 
 Event Event::at_least(std::size_t least, std::span<const Event> events) {
   return Event(combined(bytes_of_events(events), least));
+}
+
+Event Event::reaches(const Key& source, const Key& target, std::span<const Link> links) {
+  return network(links, &source, &target);
+}
+
+Event Event::connected(std::span<const Link> links) { return network(links, nullptr, nullptr); }
+
+Event Event::network(std::span<const Link> links, const Key* source, const Key* target) {
+  dnf::Rows rows;
+  std::vector<dnf::NodePair> ends;
+  for (const Link& link : links) {
+    rows.add(std::array{link.event.bytes()});
+    ends.push_back({link.from.bytes_, link.to.bytes_});
+  }
+  core::Watch endless;
+  return Event(source != nullptr ? dnf::reaches_event(rows, ends, {source->bytes_, target->bytes_}, endless)
+                                 : dnf::connected_event(rows, ends, endless));
 }
 
 Event Event::operator!() const {
@@ -83,7 +102,7 @@ Event Event::operator!() const {
 }
 
 Event& Event::operator&=(const Event& other) {
-  if (bytes_.starts_with(dnf::kNestedEvent) || other.bytes_.starts_with(dnf::kNestedEvent)) {
+  if (dnf::is_nested_event(bytes_) || dnf::is_nested_event(other.bytes_)) {
     bytes_ = combined(std::array{bytes(), other.bytes()}, 2);
   } else if (&other != this) {
     dnf::conjoin_events(bytes_, other.bytes_);

@@ -1,6 +1,7 @@
 // Encodes a lineage of named events as an Instance. Events and rows are sorted (ordering.hpp), and then each
 // row becomes a cube. A plain event is a variable. An alternative is the cube of its path in its key's tree
-// (see Alternatives), which becomes a gate where a single literal has to stand for it.
+// (see Alternatives), which becomes a gate where a single literal has to stand for it. A network
+// becomes a loop of gates.
 
 #include "dnf/lineage/encoding.hpp"
 
@@ -172,9 +173,13 @@ class Encoder {
     Ordering ordering(rows_, pacer_);
     result_.events = ordering.sort_events();
     weigh_events();
-    for (auto [least, inputs] : ordering.number(result_.events).gates()) {
-      for (Literal& input : inputs) input = literal_for(input);
-      gates_.push_back(add_gate(least, inputs));
+    std::vector<Literal> inputs;
+    for (const EventGate& gate : ordering.number(result_.events).gates()) {
+      inputs.clear();
+      for (const Literal input : gate.inputs) inputs.push_back(literal_for(input));
+      gates_.push_back(gate.topology
+                           ? add_reachability(result_.instance, gate.topology->network(inputs), pacer_)
+                           : add_gate(gate.least, inputs));
     }
     for (std::size_t row = 0; style_.rows_are_targets && row < rows_.cubes().size(); ++row) {
       std::optional<std::vector<Literal>> literals = ordering.unsorted_row(row);
@@ -242,7 +247,7 @@ class Encoder {
       distinct.push_back(row);
       last = distinct[distinct.size() - 1];
     }
-    if (keys_.empty()) {  // so the gates have kept their numbers
+    if (keys_.empty() && !rows_.gates().has_networks()) {  // so the gates have kept their numbers
       result_.instance.cubes = std::move(distinct);
     } else {
       for (std::size_t row = 0; row < distinct.size(); ++row) add_row(distinct[row]);

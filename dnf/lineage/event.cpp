@@ -61,7 +61,7 @@ std::string EventName::describe(std::size_t longest) const {
 }
 
 void Atom::append_to(std::string& event) const {
-  if (!name.fits_version_1()) event[kVersionAt] = kNewestVersion;
+  if (!name.fits_version_1()) event[kVersionAt] = std::max(event[kVersionAt], kAllKeysVersion);
   std::array<char, kPrefixBytes> head{
       static_cast<char>((negated ? kNegated : 0) | (name.is_choice() ? kChoice : 0))};
   store_big_endian(&head[1], probability);
@@ -81,7 +81,7 @@ void write_named_event(std::string& event, std::string_view relation, std::strin
   put(key);
   if (alternative) put(*alternative);
   const EventName written({event.data() + name, event.size() - name});
-  if (!written.fits_version_1()) event[kVersionAt] = kNewestVersion;
+  if (!written.fits_version_1()) event[kVersionAt] = kAllKeysVersion;
   if (probability >= 0 && probability <= 1) return;
   reject("the probability of ", written.describe_briefly(), " is ",
          std::isnan(probability) ? "NaN" : core::text(probability), "; it must be from 0 to 1");
@@ -163,7 +163,7 @@ void EventReader::read_other_header(std::string_view event) {
            " of a later release");
   }
   impossible_ = event == kImpossibleEvent;
-  nested_ = event.starts_with(kNestedEvent);
+  nested_ = is_nested_event(event);
   if (!impossible_ && !nested_) EventBytes::refuse();
   if (nested_) atoms_ = bytes_.take_word();
 }
@@ -174,15 +174,32 @@ std::uint32_t EventReader::take_literal() {
   return literal;
 }
 
-std::optional<std::uint32_t> EventReader::next_gate(std::vector<std::uint32_t>& inputs) {
-  if (bytes_.left() == sizeof(std::uint32_t)) return std::nullopt;
-  const std::uint32_t least = bytes_.take_word();
+// Every node of a stored network can be reached, so the links bound their number.
+Topology EventReader::take_topology(bool directed, std::size_t inputs) {
+  const std::uint32_t nodes = bytes_.take_word();
+  const std::size_t links = bytes_.take_word();
+  if (links > bytes_.left() / sizeof(Topology::Ends) || links < inputs || nodes < 2 || nodes > links + 1)
+    EventBytes::refuse();
+  Topology topology{directed, nodes, std::vector<Topology::Ends>(links)};
+  for (Topology::Ends& ends : topology.links) {
+    ends = {bytes_.take_word(), bytes_.take_word()};
+    if (std::max(ends.from, ends.to) >= nodes) EventBytes::refuse();
+  }
+  return topology;
+}
+
+bool EventReader::next_gate(EventGate& gate) {
+  if (bytes_.left() == sizeof(std::uint32_t)) return false;
+  gate.least = bytes_.take_word();
   const std::size_t count = bytes_.take_word();
   if (count > bytes_.left() / sizeof(std::uint32_t)) EventBytes::refuse();
-  inputs.resize(count);
-  for (std::uint32_t& input : inputs) input = take_literal();
+  gate.inputs.resize(count);
+  for (std::uint32_t& input : gate.inputs) input = take_literal();
+  gate.topology.reset();
+  if (has_networks() && gate.least >= kUndirectedNetwork)
+    gate.topology = take_topology(std::exchange(gate.least, 0) == kDirectedNetwork, count);
   ++nodes_;
-  return least;
+  return true;
 }
 
 }  // namespace dnfcount::dnf

@@ -19,8 +19,20 @@ inline constexpr std::string_view kImpossibleEvent{"\xdf\x01\x00", 3};
 /// The empty conjunction. Any other is this followed by its atoms, with the version 2 if a key needs that.
 inline constexpr std::string_view kCertainEvent{"\xdf\x01\x01", 3};
 inline constexpr std::string_view kNestedEvent{"\xdf\x02\x02", 3};
+/// A nested event that has a network among its gates. No other event has version 3.
+inline constexpr std::string_view kNetworkEvent{"\xdf\x03\x02", 3};
+/// A network has one of these where any other gate has its threshold.
+inline constexpr std::uint32_t kDirectedNetwork = 0xffffffff;
+inline constexpr std::uint32_t kUndirectedNetwork = 0xfffffffe;
 inline constexpr std::size_t kVersionAt = 1;
-inline constexpr char kNewestVersion = 2;
+/// The first version that has all kinds of keys, and the last that a conjunction can have.
+inline constexpr char kAllKeysVersion = 2;
+inline constexpr char kNewestVersion = 3;
+
+/// Whether the bytes start as an event with gates does.
+inline bool is_nested_event(std::string_view event) {
+  return event.starts_with(kNestedEvent) || event.starts_with(kNetworkEvent);
+}
 
 /// The name of an event: a relation, a key and perhaps an alternative, each after its length.
 class EventName {

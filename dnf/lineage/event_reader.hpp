@@ -8,6 +8,7 @@
 
 #include "core/inline.hpp"
 #include "dnf/lineage/event.hpp"
+#include "dnf/lineage/gate_table.hpp"
 #include "dnf/lineage/key.hpp"
 
 namespace dnfcount::dnf {
@@ -57,7 +58,7 @@ class EventBytes {
 /// Whether the event has the header of a conjunction of atoms, in any version.
 inline bool is_conjunction_of_atoms(std::string_view event) {
   return event.size() >= kCertainEvent.size() && event[0] == kCertainEvent[0] && event[kVersionAt] >= 1 &&
-         event[kVersionAt] <= kNewestVersion && event[2] == kCertainEvent[2];
+         event[kVersionAt] <= kAllKeysVersion && event[2] == kCertainEvent[2];
 }
 
 /// The atom of the commonest event, which store_numbered_event writes, and nothing for any other. Its size
@@ -90,6 +91,7 @@ class EventReader {
   [[nodiscard]] bool impossible() const { return impossible_; }
   /// If not, the event is the conjunction of its atoms.
   [[nodiscard]] bool nested() const { return nested_; }
+  [[nodiscard]] bool has_networks() const { return version_ == kNetworkEvent[kVersionAt]; }
   /// The next atom, or nothing after the last.
   DNFCOUNT_INLINE std::optional<Atom> next() {
     if (nested_ ? nodes_ == atoms_ : bytes_.left() == 0) return std::nullopt;
@@ -98,14 +100,15 @@ class EventReader {
   }
 
   /// After its atoms, a nested event has its gates and then its root. A literal is twice the number of an
-  /// atom or an earlier gate, plus 1 for its negation. This returns the next gate's threshold k ("at least
-  /// k"), or nothing after the last.
-  std::optional<std::uint32_t> next_gate(std::vector<std::uint32_t>& inputs);
+  /// atom or an earlier gate, plus 1 for its negation. This reads the next gate, and returns false
+  /// after the last.
+  bool next_gate(EventGate& gate);
   std::uint32_t root() { return take_literal(); }
 
  private:
   void read_other_header(std::string_view event);
   std::uint32_t take_literal();
+  Topology take_topology(bool directed, std::size_t inputs);
 
   EventBytes bytes_;
   char version_;

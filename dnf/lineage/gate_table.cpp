@@ -1,6 +1,6 @@
 #include "dnf/lineage/gate_table.hpp"
 
-#include <tuple>
+#include <numeric>
 
 #include "core/error.hpp"
 #include "core/random.hpp"
@@ -16,18 +16,48 @@ std::size_t drop_constants(std::size_t least, std::vector<Literal>& inputs) {
 
 }  // namespace
 
-Literal GateTable::intern(std::uint32_t least, Cube inputs) {
-  std::uint64_t hash = least;
+EventGate GateTable::copy(Variable gate) const {
+  EventGate copied{{inputs(gate).begin(), inputs(gate).end()}, 0, std::nullopt};
+  if (const Topology* own = topology(gate)) {
+    copied.topology = *own;
+  } else {
+    copied.least = least(gate);
+  }
+  return copied;
+}
+
+template <class IsSame>
+Literal GateTable::find_or_add(std::uint64_t hash, std::uint32_t least, Cube inputs, IsSame is_same) {
   for (const Literal input : inputs) hash = core::Random::mix(hash + input + 1);
   for (auto [known, end] = by_hash_.equal_range(hash); known != end; ++known) {
     const Cube others = this->inputs(known->second);
-    if (this->least(known->second) == least && std::ranges::equal(inputs, others))
-      return make_literal(known->second);
+    if (is_same(known->second) && std::ranges::equal(inputs, others)) return make_literal(known->second);
   }
   if (at(size()) >= kMaxVariables) throw core::LimitError("a lineage can hold at most 2^30 gates");
   (inputs_ ? *inputs_ : inputs_.emplace()).push_back(inputs);
   least_.push_back(least);
   return make_literal(by_hash_.emplace(hash, at(size() - 1))->second);
+}
+
+Literal GateTable::intern(std::uint32_t least, Cube inputs) {
+  return find_or_add(least, least, inputs, [&](Variable gate) { return this->least(gate) == least; });
+}
+
+Literal GateTable::network(Topology topology, std::vector<Literal>& inputs) {
+  if (const std::optional<bool> value = topology.simplify(inputs)) return *value ? kTrue : kFalse;
+  if (inputs.size() > kMaxCubes) throw core::LimitError("a gate would have over 2^31 - 1 inputs");
+  std::uint64_t hash = kFirstNetwork;
+  for (const auto [from, to] : topology.links)
+    hash = core::Random::mix(hash + (std::uint64_t{from} << 32 | to));
+  const std::size_t known = size();
+  const Literal gate = find_or_add(
+      hash, kFirstNetwork + static_cast<std::uint32_t>(topologies_.size()), inputs,
+      [&](Variable other) { return this->topology(other) && *this->topology(other) == topology; });
+  if (size() > known) {
+    topology_bytes_ += sizeof topology + sizeof(Topology::Ends) * topology.links.capacity();
+    topologies_.push_back(std::move(topology));
+  }
+  return gate;
 }
 
 Literal GateTable::all_of(std::vector<Literal>& inputs) {
@@ -97,18 +127,25 @@ GateOrder::GateOrder(const GateTable& table, Cube roots, std::span<const Variabl
     by_height[heights[i]].push_back(GateTable::at(i));
   }
   for (const std::vector<Variable>& level : by_height) {
-    std::vector<std::tuple<std::vector<Literal>, std::uint32_t, Variable>> sorted;
-    for (const Variable gate : level) {
-      std::vector<Literal> inputs(table.inputs(gate).begin(), table.inputs(gate).end());
-      for (Literal& input : inputs) input = renumbered(input);
-      std::sort(inputs.begin(), inputs.end());
-      pacer.step(64 + 16 * inputs.size());
-      sorted.emplace_back(std::move(inputs), table.least(gate), gate);
+    std::vector<EventGate> copies;
+    copies.reserve(level.size());
+    for (const Variable node : level) {
+      EventGate& gate = copies.emplace_back(table.copy(node));
+      for (Literal& input : gate.inputs) input = renumbered(input);
+      if (gate.topology) {
+        gate.topology->sort_parallel(gate.inputs);
+      } else {
+        std::sort(gate.inputs.begin(), gate.inputs.end());
+      }
+      pacer.step(64 + 16 * gate.inputs.size());
     }
-    std::sort(sorted.begin(), sorted.end());
-    for (auto& [inputs, least, gate] : sorted) {
-      numbers_[GateTable::place(gate)] = first_gate + static_cast<Variable>(gates_.size());
-      gates_.emplace_back(least, std::move(inputs));
+    std::vector<std::size_t> sorted(level.size());
+    std::iota(sorted.begin(), sorted.end(), 0);
+    std::sort(sorted.begin(), sorted.end(),
+              [&](std::size_t a, std::size_t b) { return copies[a] < copies[b]; });
+    for (const std::size_t i : sorted) {
+      numbers_[GateTable::place(level[i])] = first_gate + static_cast<Variable>(gates_.size());
+      gates_.push_back(std::move(copies[i]));
     }
   }
 }

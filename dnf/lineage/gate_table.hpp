@@ -6,6 +6,7 @@
 
 #include "core/watch.hpp"
 #include "dnf/formula/cube_list.hpp"
+#include "dnf/lineage/topology.hpp"
 
 namespace dnfcount::dnf {
 
@@ -15,9 +16,19 @@ inline bool has_complementary_pair(Cube sorted) {
          sorted.end();
 }
 
+/// A gate on its way into or out of a GateTable. It is a network if it has a topology, and otherwise says
+/// that at least `least` of its inputs hold.
+struct EventGate {
+  std::vector<Literal> inputs;
+  std::uint32_t least = 0;
+  std::optional<Topology> topology;
+
+  auto operator<=>(const EventGate& other) const = default;
+};
+
 /// The gates of a lineage, over the ids of its events. Gates are hash-consed, so an event that is used many
-/// times is held once. A gate is the "and" of its inputs, or needs at least 2 and not all of them. An "or" is
-/// a negated "and", and constants are folded.
+/// times is held once. A gate is the "and" of its inputs, or needs at least 2 and not all of them, or is a
+/// network. An "or" is a negated "and", and constants are folded.
 class GateTable {
  public:
   /// Events have lower ids. This one stands for "true", and gates follow it, each after its inputs.
@@ -32,7 +43,8 @@ class GateTable {
 
   [[nodiscard]] std::size_t size() const { return least_.size(); }
   [[nodiscard]] Cube inputs(Variable gate) const { return (*inputs_)[place(gate)]; }
-  [[nodiscard]] std::uint32_t least(Variable gate) const { return least_[place(gate)]; }
+  [[nodiscard]] EventGate copy(Variable gate) const;
+  [[nodiscard]] bool has_networks() const { return !topologies_.empty(); }
   /// The inputs of `literal` if it is an "and" gate that is not negated, and otherwise a view of `literal`.
   [[nodiscard]] Cube conjuncts(const Literal& literal) const {
     const Variable node = variable_of(literal);
@@ -40,7 +52,7 @@ class GateTable {
     return is_and ? inputs(node) : Cube(&literal, 1);
   }
   [[nodiscard]] std::size_t bytes() const {
-    return inputs_ ? 4 * inputs_->literals.capacity() + 64 * size() : 0;
+    return inputs_ ? 4 * inputs_->literals.capacity() + 64 * size() + topology_bytes_ : 0;
   }
 
   /// A literal for "at least `least` of the inputs hold". A repeated input counts twice. Overwrites `inputs`.
@@ -48,16 +60,37 @@ class GateTable {
   /// The same, but it flattens nested "and"s and nested "or"s. So combining an event with one of its own
   /// parts gives that event again.
   Literal combine(std::size_t least, std::vector<Literal>& inputs);
+  /// A literal for the event of a network whose links work if the inputs hold. Overwrites `inputs`.
+  Literal network(Topology topology, std::vector<Literal>& inputs);
+  /// A literal for a gate of either kind. Overwrites `gate`.
+  Literal add(EventGate& gate) {
+    return gate.topology ? network(std::move(*gate.topology), gate.inputs)
+                         : at_least(gate.least, gate.inputs);
+  }
 
   /// By place: whether `roots` depend on the gate.
   [[nodiscard]] std::vector<bool> cone(Cube roots, core::Pacer& pacer) const;
 
  private:
+  /// For a network, least_ holds this plus its place in topologies_. No gate has so many inputs.
+  static constexpr std::uint32_t kFirstNetwork = std::uint32_t{1} << 31;
+
+  [[nodiscard]] std::uint32_t least(Variable gate) const { return least_[place(gate)]; }
+  /// Null unless the gate is a network.
+  [[nodiscard]] const Topology* topology(Variable gate) const {
+    return least(gate) >= kFirstNetwork ? &topologies_[least(gate) - kFirstNetwork] : nullptr;
+  }
   Literal all_of(std::vector<Literal>& inputs);
   Literal intern(std::uint32_t least, Cube inputs);
+  /// Returns the gate with this hash and these inputs for which `is_same` holds, and adds it if there is
+  /// none.
+  template <class IsSame>
+  Literal find_or_add(std::uint64_t hash, std::uint32_t least, Cube inputs, IsSame is_same);
 
   std::optional<CubeList> inputs_;  // most lineages have no gate, and there may be very many
   std::vector<std::uint32_t> least_;
+  std::vector<Topology> topologies_;
+  std::size_t topology_bytes_ = 0;
   std::unordered_multimap<std::uint64_t, Variable> by_hash_;
 };
 
@@ -75,15 +108,13 @@ class GateOrder {
     return make_literal(GateTable::is_gate(node) ? numbers_[GateTable::place(node)] : events_[node],
                         is_negated(literal));
   }
-  /// Each gate's threshold and its new inputs, which are sorted.
-  [[nodiscard]] const std::vector<std::pair<std::uint32_t, std::vector<Literal>>>& gates() const {
-    return gates_;
-  }
+  /// The gates with their new inputs, which are sorted. Those of a network are in the order of its links.
+  [[nodiscard]] const std::vector<EventGate>& gates() const { return gates_; }
 
  private:
   std::span<const Variable> events_;
   std::vector<Variable> numbers_;  // by place
-  std::vector<std::pair<std::uint32_t, std::vector<Literal>>> gates_;
+  std::vector<EventGate> gates_;
 };
 
 }  // namespace dnfcount::dnf

@@ -11,6 +11,57 @@
 namespace dnfcount::dnf {
 namespace {
 
+void put_gate(std::string& bytes, const EventGate& gate) {
+  const std::optional<Topology>& topology = gate.topology;
+  put_big_endian(bytes, !topology ? gate.least : topology->directed ? kDirectedNetwork : kUndirectedNetwork);
+  put_big_endian(bytes, static_cast<std::uint32_t>(gate.inputs.size()));
+  bytes.resize(bytes.size() + sizeof(Literal) * gate.inputs.size());
+  char* out = bytes.data() + bytes.size() - sizeof(Literal) * gate.inputs.size();
+  for (const Literal input : gate.inputs) out = store_big_endian(out, input);
+  if (!topology) return;
+  bytes[kVersionAt] = kNetworkEvent[kVersionAt];
+  put_big_endian(bytes, topology->nodes);
+  put_big_endian(bytes, static_cast<std::uint32_t>(topology->links.size()));
+  for (const auto [from, to] : topology->links) {
+    put_big_endian(bytes, from);
+    put_big_endian(bytes, to);
+  }
+}
+
+/// Negates a nested event without numbering it again: its root changes sign, and all else stays. But an "or"
+/// of atoms becomes a conjunction. Nothing for an event that is not in the order in which write_event leaves
+/// it.
+std::optional<std::string> negate_at_root(std::string_view event, core::Watch& watch) {
+  EventReader reader(event);
+  if (!reader.nested()) return std::nullopt;
+  core::Pacer pacer(watch);
+  boost::container::small_vector<Atom, 32> atoms;
+  for (; const std::optional<Atom> atom = reader.next(); pacer.step(8)) {
+    if (!atoms.empty() && atoms.back().name.bytes() >= atom->name.bytes()) return std::nullopt;
+    atoms.push_back(*atom);
+  }
+  EventGate last;
+  const std::vector<Literal>& inputs = last.inputs;
+  std::size_t gates = 0;
+  for (; reader.next_gate(last); ++gates) pacer.step(1 + inputs.size());
+  const Literal root = negation(reader.root());
+  std::string bytes;
+  bytes.reserve(event.size());
+  if (gates != 1 || root != make_literal(static_cast<Variable>(atoms.size())) || last.topology ||
+      last.least != inputs.size()) {
+    put_big_endian(bytes.append(event.substr(0, event.size() - sizeof root)), root);
+    return bytes;
+  }
+  bytes = kCertainEvent;
+  for (std::size_t i = 0; i < inputs.size(); ++i, pacer.step(8)) {
+    if (variable_of(inputs[i]) != i) return std::nullopt;
+    Atom{atoms[i].name, atoms[i].probability, atoms[i].negated != is_negated(inputs[i])}.append_to(bytes);
+  }
+  return bytes;
+}
+
+}  // namespace
+
 std::string write_event(const EventTable& events, const GateTable& gates, Literal root, core::Pacer& pacer) {
   if (variable_of(root) == GateTable::kConstant)
     return std::string(root == GateTable::kTrue ? kCertainEvent : kImpossibleEvent);
@@ -51,54 +102,13 @@ std::string write_event(const EventTable& events, const GateTable& gates, Litera
   std::vector<Variable> numbers(events.size());
   for (Variable number = 0; number < atoms.size(); ++number) numbers[variable_of(atoms[number])] = number;
   const GateOrder order(gates, {&root, 1}, numbers, static_cast<Variable>(atoms.size()), pacer);
-  for (const auto& [least, inputs] : order.gates()) {
-    put_big_endian(bytes, least);
-    put_big_endian(bytes, static_cast<std::uint32_t>(inputs.size()));
-    bytes.resize(bytes.size() + sizeof(Literal) * inputs.size());
-    char* out = bytes.data() + bytes.size() - sizeof(Literal) * inputs.size();
-    for (const Literal input : inputs) out = store_big_endian(out, input);
-    pacer.step(4 * inputs.size());
+  for (const EventGate& gate : order.gates()) {
+    put_gate(bytes, gate);
+    pacer.step(4 * gate.inputs.size());
   }
   put_big_endian(bytes, order.renumbered(root));
   return bytes;
 }
-
-/// Negates a nested event without numbering it again: its root changes sign, and all else stays. But an "or"
-/// of atoms becomes a conjunction. Nothing for an event that is not in the order in which write_event leaves
-/// it.
-std::optional<std::string> negate_at_root(std::string_view event, core::Watch& watch) {
-  EventReader reader(event);
-  if (!reader.nested()) return std::nullopt;
-  core::Pacer pacer(watch);
-  boost::container::small_vector<Atom, 32> atoms;
-  for (; const std::optional<Atom> atom = reader.next(); pacer.step(8)) {
-    if (!atoms.empty() && atoms.back().name.bytes() >= atom->name.bytes()) return std::nullopt;
-    atoms.push_back(*atom);
-  }
-  std::vector<Literal> inputs;
-  std::size_t gates = 0;
-  std::size_t last_least = 0;
-  for (; const std::optional<std::uint32_t> least = reader.next_gate(inputs); ++gates) {
-    last_least = *least;
-    pacer.step(1 + inputs.size());
-  }
-  const Literal root = negation(reader.root());
-  std::string bytes;
-  bytes.reserve(event.size());
-  if (gates != 1 || root != make_literal(static_cast<Variable>(atoms.size())) ||
-      last_least != inputs.size()) {
-    put_big_endian(bytes.append(event.substr(0, event.size() - sizeof root)), root);
-    return bytes;
-  }
-  bytes = kCertainEvent;
-  for (std::size_t i = 0; i < inputs.size(); ++i, pacer.step(8)) {
-    if (variable_of(inputs[i]) != i) return std::nullopt;
-    Atom{atoms[i].name, atoms[i].probability, atoms[i].negated != is_negated(inputs[i])}.append_to(bytes);
-  }
-  return bytes;
-}
-
-}  // namespace
 
 std::string event_of_rows(const Rows& rows, std::size_t least, core::Watch& watch, bool negated) {
   core::Pacer pacer(watch);

@@ -52,11 +52,54 @@ void write_events(const EventTable& table, std::span<const std::uint32_t> ids, P
   }
 }
 
+/// Whether a gate is a network, and which.
+enum GateForm : std::uint8_t { kThresholdForm, kUndirectedForm, kDirectedForm };
+
+/// Writes one part in order: its events and gates, and then its rows.
+class PartOutput {
+ public:
+  PartOutput(const Rows& rows, Ordering& ordering, PartWriter& out, core::Pacer& pacer)
+      : out_(out), pacer_(pacer) {
+    const core::Buffer<std::uint32_t> ids = ordering.sort_events();
+    out.number(ids.size());
+    out.number(rows.cubes().literals.size());
+    write_events(rows.events(), ids, out, pacer);
+    const std::vector<EventGate>& gates = ordering.number(ids).gates();
+    out.number(gates.size());
+    for (const EventGate& gate : gates) put_gate(gate);
+    never_ = make_literal(static_cast<Variable>(ids.size() + gates.size()), true);
+  }
+
+  DNFCOUNT_INLINE void put(Cube literals) {
+    out_.number(literals.size());
+    for (std::size_t i = 0; i < literals.size(); ++i)
+      out_.step(std::exchange(last_[i], literals[i]), literals[i]);
+    pacer_.step(4 * literals.size() + 1);
+  }
+  /// A row that is impossible. The number after the last gate's stands for "true".
+  [[nodiscard]] Cube impossible_row() const { return {&never_, 1}; }
+
+ private:
+  void put_gate(const EventGate& gate) {
+    put(gate.inputs);
+    out_.number(!gate.topology ? kThresholdForm : gate.topology->directed ? kDirectedForm : kUndirectedForm);
+    if (!gate.topology) return out_.number(gate.least);
+    out_.number(gate.topology->nodes);
+    out_.number(gate.topology->links.size());
+    for (const Topology::Ends ends : gate.topology->links) out_.raw(ends);
+  }
+
+  PartWriter& out_;
+  core::Pacer& pacer_;
+  LastRow last_;
+  Literal never_ = 0;
+};
+
 /// Reads one part in order: its events, then its gates, and then its rows.
 class PartCursor {
  public:
   explicit PartCursor(std::string_view part) : in_(part), events_(in_.number()), literals_(in_.number()) {
-    nodes_.reserve(events_);
+    nodes_.reserve(events_ + 1);
   }
 
   /// The part's rows have at most so many literals.
@@ -86,9 +129,12 @@ class PartCursor {
     for (std::size_t left = in_.number(); left > 0; --left) {
       read_batch(1);
       inputs.assign(row().begin(), row().end());
-      nodes_.push_back(gates.at_least(in_.number(), inputs));
+      const std::uint64_t form = in_.number();
+      nodes_.push_back(form == kThresholdForm ? gates.at_least(in_.number(), inputs)
+                                              : gates.network(read_topology(form == kDirectedForm), inputs));
       pacer.step(32 + 8 * inputs.size());
     }
+    nodes_.push_back(GateTable::kTrue);
     impossible_ = in_.number();
     rows_left_ = in_.number();
   }
@@ -100,6 +146,13 @@ class PartCursor {
 
  private:
   [[nodiscard]] EventName name() const { return EventName({name_.data(), name_.size()}); }
+
+  Topology read_topology(bool directed) {
+    Topology topology{directed, static_cast<std::uint32_t>(in_.number())};
+    topology.links.resize(in_.number());
+    for (Topology::Ends& ends : topology.links) ends = in_.raw<Topology::Ends>();
+    return topology;
+  }
 
   /// Reads several rows at a time, so that the cache misses of their new numbers overlap.
   bool read_rows() {
@@ -162,36 +215,8 @@ void merge_cursors(std::span<PartCursor> cursors, Next next, Before before, Take
   }
 }
 
-}  // namespace
-
-void write_part(const Rows& rows, PartWriter& out, core::Watch& watch) {
-  core::Pacer pacer(watch);
-  Ordering ordering(rows, pacer);
-  const core::Buffer<std::uint32_t> ids = ordering.sort_events();
-  out.number(ids.size());
-  out.number(rows.cubes().literals.size());
-  write_events(rows.events(), ids, out, pacer);
-
-  LastRow last;
-  const auto put = [&](Cube literals) {
-    out.number(literals.size());
-    for (std::size_t i = 0; i < literals.size(); ++i)
-      out.step(std::exchange(last[i], literals[i]), literals[i]);
-    pacer.step(4 * literals.size() + 1);
-  };
-  const GateOrder& order = ordering.number(ids);
-  out.number(order.gates().size());
-  for (const auto& [least, inputs] : order.gates()) {
-    put(inputs);
-    out.number(least);
-  }
-  const std::size_t possible = ordering.sort_rows();
-  out.number(rows.cubes().size() - possible);
-  out.number(possible);
-  for (std::size_t row = 0; row < possible; ++row) put(ordering.row(row));
-}
-
-Rows merge_parts(std::span<const std::string_view> parts, core::Watch& watch) {
+/// The rows of a single part keep their order, whether or not they are sorted.
+Rows read_parts(std::span<const std::string_view> parts, bool are_sorted, core::Watch& watch) {
   core::Pacer pacer(watch);
   std::vector<PartCursor> cursors(parts.begin(), parts.end());
   EventTable events;
@@ -224,8 +249,40 @@ Rows merge_parts(std::span<const std::string_view> parts, core::Watch& watch) {
         pacer.step(4 * cursor.row().size() + 1);
       });
   for (; impossible > 0; --impossible, pacer.step()) cubes.push_back({&GateTable::kFalse, 1});
-  const bool in_order = gates.size() == 0;
+  const bool in_order = are_sorted && gates.size() == 0;
   return {std::move(events), std::move(gates), std::move(cubes), in_order};
+}
+
+}  // namespace
+
+void write_part(const Rows& rows, PartWriter& out, core::Watch& watch) {
+  core::Pacer pacer(watch);
+  Ordering ordering(rows, pacer);
+  PartOutput part(rows, ordering, out, pacer);
+  const std::size_t possible = ordering.sort_rows();
+  out.number(rows.cubes().size() - possible);
+  out.number(possible);
+  for (std::size_t row = 0; row < possible; ++row) part.put(ordering.row(row));
+}
+
+void write_unsorted_part(const Rows& rows, PartWriter& out, core::Watch& watch) {
+  core::Pacer pacer(watch);
+  Ordering ordering(rows, pacer);
+  PartOutput part(rows, ordering, out, pacer);
+  out.number(0);  // the impossible rows are listed in their places, and not just counted
+  out.number(rows.cubes().size());
+  for (std::size_t row = 0; row < rows.cubes().size(); ++row) {
+    const std::optional<std::vector<Literal>> literals = ordering.unsorted_row(row);
+    part.put(literals ? Cube(*literals) : part.impossible_row());
+  }
+}
+
+Rows read_unsorted_part(std::string_view part, core::Watch& watch) {
+  return read_parts({&part, 1}, false, watch);
+}
+
+Rows merge_parts(std::span<const std::string_view> parts, core::Watch& watch) {
+  return read_parts(parts, true, watch);
 }
 
 }  // namespace dnfcount::dnf

@@ -112,6 +112,9 @@ class PartReader {
 };
 
 void write_part(const Rows& rows, PartWriter& out, core::Watch& watch);
+/// The same for rows that have to keep their order, since their places stand for something.
+void write_unsorted_part(const Rows& rows, PartWriter& out, core::Watch& watch);
+Rows read_unsorted_part(std::string_view part, core::Watch& watch);
 
 /// All rows of what write_part wrote, with their repeats, but not in the order in which they arrived. Throws
 /// InputError if an event has two probabilities.

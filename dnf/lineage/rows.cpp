@@ -42,10 +42,9 @@ Literal Rows::add_nested(std::string_view event, EventReader& reader) {
   while (const std::optional<Atom> atom = reader.next())
     nodes.push_back(make_literal(events_.intern(atom->name, atom->probability), atom->negated));
   const auto own = [&](std::uint32_t literal) { return nodes[literal / 2] ^ literal % 2; };
-  std::vector<Literal> inputs;
-  while (const std::optional<std::uint32_t> least = reader.next_gate(inputs)) {
-    std::transform(inputs.begin(), inputs.end(), inputs.begin(), own);
-    nodes.push_back(gates_.at_least(*least, inputs));
+  for (EventGate gate; reader.next_gate(gate);) {
+    std::ranges::transform(gate.inputs, gate.inputs.begin(), own);
+    nodes.push_back(gates_.add(gate));
   }
   const Literal root = own(reader.root());
   if (event.size() >= kWorthKeeping) {
@@ -85,12 +84,11 @@ void Rows::merge(const Rows& other, core::Watch& watch, std::size_t first) {
   };
   const std::vector<bool> needed =
       other.gates_.cone(Cube(other.cubes_.literals).subspan(other.cubes_.starts[first]), pacer);
-  std::vector<Literal> inputs;
   for (std::size_t i = 0; i < gates.size(); ++i) {
     if (!needed[i]) continue;
-    inputs.clear();
-    for (const Literal input : other.gates_.inputs(GateTable::at(i))) inputs.push_back(own(input));
-    gates[i] = gates_.at_least(other.gates_.least(GateTable::at(i)), inputs);
+    EventGate gate = other.gates_.copy(GateTable::at(i));
+    std::ranges::transform(gate.inputs, gate.inputs.begin(), own);
+    gates[i] = gates_.add(gate);
   }
   for (std::size_t row = first; row < other.cubes_.size(); ++row) {
     for (const Literal literal : other.cubes_[row]) cubes_.literals.push_back(own(literal));

@@ -91,7 +91,10 @@ class RowQueue {
   std::unique_ptr<WaitingRows> waiting_;
 };
 
-// nested_event.cpp writes the events that these three return.
+// nested_event.cpp writes the events that these four return.
+
+/// The event that `root` holds.
+std::string write_event(const EventTable& events, const GateTable& gates, Literal root, core::Pacer& pacer);
 
 /// The event that at least `least` of the rows hold, or its negation. The bytes do not depend on their order.
 std::string event_of_rows(const Rows& rows, std::size_t least, core::Watch& watch, bool negated = false);

@@ -159,6 +159,11 @@ void SketchState::add_row(std::span<const std::string_view> events) {
   for (const std::string_view event : events) {
     dnf::EventReader reader(event);
     possible = possible && !reader.impossible();
+    if (reader.has_networks()) {
+      throw core::InputError(core::diagnose(
+          "a sketch takes only conjunctions of tuples and their negations, and this event has a network",
+          Remedy::count_without_sketch));
+    }
     while (const std::optional<dnf::Atom> atom = reader.next()) {
       if (reader.nested() || atom->name.is_choice()) {
         throw core::InputError(

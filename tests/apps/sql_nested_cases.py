@@ -223,7 +223,7 @@ class NestedCases:
         self.assertEqual(self.rows(f"SELECT dnf_prob_of({stored}), {same}"), [["0.75", "1"]])
         for damaged in "df0202", "df020200000000" "00000000", f"df020200000002{atoms}00000004".replace(" ", ""):
             self.assert_fails(f"SELECT dnf_prob_of({self.blob(damaged)})", "not an event")
-        self.assert_fails(f"SELECT dnf_not({self.blob('df0301')})", "format version 3")
+        self.assert_fails(f"SELECT dnf_not({self.blob('df0401')})", "format version 4")
 
     def test_estimates_keep_their_tolerance_on_a_ratio(self):
         tangle = f"(SELECT dnf_any({TANGLE}) FROM {pseudo_random_rows(900)} AS s)"

@@ -5,6 +5,7 @@ import json
 
 from tests.apps.sql_cases import ENDLESS, TANGLE, HostError, SharedCases, pseudo_random_rows
 from tests.apps.sql_nested_cases import NestedCases
+from tests.apps.sql_network_cases import NetworkCases, tangled_links
 from tests.apps.sql_sketch_cases import SKETCH, SketchCases
 from tests.support.harness import ROOT, Case, run
 
@@ -14,7 +15,7 @@ RESIDENT = r"SELECT substring(pg_read_file('/proc/self/status') FROM 'RssAnon:\s
 PEAK = RESIDENT.replace("RssAnon", "VmHWM")
 
 
-class Postgres(SharedCases, NestedCases, SketchCases, Case):
+class Postgres(SharedCases, NestedCases, NetworkCases, SketchCases, Case):
     def rows(self, sql, stop_on_error=True, database="postgres"):
         # As bytes, so that no line end is translated.
         script = self.folder / "script.sql"
@@ -74,6 +75,30 @@ class Postgres(SharedCases, NestedCases, SketchCases, Case):
         query = f"SELECT md5(dnf_lineage({TANGLE}, {own})) FROM big"
         self.assertEqual(self.rows(PARALLEL + query), self.rows("SET max_parallel_workers_per_gather = 0;" + query))
 
+    def test_parallel_aggregation_gives_the_same_networks(self):
+        self.addCleanup(self.rows, "DROP TABLE link")
+        self.rows(f"CREATE TABLE link AS SELECT *, i % 2 AS g FROM {tangled_links(9000)} AS s; ANALYZE link")
+        row = "a % 99, b % 99, e, dnf_event('n', a, 0.5)"
+        events = f"dnf_reaches(1, 2, {row}), dnf_connected({row})"
+        query = f"SELECT g, {events}, dnf_any(e) FROM link GROUP BY 1 ORDER BY 1"
+        self.assertIn("Partial", str(self.rows(f"{PARALLEL} EXPLAIN {query}")))
+        alone, together = (
+            self.succeed("psql", "-XAtq", input=setting + query).split("|")
+            for setting in ("SET max_parallel_workers_per_gather = 0;", PARALLEL)
+        )
+        self.assertTrue(alone == together)
+        self.assertEqual([event[:8] for event in alone[1:3]], ["\\xdf0302"] * 2)
+        self.assert_fails(f"{PARALLEL} SELECT dnf_reaches(i / 4500, 2, a, b, e) FROM link", "must be the same")
+
+    def test_nodes_of_other_types(self):
+        uuid, coin = "'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'", "dnf_event('r', 1, 0.5)"
+        link = f"{uuid}::uuid, date '2024-02-29', VARIADIC ARRAY[{coin}, dnf_event('r', 2, 0.5)]"
+        self.assertEqual(
+            self.value(f"SELECT dnf_prob_of(dnf_reaches({uuid}::uuid, timestamp '2024-02-29', {link}))"), "0.25"
+        )
+        self.assert_fails(f"SELECT dnf_reaches({uuid}, date '2024-02-29', {link})", "cast one of them")
+        self.assert_fails(f"SELECT dnf_connected(point(1, 2), 1, {coin})", "type point")
+
     def test_a_whole_number_gives_the_same_bytes_in_any_type(self):
         keys = "(VALUES (0), (-1), (2147483647), (-2147483648)) AS keys(k)"
         ways = [f"dnf_event('relation', k::{kind}, '-0')" for kind in ("integer", "bigint", "numeric", "float8")]
@@ -126,7 +151,20 @@ class Postgres(SharedCases, NestedCases, SketchCases, Case):
             old("SELECT dnf_any(unseen) FROM kept")
         self.assertEqual(old(f"ALTER EXTENSION dnfcount UPDATE; {query}"), answers)
         self.assertEqual(old("SELECT dnf_prob_of(dnf_not(dnf_any(unseen))) FROM kept"), [["0.46875"]])
+        self.assertEqual(old("SELECT dnf_prob_of(dnf_connected(drone, 'base', unseen)) FROM kept"), [["0.09375"]])
         self.assertEqual(self.database("again")(self.succeed("pg_dump", "old") + query)[-2:], answers)
+
+    def test_a_database_of_release_1_1_works_before_and_after_its_upgrade(self):
+        old = self.database("recent")
+        dump = (ROOT / "tests/apps/data/release-1.1.sql").read_text()
+        query, answers = "SELECT * FROM public.answers;", [["0.84375"]]
+        self.assertEqual(old(f"CREATE EXTENSION dnfcount VERSION '1.1'; {dump} {query}"), answers)
+        view = "CREATE VIEW joined AS SELECT dnf_prob_of(dnf_reaches('a', 'c', a, b, e)) FROM link;"
+        with self.assertRaisesRegex(HostError, "dnf_reaches.* does not exist"):
+            old(view)
+        self.assertEqual(old(f"ALTER EXTENSION dnfcount UPDATE; {view} {query}"), answers)
+        restored = self.database("later")(self.succeed("pg_dump", "recent") + "SELECT * FROM public.joined")
+        self.assertEqual(restored[-1], ["0.28125"])
 
     def test_arrays_literals_and_parameters(self):
         pair = "ARRAY[dnf_event('r', 1, 0.5), dnf_event('r', 2, 0.5)]"

@@ -4,13 +4,14 @@ import threading
 
 from tests.apps.sql_cases import ENDLESS, TANGLE, HostError, SharedCases, pseudo_random_rows
 from tests.apps.sql_nested_cases import NestedCases
+from tests.apps.sql_network_cases import NetworkCases
 from tests.apps.sql_sketch_cases import SKETCH, SketchCases
 from tests.support.harness import BUILD, Case
 
 EXTENSION = BUILD / "lib/dnfcount_sqlite"
 
 
-class Sqlite(SharedCases, NestedCases, SketchCases, Case):
+class Sqlite(SharedCases, NestedCases, NetworkCases, SketchCases, Case):
     def setUp(self):
         super().setUp()
         self.db = sqlite3.connect(":memory:")
@@ -48,6 +49,8 @@ class Sqlite(SharedCases, NestedCases, SketchCases, Case):
     def test_missing_arguments(self):
         self.assert_fails("SELECT dnf_prob()", "at least one event")
         self.assert_fails("SELECT dnf_report(0.1)", "at least one event")
+        self.assert_fails("SELECT dnf_reaches(1, 2, dnf_and())", "at least one event is needed, as argument 5")
+        self.assert_fails("SELECT dnf_connected(1, 2)", "at least one event is needed, as argument 3")
         self.assert_fails("SELECT * FROM dnf_importance WHERE p = 1 OR raw > 9", "give an event")
         self.assert_fails("SELECT * FROM dnf_importance(dnf_and(), 0.1)", "both epsilon and delta")
 

@@ -1,11 +1,12 @@
 // Forged events are refused or give a probability. A lineage survives being passed on,
-// and written out.
+// and written out, and so does a network whose links are its rows.
 
 #include <cstdlib>
 
 #include "core/error.hpp"
 #include "dnf/api/access.hpp"
 #include "dnf/lineage/encoding.hpp"
+#include "dnf/lineage/links.hpp"
 #include "dnf/lineage/parts.hpp"
 #include "dnf/lineage/rows.hpp"
 
@@ -32,6 +33,28 @@ dnf::Rows rows_of(std::string_view bytes) {
   return rows;
 }
 
+/// The events of the rows as links among four nodes, directed and then undirected.
+std::array<std::string, 2> networks_of(const dnf::Rows& rows) {
+  constexpr std::array<std::string_view, 4> kNodes = {"ta", "tb", "tc", "td"};
+  std::vector<dnf::NodePair> ends(rows.cubes().size());
+  for (std::size_t row = 0; row < ends.size(); ++row)
+    ends[row] = {kNodes.at(row % 4), kNodes.at((row + 1 + row / 4) % 4)};
+  core::Watch endless;
+  return {dnf::reaches_event(rows, ends, {kNodes[0], kNodes[2]}, endless),
+          dnf::connected_event(rows, ends, endless)};
+}
+
+void check_networks(const dnf::Rows& rows) {
+  core::Watch endless;
+  dnf::PartWriter out(0);
+  dnf::write_unsorted_part(rows, out, endless);
+  const std::array<std::string, 2> events = networks_of(rows);
+  if (networks_of(dnf::read_unsorted_part(std::move(out).finish(), endless)) != events) std::abort();
+  for (const std::string_view event : events) {
+    if (dnf::combine_events({&event, 1}, 1, endless) != event) std::abort();
+  }
+}
+
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -39,8 +62,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   core::Watch watch(std::stop_token(), 1.0, nullptr);
   std::string text;
   std::string passed_on;
+  dnf::Rows rows;
   try {
-    const dnf::Rows rows = rows_of(bytes);
+    rows = rows_of(bytes);
     text = dnf::lineage_text(rows, watch);
     dnf::PartWriter out(0);
     dnf::write_part(rows, out, watch);
@@ -48,6 +72,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   } catch (const std::runtime_error&) {
     return 0;
   }
+  check_networks(rows);
   core::Watch endless;
   const std::array<std::string_view, 2> both = {passed_on, passed_on};
   if (dnf::lineage_text(dnf::merge_parts(both, endless), endless) != text) std::abort();

@@ -392,6 +392,8 @@ class Key {
 /// the alternatives of one key.
 class Event {
  public:
+  struct Link;
+
   static Event certain();
   static Event impossible();
   /// That this tuple exists.
@@ -403,6 +405,11 @@ class Event {
 
   /// That at least `least` of the events hold. For many events, this is much faster than the operators.
   static Event at_least(std::size_t least, std::span<const Event> events);
+  /// That a path leads from `source` to `target` along links whose events hold. List an undirected link in
+  /// both directions, with the same event. It is impossible unless the links name both nodes.
+  static Event reaches(const Key& source, const Key& target, std::span<const Link> links);
+  /// That all the nodes that the links name are connected by those whose events hold, in either direction.
+  static Event connected(std::span<const Link> links);
 
   Event operator!() const;
   Event& operator&=(const Event& other);
@@ -411,7 +418,15 @@ class Event {
 
  private:
   explicit Event(std::string bytes) : bytes_(std::move(bytes)) {}
+  static Event network(std::span<const Link> links, const Key* source, const Key* target);
   std::string bytes_;
+};
+
+/// A link of a network, which works if its event holds. Links may be parallel, and may share events.
+struct Event::Link {
+  Key from;
+  Key to;
+  Event event;
 };
 
 /// The probability of `event` if `condition` holds, as for a Model.

@@ -121,5 +121,32 @@ TEST_CASE("events nest, and have conditional probabilities and importance") {
   }
 }
 
+TEST_CASE("a network is an event like any other") {
+  const auto coin = [](int key) { return Event::tuple("link", Key::integer(key), 0.5); };
+  const auto chance = [](const Event& event) {
+    return probability_given(event, Event::certain()).probability.to_double();
+  };
+  // The bridge: two paths from 0 to 3, and a link between their middles.
+  std::vector<Event::Link> links;
+  for (const auto& [a, b] : {std::pair{0, 1}, {0, 2}, {1, 3}, {2, 3}, {1, 2}})
+    links.push_back({Key::integer(a), Key::integer(b), coin(10 * a + b)});
+  const Event connected = Event::connected(links);
+  CHECK(chance(connected) == doctest::Approx(14.0 / 32));
+  CHECK(chance(Event::reaches(Key::integer(0), Key::integer(3), links)) == doctest::Approx(15.0 / 32));
+  CHECK(Event::reaches(Key::integer(3), Key::integer(0), links).bytes() == Event::impossible().bytes());
+
+  links.push_back({Key::integer(2), Key::integer(1), coin(12)});
+  std::ranges::reverse(links);
+  CHECK(Event::connected(links).bytes() == connected.bytes());
+  const Event path = Event::reaches(Key::integer(0), Key::real(3), links);
+  Event apart = !connected;
+  apart &= path;
+  CHECK(chance(apart) == doctest::Approx(2.0 / 32));
+  CHECK(probability_given(path, coin(12)).probability.to_double() == doctest::Approx(9.0 / 16));
+  CHECK(Event::from_bytes(apart.bytes()).bytes() == apart.bytes());
+  CHECK((!!path).bytes() == path.bytes());
+  CHECK_THROWS_WITH_AS(Sketch().add_row({path}), doctest::Contains("has a network"), Error);
+}
+
 }  // namespace
 }  // namespace dnfcount

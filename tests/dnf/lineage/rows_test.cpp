@@ -7,6 +7,7 @@
 
 #include "core/random.hpp"
 #include "dnf/lineage/encoding.hpp"
+#include "dnf/lineage/links.hpp"
 #include "dnf/lineage/parts.hpp"
 #include "dnf/lineage/rows.hpp"
 
@@ -32,6 +33,16 @@ Event some_atom(core::Random& random, std::uint64_t keys) {
   return random.below(5) == 0 ? !event : event;
 }
 
+/// Has parallel links, and some that always work.
+Event some_network(core::Random& random, std::uint64_t keys) {
+  const auto node = [&] { return Key::integer(static_cast<std::int64_t>(random.below(3))); };
+  std::vector<Event::Link> links;
+  while (links.size() < 8)
+    links.push_back({node(), node(), random.below(9) == 0 ? Event::certain() : some_atom(random, keys)});
+  return random.below(2) == 0 ? Event::connected(links)
+                              : Event::reaches(Key::integer(0), Key::integer(1), links);
+}
+
 std::vector<RowEvents> some_rows(core::Random& random, std::size_t count, std::uint64_t keys, bool nested) {
   std::vector<RowEvents> rows(count);
   for (RowEvents& row : rows) {
@@ -43,6 +54,7 @@ std::vector<RowEvents> some_rows(core::Random& random, std::size_t count, std::u
     if (oddity == 2) row[0] &= some_atom(random, keys);
     if (oddity == 3) row.push_back(Event::tuple("long", Key::text(std::string(4000, 'k')), 0.5));
     if (oddity == 4 && &row != rows.data()) row = (&row)[-1];
+    if (oddity > 26 && oddity < 34 && nested) row[0] = some_network(random, keys);
     if (oddity > 30 && nested) row[0] |= some_atom(random, keys);
   }
   return rows;
@@ -92,6 +104,24 @@ TEST_CASE("parts merge to the lineage of all their rows, with its repeats and im
     add_to(whole, later);
     REQUIRE(dnf::lineage_text(merged, endless) == dnf::lineage_text(whole, endless));
   }
+}
+
+TEST_CASE("an unsorted part keeps each row in its place") {
+  core::Random random(3);
+  core::Watch endless;
+  dnf::Rows rows;
+  for (const RowEvents& row : some_rows(random, 300, 4, true)) add_to(rows, row);
+  dnf::PartWriter out(0);
+  dnf::write_unsorted_part(rows, out, endless);
+  const dnf::Rows passed = dnf::read_unsorted_part(std::move(out).finish(), endless);
+  // Each row is a link of its own, and there are enough that the impossible ones leave the nodes connected.
+  std::vector<std::string> nodes;
+  while (nodes.size() < 20) nodes.push_back(dnf::integer_key(static_cast<std::int64_t>(nodes.size())));
+  std::vector<dnf::NodePair> ends(rows.cubes().size());
+  for (std::size_t row = 0; row < ends.size(); ++row) ends[row] = {nodes[row / 20], nodes[row % 20]};
+  const std::string event = dnf::connected_event(rows, ends, endless);
+  CHECK(event.starts_with(dnf::kNetworkEvent));
+  CHECK(dnf::connected_event(passed, ends, endless) == event);
 }
 
 /// An event that no function writes: the atoms of `events`, and then these words for its gates and its root.
