@@ -52,17 +52,18 @@ void ModelReader::add_table(TextSource& text, std::uint32_t file) {
   }
   if (file == 0 && is_relnet) {
     network_ = NetworkFormat::relnet;
-  } else if (file == 0 && networks::is_edge_list(text.head(), !terminals_.empty())) {
-    network_ = NetworkFormat::edge_list;
   } else if (file == 0) {
-    has_terse_headings_ = networks::is_edge_list(text.head(), true);
+    const networks::Likeness likeness = networks::likeness_to_edge_list(text.head());
+    if (likeness == networks::Likeness::clear) network_ = NetworkFormat::edge_list;
+    has_terse_headings_ = likeness == networks::Likeness::if_alone;
   }
   tables_.push_back({to_utf8(text.rest()), file});
 }
 
 NamedModel ModelReader::finish(double mission_time, const SourceWarning& warn) {
   const bool is_alone = unread_formats_.size() == 1;
-  if (is_alone && has_terse_headings_) network_ = NetworkFormat::edge_list;
+  if (has_terse_headings_ && roots_.empty() && (is_alone || !terminals_.empty()))
+    network_ = NetworkFormat::edge_list;
   try {
     if (network_ != NetworkFormat::none) return read_network(warn);
     if (!terminals_.empty()) {

@@ -38,7 +38,7 @@ class ModelReader {
   std::vector<const Element*> roots_;
   std::vector<Table> tables_;  // the files that are not XML
   NetworkFormat network_ = NetworkFormat::none;
-  bool has_terse_headings_ = false;  // the first file is an edge list only if it stays alone
+  bool has_terse_headings_ = false;  // the first file is an edge list only if it is alone, or has terminals
 };
 
 }  // namespace dnfcount::dnf

@@ -97,6 +97,19 @@ std::unique_ptr<ByteSource> transcode(PeekingSource& source) {
 }
 
 constexpr std::size_t kHeadBytes = 4096;
+constexpr std::size_t kMostHeadBytes = 1 << 20;
+
+/// Whether there are whole lines, and all of them are comments or blank.
+bool has_only_comments(std::string_view text) {
+  text = text.substr(0, whole_lines(text));
+  for (std::string_view rest = text; !rest.empty();) {
+    const Line line = first_line(rest);
+    const std::string_view word = Tokens(line.text).next();
+    if (!word.empty() && !is_word(word, "c") && word != "#") return false;
+    rest.remove_prefix(line.text.size() + line.ending);
+  }
+  return !text.empty();
+}
 
 }  // namespace
 
@@ -106,7 +119,10 @@ TextSource::TextSource(ByteSource& stored, core::Watch& watch)
       unpacked_(decompress(stored_, watch)),
       encoded_(unpacked_ ? *unpacked_ : stored_),
       decoded_(transcode(encoded_)),
-      text_(decoded_ ? *decoded_ : encoded_, kHeadBytes) {}
+      text_(decoded_ ? *decoded_ : encoded_, kHeadBytes) {
+  for (bool more = text_.head().size() == kHeadBytes; more;)
+    more = text_.head().size() < kMostHeadBytes && has_only_comments(head()) && text_.widen();
+}
 
 std::string_view TextSource::head() const {
   std::string_view text = text_.head();

@@ -55,6 +55,13 @@ class PeekingSource final : public ByteSource {
   }
 
   [[nodiscard]] std::string_view head() const { return head_; }
+  /// Doubles the head, before anything is read. Returns false if the source ends first.
+  bool widen() {
+    const std::size_t size = head_.size();
+    head_.resize(2 * size);
+    head_.resize(size + inner_.fill({head_.data() + size, size}));
+    return head_.size() == 2 * size;
+  }
 
   std::size_t read(std::span<char> out) override {
     if (taken_ == head_.size()) return inner_.read(out);
@@ -90,7 +97,7 @@ class TextSource final : public ByteSource {
   void finish() override { text_.finish(); }
 
   [[nodiscard]] bool was_transcoded() const { return decoded_ != nullptr; }
-  // The next five look only at the first few thousand bytes.
+  // The next five look only at the first few thousand bytes, or up to a megabyte if those are comments.
   [[nodiscard]] bool starts_with(std::string_view mark) const { return text_.head().starts_with(mark); }
   /// Those bytes, without a byte-order mark and leading white space.
   [[nodiscard]] std::string_view head() const;

@@ -69,7 +69,8 @@ std::string with_formats(std::string_view fault, Format wanted) {
 bool is_network(const TextSource& text) {
   if (text.has_numbered_header()) return false;
   if (text.is_xml()) return text.head().find("<graphml") != std::string_view::npos;
-  return networks::is_relnet(text.head()) || networks::is_edge_list(text.head(), true);
+  return networks::is_relnet(text.head()) ||
+         networks::likeness_to_edge_list(text.head()) != networks::Likeness::none;
 }
 
 std::optional<std::string> unread_format(const TextSource& text, Format wanted) {

@@ -21,6 +21,8 @@ std::string column_key(std::string_view heading) {
   return tables::heading_key(heading.substr(heading.starts_with('#') ? 1 : 0));
 }
 
+bool is_comment(const Row& row) { return row.cell(0) == "#" || row.cell(0).starts_with("# "); }
+
 /// The column of the first of the `words` that is a heading.
 std::size_t find_column(const Row& headings, Words words) {
   for (const std::string_view word : words) {
@@ -77,26 +79,35 @@ std::size_t find_node_column(const Row& headings) {
 struct Layout {
   char separator;
   Row headings;
+  bool has_numbers = false;  ///< in the row below
 };
 
-/// The headings are the first row that `fits`. Blanks are tried as the separator last, and a row has to be
-/// followed by a like one if any is, because a title such as "Links, from, to" could fit too.
-std::optional<Layout> find_layout(const CsvReader& csv, bool (*fits)(const Row&)) {
+/// The headings are the first row that `fits`. Blanks are tried as the separator last. A row with a row of
+/// several cells below it is preferred, because a title such as "Links, from, to" could fit too.
+std::optional<Layout> find_layout(const CsvReader& csv, bool (*fits)(const Row&, char separator)) {
   std::optional<Layout> first;
   for (const char separator : kSeparators) {
     const std::vector<Row> rows = csv.first_rows(separator);
-    for (std::size_t i = 0; i < rows.size() && (separator != tables::kBlanks || !first); ++i) {
-      if (!fits(rows[i])) continue;
-      if (i + 1 < rows.size() && rows[i + 1].cells.size() > 1 && !fits(rows[i + 1]))
-        return Layout{separator, rows[i]};
-      if (!first) first = {separator, rows[i]};
+    for (auto row = rows.begin(); row != rows.end() && (separator != tables::kBlanks || !first); ++row) {
+      if (!fits(*row, separator)) continue;
+      const auto below = std::find_if(row + 1, rows.end(), [](const Row& next) { return !is_comment(next); });
+      if (below != rows.end() && below->cells.size() > 1 && !fits(*below, separator))
+        return Layout{separator, *row, below->has_number()};
+      if (!first) first = {separator, *row};
     }
   }
   return first;
 }
 
-bool heads_links(const Row& row) { return !row.has_number() && find_ends(row); }
-bool heads_nodes(const Row& row) { return row.cells.size() > 1 && find_node_column(row) != kNoColumn; }
+/// Between blanks the two headings have to be neighbours, as they are not in a title "Links from A to B".
+bool heads_links(const Row& row, char separator) {
+  const auto ends = row.has_number() ? std::nullopt : find_ends(row);
+  return ends && (separator != tables::kBlanks || (*ends)[1] == (*ends)[0] + 1);
+}
+
+bool heads_nodes(const Row& row, char /*separator*/) {
+  return row.cells.size() > 1 && find_node_column(row) != kNoColumn;
+}
 
 class TableReader {
  public:
@@ -154,7 +165,7 @@ class TableReader {
   /// A comment, or the headings again where tables were joined. "#1" may be the name of a node or a link.
   [[nodiscard]] bool is_remark(const Row& row) const {
     const std::string_view first = row.cell(0);
-    if (row.cells == layout_.headings.cells || first == "#" || first.starts_with("# ")) return true;
+    if (row.cells == layout_.headings.cells || is_comment(row)) return true;
     if (!first.starts_with('#') || (first.size() > 1 && is_digit(first[1]))) return false;
     if (row.cells.size() == 1) return true;
     refuse_at(
@@ -271,10 +282,15 @@ class TableReader {
 
 }  // namespace
 
-bool is_edge_list(std::string_view text, bool may_be_terse) {
-  if (text.find('\0') != std::string_view::npos) return false;
+// "BUS-A,BUS-B" and "A,B,Q" may be cut sets, so headings have to be the usual ones, or to have numbers below.
+Likeness likeness_to_edge_list(std::string_view text) {
+  if (text.find('\0') != std::string_view::npos) return Likeness::none;
   const std::optional<Layout> layout = find_layout(CsvReader(text, 0), heads_links);
-  return layout && (may_be_terse || layout->headings.cell(find_ends(layout->headings).value()[0]).size() > 1);
+  if (!layout) return Likeness::none;
+  const std::string from = column_key(layout->headings.cell(find_ends(layout->headings).value()[0]));
+  if (from == "source" || from == "from") return Likeness::clear;
+  if (!layout->has_numbers) return Likeness::none;
+  return from.size() > 1 ? Likeness::clear : Likeness::if_alone;
 }
 
 void read_table(CsvReader csv, Graph& graph, const SourceWarning& warn, core::Watch& watch) {

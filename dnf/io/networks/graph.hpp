@@ -57,9 +57,10 @@ Graph read_relnet(std::string_view text, const SourceWarning& warn, core::Watch&
 bool is_graphml(const Element& root);
 Graph read_graphml(const Element& root, const SourceWarning& warn, core::Watch& watch);
 
-/// Whether the text is a table whose headings name the two ends of a link. Single letters such as "A,B" count
-/// only if it `may_be_terse`, since they could also be a first cut set.
-bool is_edge_list(std::string_view text, bool may_be_terse);
+/// Whether the text is a table whose headings name the two ends of a link. Headings such as "A,B" count only
+/// in a file that comes alone, since a table of cut sets, which never does, could have them too.
+enum class Likeness { none, if_alone, clear };
+Likeness likeness_to_edge_list(std::string_view text);
 /// Adds a table of links, or of nodes, to the graph.
 void read_table(tables::CsvReader csv, Graph& graph, const SourceWarning& warn, core::Watch& watch);
 

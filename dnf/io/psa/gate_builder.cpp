@@ -67,7 +67,7 @@ GateBuilder::GateBuilder(const SymbolTable& symbols, Evaluator& evaluator, Named
 }
 
 void GateBuilder::check_loops(const SourceWarning& warn) {
-  const std::vector<Cycle> cycles = find_cycles(model_.instance.gates, pacer_);
+  std::vector<Cycle> cycles = find_cycles(model_.instance.gates, pacer_);
   if (cycles.empty()) return;
   std::vector<const Symbol*> gates(model_.instance.variables);
   for (const Symbol& event : symbols_.events()) gates[node_of(event)] = &event;
@@ -84,7 +84,11 @@ void GateBuilder::check_loops(const SourceWarning& warn) {
     if (cycle.is_negated) refuse_at(origin_of(cycle), negated_loop(cycle.text(name_of)));
   }
   constexpr std::size_t kMostShown = 5;
-  for (const Cycle& cycle : std::span(cycles).first(std::min(cycles.size(), kMostShown))) {
+  const auto place_of = [&](Variable gate) {
+    return gates[gate] != nullptr ? gates[gate]->number : nodes_.size();
+  };
+  for (Cycle& cycle : std::span(cycles).first(std::min(cycles.size(), kMostShown))) {
+    std::ranges::rotate(cycle.gates, std::ranges::min_element(cycle.gates, {}, place_of));
     warn(origin_of(cycle), core::text("the gates form a loop, ", cycle.text(name_of),
                                       ", which is taken to fail only for a cause outside it"));
   }
