@@ -33,7 +33,8 @@ dnfcount_add_test(engines dnf/engines/frontier_test.cpp dnf/engines/kernels_test
 dnfcount_add_test(solve dnf/engines/bdd_test.cpp dnf/solve/scheduler_test.cpp dnf/solve/decomposition_test.cpp)
 dnfcount_add_test(gates dnf/solve/gates_test.cpp dnf/solve/loops_test.cpp dnf/solve/modules_test.cpp dnf/solve/stops_test.cpp)
 dnfcount_add_test(importance dnf/solve/importance_test.cpp)
-dnfcount_add_test(api dnf/api/library_test.cpp dnf/api/lineage_test.cpp dnf/lineage/rows_test.cpp dnf/api/sketch_test.cpp)
+dnfcount_add_test(api dnf/api/library_test.cpp dnf/api/lineage_test.cpp dnf/api/network_test.cpp
+                  dnf/lineage/rows_test.cpp dnf/api/sketch_test.cpp)
 
 if(NOT DNFCOUNT_SANITIZE)
   get_property(kernels GLOBAL PROPERTY DNFCOUNT_KERNEL_OBJECTS)
@@ -48,6 +49,7 @@ if(TARGET dnfcount_program)
   dnfcount_add_python_test(dnfcount tests.apps.test_dnfcount)
   dnfcount_add_python_test(formats tests.apps.test_formats)
   dnfcount_add_python_test(tables tests.apps.test_tables)
+  dnfcount_add_python_test(networks tests.apps.test_networks)
   dnfcount_add_python_test(open_psa tests.apps.test_open_psa)
   dnfcount_add_python_test(importance_command tests.apps.test_importance)
   dnfcount_add_python_test(streams tests.apps.test_streams)

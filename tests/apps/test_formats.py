@@ -20,9 +20,9 @@ FILES = [
     ("SAPHSOLVE", b'{"version": "1.0", "saphiresolveinput": {"a":"' + b"x" * (3 << 20) + b'"}}'),
     ("JSON", b'{\n  "cubes": [[1, 2]]\n}\n'),
     ("Galileo", gzip.compress(b'// A pump\ntoplevel "T";\n"T" prob=0.1;\n')),
-    ("RelNet", b"c A link\np g\nT 1 2\ne 1 2 0.5\n"),
-    ("GraphML", b'<?xml version="1.0"?>\n<graphml><graph/></graphml>\n'),
-    ("GraphML", b"<graphml><graph/></graphml>\n"),
+    ("GEXF", b'<?xml version="1.0"?>\n<gexf><graph/></gexf>\n'),
+    ("GML", b"graph [\n  node [\n  ]\n]\n"),
+    ("Pajek", b"*Vertices 2\n*Edges\n1 2\n"),
     ("XFTA", b'<?xml version="1.0"?>\n<open-psa/>\n'),
     ("web page", b"<!DOCTYPE html>\n<html><br></html>\n"),
     ("Parquet", b"PAR1\x15\x04\x15\x10\0\0PAR1"),
@@ -58,7 +58,7 @@ class Formats(Case):
     def test_a_table_is_asked_for_its_events(self):
         path = EXAMPLES / "cut-sets.csv"
         self.assert_told("a table", path, path)
-        self.assertIn("; if it lists cut sets, add --with EVENTS", run(DNFCOUNT, path).stderr)
+        self.assertIn("if it lists cut sets, add --with EVENTS", run(DNFCOUNT, path).stderr)
 
     def test_unknown_text_is_given_the_formats(self):
         self.assertRegex(run(DNFCOUNT, "-", input="a or b\n").stderr, "format is not known.*Open-PSA.*p dnf")

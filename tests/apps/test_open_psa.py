@@ -176,12 +176,36 @@ class OpenPsa(Case):
         self.check(text, {"I.S": 0.76}, "--target", "S", "--set", "h=1")
         self.check(text, {"I.S": 0.5}, "--target", "I.S", "--set", "G=0.5")
 
+    def test_a_loop_takes_its_least_fixed_point(self):
+        loop = [gate("G", tag("or", refs("aH"))), gate("H", tag("and", refs("c"), tag("or", refs("bGh"))))]
+        g, h = 0.1 + 0.9 * 0.7 * 0.2, 0.7 * 0.28
+        self.check(model(tree(*loop), DATA), {"G": g})
+        self.check(model(tree(*reversed(loop)), DATA), {"H": h})
+        self.check(model(tree(*loop, gate("Top", tag("not", refs("H")))), DATA), {"Top": 1 - h})
+        self.check(model(tree(*loop), DATA), {"G": 0.55}, "--set", "H=0.5")
+        self.check(model(tree(gate("G", refs("G"))), DATA), {"G": 0})
+        switch = tag("set-house-event", tag("constant", value="true"), name="h")
+        path = collect(tag("not", refs("H"))) + switch + collect(refs("H")) + collect(refs("G")) + END
+        text = model(START, event_tree("E", path, PARTS), tree(*loop), DATA)
+        self.check(text, {"G": g, "I.S": 0.7 - h})
+
+    def test_loops_are_shown(self):
+        loop = tree(gate("G", refs("H")), "\n", gate("H", tag("or", refs("aG"))))
+        self.assertRegex(run(DNFCOUNT, "-", input=model(loop, DATA)).stderr, r"^-:\d: warning: .*'(.)' -> '.' -> '\1'")
+        many = tree(*(gate(f"G{i}", tag("or", refs(["a", f"G{i}"]))) for i in range(50)))
+        warnings = run(DNFCOUNT, "-", input=model(many, DATA)).stderr.splitlines()
+        self.assertEqual(len(warnings), 6)
+        self.assertIn("50 loops", warnings[-1])
+        negations = [tag(kind, refs("Ga")) for kind in ("nand", "nor", "xor", "iff", "imply")]
+        for formula in (tag("not", refs("G")), tag("cardinality", refs("Ga"), min=1, max=1), *negations):
+            text = model(tree(gate("G", refs("H")), "\n", gate("H", formula)), DATA)
+            self.refused(text, 3, "'H' -> not 'G' -> 'H'")
+
     def test_refusals_name_the_cause_and_the_line(self):
         top = tree(gate("G", refs("a")))
         for line, phrase, parts in [
             (2, "'x' is undefined", [tree(gate("G", refs("x")))]),
             (3, "twice", [top, tree(gate("G", refs("b")), name="U")]),
-            (2, "cycle", [tree(gate("G", refs("H")), gate("H", refs("G")))]),
             (3, "cycle", [top, tag("model-data", tag("define-parameter", tag("parameter", name="p"), name="p"))]),
             (3, "outside [0, 1]", [top, tag("model-data", event("x", 1.5))]),
             (2, "no probability", [tree(gate("G", refs("x")), tag("define-basic-event", name="x"))]),

@@ -1,5 +1,6 @@
-foreach(name events psa reader sketch tables)
-  add_executable(fuzz_${name} ${name}.cpp)
+foreach(name events networks psa reader sketch tables)
+  string(REGEX REPLACE "networks|psa" "models" source ${name})
+  add_executable(fuzz_${name} ${source}.cpp)
   target_link_libraries(fuzz_${name} PRIVATE dnfcount_internal)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
 endforeach()

@@ -250,7 +250,7 @@ TEST_CASE("a refusal leads somewhere") {
   for (const Refusal& refusal :
        std::vector<Refusal>{{"p dnf 3 1\ng 3 1 1 2\n3 0\n", "2", "no 0"},
                             {"p dnf 3 1\ng -3 1 1 2 0\n3 0\n", "2", "g VARIABLE K"},
-                            {"p dnf 3 1\ng 3 1 2 0\ng 2 1 1 0\n3 0\n", "3", "before those that use it"},
+                            {"p dnf 3 1\ng 3 1 2 0\ng 2 1 1 -3 0\n3 0\n", "3", "2 -> not 3 -> 2"},
                             {"p dnf 3 1\ng 3 1 2 0\nw 3 0.5\n3 0\n", "3", "remove its weight"},
                             {"p dnf 3 1\nc p show 1 0\ng 3 1 2 0\n3 0\n", "3", "projection"},
                             {"g 3 1 2 0\np dnf 3 1\n3 0\n", "1", "below the header"},

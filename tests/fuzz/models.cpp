@@ -1,5 +1,5 @@
-// Open-PSA files. Changing bytes at random seldom leaves XML well-formed, so half of the mutations keep it
-// so.
+// Open-PSA files or networks, by the seeds that it is given. Changing bytes at random seldom leaves XML
+// well-formed, so half of the mutations of XML keep it so.
 
 #include <string>
 
@@ -52,7 +52,7 @@ extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size, st
 extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size, std::size_t most,
                                                unsigned seed) {
   Random random(seed);
-  if (random.below(2) == 0) return LLVMFuzzerMutate(data, size, most);
+  if (size == 0 || data[0] != '<' || random.below(2) == 0) return LLVMFuzzerMutate(data, size, most);
   return rearranged({reinterpret_cast<const char*>(data), size}, random)
       .copy(reinterpret_cast<char*>(data), most);
 }
