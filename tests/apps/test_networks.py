@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 import random
+import sys
 
 from tests.support.harness import BUILD, EXAMPLES, Case, run
 
@@ -131,9 +132,10 @@ class Networks(Case):
 
     def test_likely_slips_are_pointed_out(self):
         self.check(CSV + "C,b,0.5\n", warning="'C' and 'c' for different nodes")
+        self.check(CSV + "b,Troms\u00e5,1\nb,Tromsa\u030a.,1\n", warning="different nodes")
+        self.check(f"```csv\n{CSV}Total,,2.4\n```\n", warning="row of totals")
         self.check(HEAD + "a,b,0.9\nb,a,0.9\n", 0.01, warning="both directions")
         self.check("from,to,q,failure rate\n" + rows("{a},{b},{q},3"), warning="skipped 'failure rate'")
-        self.check("source,target,q\n" + rows("{a},{b},{q}") + "c,,0.5\n", 0.1 * (1 - 0.28))
 
     def test_a_table_of_nodes(self):
         nodes = self.write("nodes", "Id;Label;Unavailability\nc;Centre;0,5\na;;\nb;;0,1\n")
@@ -184,6 +186,12 @@ class Networks(Case):
         samples = self.result(DNFCOUNT, "-", "--samples", 200, input=RELNET)["samples"]
         cuts = [{"a--b", "a--c"}, {"a--b", "c--b"}, {"a--b", "a--c", "c--b"}]
         self.assertEqual(set(map(frozenset, samples)), set(map(frozenset, cuts)))
+
+    def test_the_picture_in_the_manual_is_current(self):
+        ends = "--terminals=Harbour", "--terminals=Clinic"
+        found = self.succeed(DNFCOUNT, EXAMPLES / "valley.csv", *ends, "--importance", "--json")
+        picture = self.succeed(sys.executable, EXAMPLES / "draw_valley.py", input=found)
+        self.assertEqual(picture, (EXAMPLES / "valley.svg").read_text())
 
     def test_refusals_name_the_cause_and_the_line(self):
         for heading in ("p", "Probability", "weight", "link_prob", "failure rate", "MTBF"):

@@ -21,7 +21,10 @@ std::string column_key(std::string_view heading) {
   return tables::heading_key(heading.substr(heading.starts_with('#') ? 1 : 0));
 }
 
-bool is_comment(const Row& row) { return row.cell(0) == "#" || row.cell(0).starts_with("# "); }
+/// The last kind is the fence around a table that was copied from Markdown.
+bool is_comment(const Row& row) {
+  return row.cell(0) == "#" || row.cell(0).starts_with("# ") || row.cell(0).starts_with("```");
+}
 
 /// The column of the first of the `words` that is a heading.
 std::size_t find_column(const Row& headings, Words words) {
@@ -107,6 +110,24 @@ bool heads_links(const Row& row, char separator) {
 
 bool heads_nodes(const Row& row, char /*separator*/) {
   return row.cells.size() > 1 && find_node_column(row) != kNoColumn;
+}
+
+/// A name without what often differs by a slip: its letter case, a mark at its end, the ".0" that a data
+/// frame adds to whole numbers, and whether an accent is a character of its own. Accented letters all become
+/// "?".
+std::string spelling_key(std::string_view name) {
+  if (name.ends_with(".0")) name.remove_suffix(2);
+  std::string key;
+  name = name.substr(0, name.find_last_not_of(".,;:") + 1);
+  for (std::size_t at = 0; at < name.size(); ++at) {
+    const auto byte = static_cast<unsigned char>(name[at]);
+    const bool is_accent = byte == 0xcc && !key.empty();
+    const bool is_accented = is_accent || (byte >= 0xc3 && byte <= 0xc5);
+    if (is_accent) key.pop_back();
+    key += is_accented ? '?' : lower_case(name[at]);
+    at += is_accented ? 1 : 0;
+  }
+  return key;
 }
 
 class TableReader {
@@ -209,7 +230,10 @@ class TableReader {
   }
 
   void take_node(const Row& row) {
-    Graph::Node& node = graph_.nodes[graph_.node(row.cell(ends_[0]), row.origin)];
+    const std::string& id = row.cells[ends_[0]];
+    if (tables::is_any(column_key(id), {"total", "sum"}) && !graph_.numbers.contains(id))
+      return warn_(row.origin, "skipped this row of totals");
+    Graph::Node& node = graph_.nodes[graph_.node(id, row.origin)];
     if (!row.cell(label_).empty()) node.label = row.cell(label_);
     if (is_missing(chance_in(row))) return;
     const ProbabilityPair failure = chances_->read(chance_in(row), row.origin);
@@ -229,14 +253,11 @@ class TableReader {
           core::text("the node ", quoted_name(graph_.nodes[lone].id), " has no link"));
   }
 
-  /// A data frame writes 7 as 7.0 in a column that has an empty cell.
   void warn_of_like_names(core::Pacer& pacer) const {
     std::unordered_map<std::string, std::size_t> first_like;
     for (std::size_t number = 0; number < graph_.nodes.size(); ++number, pacer.step(64)) {
       const Graph::Node& node = graph_.nodes[number];
-      std::string folded = node.id.substr(0, node.id.size() - (node.id.ends_with(".0") ? 2 : 0));
-      std::ranges::transform(folded, folded.begin(), lower_case);
-      const auto [like, is_new] = first_like.try_emplace(std::move(folded), number);
+      const auto [like, is_new] = first_like.try_emplace(spelling_key(node.id), number);
       if (is_new || number < old_nodes_) continue;
       return warn_(node.origin,
                    core::text("took ", quoted_name(node.id), " and ",

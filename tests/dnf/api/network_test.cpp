@@ -38,6 +38,19 @@ TEST_CASE("connectivity and reachability are gates of a model") {
   CHECK_THROWS_WITH_AS(model.add_connected("whole", links), doctest::Contains("already"), Error);
 }
 
+TEST_CASE("links share causes of failure, as in the manual") {
+  Model model;
+  for (const char* cause : {"cable cut", "mast down", "storm"}) model.add_event(cause, 0.01);
+  model.add_connected("online",
+                      {{"Harbour", "Clinic", {{"cable cut", true}}},
+                       {"Harbour", "Mast", {{"storm", true}, {"mast down", true}}},
+                       {"Mast", "Clinic", {{"storm", true}}}},
+                      {"Harbour", "Clinic"});
+  model.add_gate("offline", 1, {{"online", true}});
+  const Answer offline = quantify(model, model.targets())[0];
+  CHECK(offline.result.count.to_double() / 0.000199 == doctest::Approx(1));
+}
+
 TEST_CASE("a declared gate closes a loop") {
   Model model = three_events();
   CHECK_THROWS_WITH_AS(model.add_gate("A", 1, {{"x"}, {"B"}}), doctest::Contains("declare"), Error);
