@@ -209,6 +209,7 @@ class Networks(Case):
             (CSV + "#a,b,0.9\n", 5, "comment"),
             (CSV + "a,,0.9\na,,0.8\n", 6, "another probability"),
             ("from,to,up,directed\na,b,1,-1\n", 2, "'-1' under 'directed'"),
+            ("from,to,up,bidirectional\na,b,1,no\n", 1, "its opposite, 'directed'"),
             ("id," + HEAD + "L,a,b,1\nL,b,a,1\n", 3, "line 2"),
             (RELNET + "e a b\n", 6, "two nodes and the probability"),
             (RELNET + "e a b 1.5\n", 6, "from 0 to 1"),

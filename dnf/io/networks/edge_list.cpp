@@ -137,13 +137,19 @@ class TableReader {
     Row& row = layout_.headings;
     if (layout_.separator == tables::kBlanks && row.cell(0) == "#") row.cells.erase(row.cells.begin());
     std::vector<Heading> headings;
+    headings.reserve(row.cells.size());
     for (const std::string& cell : row.cells) headings.push_back({cell, row.origin});
     chances_ = find_chances(headings, warn);
     if (has_links) {
       ends_ = find_ends(row).value();
       id_ =
           find_column(row, {"id", "linkid", "edgeid", "lineid", "link", "edge", "line", "name", "linkname"});
-      direction_ = find_column(row, {"directed", "direction", "oneway"});
+      direction_ = find_column(row, {"directed", "isdirected", "direction", "oneway", "unidirectional"});
+      if (const std::size_t opposite = find_column(row, {"undirected", "bidirectional", "twoway"});
+          opposite != kNoColumn) {
+        refuse_at(row.origin, "the column ", quoted_name(row.cell(opposite)),
+                  " is not read; replace it by its opposite, 'directed'");
+      }
       type_ = find_column(row, {"type"});
     } else {
       ends_ = {find_node_column(row), kNoColumn};

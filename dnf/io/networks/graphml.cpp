@@ -128,7 +128,7 @@ class GraphmlReader {
     graphs_ = children(root, "graph");
     if (graphs_.empty()) refuse(root, "the file has no <graph>");
     if (graphs_.size() > 1) refuse(*graphs_[1], "a second graph starts here; give each a file of its own");
-    for (std::size_t next = 0; next < graphs_.size(); ++next) collect(*graphs_[next]);
+    for (std::size_t done = 0; done < graphs_.size();) collect(*graphs_[done++]);  // it adds nested ones
     add_nodes(Attributes(root, "node", nodes_, warn_, pacer_));
     add_links(Attributes(root, "edge", edges_, warn_, pacer_));
     return std::move(graph_);

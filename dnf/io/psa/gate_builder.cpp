@@ -88,7 +88,7 @@ void GateBuilder::check_loops(const SourceWarning& warn) {
     return gates[gate] != nullptr ? gates[gate]->number : nodes_.size();
   };
   for (Cycle& cycle : std::span(cycles).first(std::min(cycles.size(), kMostShown))) {
-    std::ranges::rotate(cycle.gates, std::ranges::min_element(cycle.gates, {}, place_of));
+    std::rotate(cycle.gates.begin(), std::ranges::min_element(cycle.gates, {}, place_of), cycle.gates.end());
     warn(origin_of(cycle), core::text("the gates form a loop, ", cycle.text(name_of),
                                       ", which is taken to fail only for a cause outside it"));
   }
