@@ -15,6 +15,8 @@ namespace dnfcount {
 struct Formula::Data {
   dnf::Instance instance;
   double read_seconds = 0;
+  /// How many gates were made for graphs. They are the instance's last variables, and the user sees none.
+  std::uint32_t auxiliary_gates = 0;
 };
 
 struct Model::Data {

@@ -1,8 +1,11 @@
+#include <algorithm>
 #include <cmath>
+#include <unordered_map>
 #include <vector>
 
 #include "dnf/api/access.hpp"
 #include "dnf/api/call.hpp"
+#include "dnf/formula/network.hpp"
 #include "dnf/io/files.hpp"
 
 namespace dnfcount {
@@ -12,14 +15,51 @@ using detail::reject;
 using dnf::checked_literal;
 using dnf::checked_literals;
 
-void weigh(dnf::Instance& instance, std::uint32_t variable, const core::Wide& positive,
+void weigh(dnf::Instance& instance, dnf::Literal literal, const core::Wide& positive,
            const core::Wide& negative) {
-  const dnf::Literal literal = checked_literal(instance.variables, variable);
+  const std::uint32_t variable = dnf::variable_of(literal) + 1;
   if (instance.weights.has(dnf::variable_of(literal))) reject("variable ", variable, " has weights already");
   if (instance.gates.has(dnf::variable_of(literal)))
     reject("variable ", variable, " is a gate, so it has no weights");
   instance.weights.add(literal, {positive, std::nullopt}, 0);
   instance.weights.add(dnf::negation(literal), {negative, std::nullopt}, 0);
+}
+
+/// The instance's variable for the user's `variable`. Throws unless that can become a gate.
+dnf::Variable new_gate(const Formula& formula, std::uint32_t variable) {
+  const dnf::Instance& instance = detail::Access::instance(formula);
+  const dnf::Variable gate = dnf::variable_of(checked_literal(formula.variables(), variable));
+  if (instance.shown) reject("a formula with a projection cannot have gates");
+  if (instance.weights.has(gate)) reject("variable ", variable, " has weights, so it cannot be a gate");
+  if (instance.gates.has(gate))
+    reject("gate ", variable, " is defined twice; give one of them another number");
+  return gate;
+}
+
+/// The network in which the first of the `terminals` has to reach the rest.
+dnf::Network network_of(const Formula::Graph& graph, std::uint32_t variables,
+                        std::vector<std::uint32_t> terminals) {
+  dnf::Network network;
+  std::unordered_map<std::uint32_t, std::uint32_t> places;
+  const auto place_of = [&](std::uint32_t number) {
+    const auto [entry, is_new] = places.try_emplace(number);
+    if (is_new) entry->second = network.add_node();
+    return entry->second;
+  };
+  for (const Formula::Graph::Node& node : graph.nodes) {
+    const std::uint32_t place = place_of(node.number);
+    if (node.literal != 0) network.nodes[place].condition.push_back(checked_literal(variables, node.literal));
+  }
+  for (const Formula::Graph::Link& link : graph.links) {
+    network.links.push_back({place_of(link.from), place_of(link.to), !link.directed});
+    if (link.literal != 0) network.links.back().condition = {checked_literal(variables, link.literal)};
+  }
+  for (std::uint32_t& terminal : terminals) {
+    if (!places.contains(terminal)) reject("the terminal ", terminal, " is no node of the graph");
+    terminal = places[terminal];
+  }
+  network.set_terminals(terminals);
+  return network;
 }
 
 Formula read_source(dnf::ByteSource& source, const dnf::ReadSettings& settings, detail::Call& call) {
@@ -67,11 +107,42 @@ void Formula::add_cube(std::span<const std::int32_t> literals) {
 }
 
 void Formula::add_gate(std::uint32_t variable, std::uint32_t least, std::span<const std::int32_t> literals) {
+  const dnf::Variable gate = new_gate(*this, variable);
+  data_->instance.gates.add(gate, least, checked_literals(variables(), literals), 0);
+}
+
+void Formula::add_connected(std::uint32_t variable, const Graph& graph) {
+  std::vector<std::uint32_t> all;
+  all.reserve(graph.nodes.size() + 2 * graph.links.size());
+  for (const Graph::Node& node : graph.nodes) all.push_back(node.number);
+  for (const Graph::Link& link : graph.links) all.insert(all.end(), {link.from, link.to});
+  add_connected(variable, graph, all);
+}
+
+void Formula::add_connected(std::uint32_t variable, const Graph& graph,
+                            std::span<const std::uint32_t> terminals) {
+  if (std::ranges::any_of(graph.links, &Graph::Link::directed))
+    reject("a graph with directed links can be connected in several senses; use add_reaches");
+  if (terminals.empty()) return add_gate(variable, 0, {});
+  add_reaches(variable, graph, terminals[0], terminals.subspan(1));
+}
+
+void Formula::add_reaches(std::uint32_t variable, const Graph& graph, std::uint32_t source,
+                          std::span<const std::uint32_t> targets) {
   dnf::Instance& instance = data_->instance;
-  const dnf::Variable gate = dnf::variable_of(checked_literal(instance.variables, variable));
-  if (instance.shown) reject("a formula with a projection cannot have gates");
-  if (instance.weights.has(gate)) reject("variable ", variable, " has weights, so it cannot be a gate");
-  instance.gates.add(gate, least, checked_literals(instance.variables, literals), 0);
+  const dnf::Variable gate = new_gate(*this, variable);
+  std::vector<std::uint32_t> terminals = {source};
+  terminals.insert(terminals.end(), targets.begin(), targets.end());
+  const dnf::Network network = network_of(graph, variables(), std::move(terminals));
+  // A node or a link takes two gates at most. Running out of numbers midway would leave some undefined.
+  const std::uint32_t before = instance.variables;
+  if (before + 2 * (network.nodes.size() + network.links.size()) > dnf::kMaxVariables)
+    throw core::LimitError("with the graph's gates there would be over 2^31 - 1 variables");
+  core::Watch endless;
+  core::Pacer pacer(endless);
+  const dnf::Literal reached = dnf::add_reachability(instance, network, pacer);
+  data_->auxiliary_gates += instance.variables - before;
+  instance.gates.add(gate, 1, {&reached, 1}, 0);
 }
 
 void Formula::set_weights(std::uint32_t variable, double positive, double negative) {
@@ -80,25 +151,26 @@ void Formula::set_weights(std::uint32_t variable, double positive, double negati
     reject("weights must be finite, 0 or more, and not both 0; variable ", variable, " was given ", positive,
            " and ", negative);
   }
-  weigh(data_->instance, variable, core::Wide(positive), core::Wide(negative));
+  weigh(data_->instance, checked_literal(variables(), variable), core::Wide(positive), core::Wide(negative));
 }
 
 void Formula::set_probability(std::uint32_t variable, double probability) {
   if (!(probability >= 0 && probability <= 1)) {
     reject("a probability must be from 0 to 1; variable ", variable, " was given ", probability);
   }
-  weigh(data_->instance, variable, core::Wide(probability), core::Wide::complement(probability));
+  weigh(data_->instance, checked_literal(variables(), variable), core::Wide(probability),
+        core::Wide::complement(probability));
 }
 
 void Formula::project_on(std::span<const std::uint32_t> variables) {
   dnf::Instance& instance = data_->instance;
-  for (const std::uint32_t variable : variables) checked_literal(instance.variables, variable);
+  for (const std::uint32_t variable : variables) checked_literal(this->variables(), variable);
   if (!instance.gates.empty()) reject("a formula with gates cannot have a projection");
   if (!instance.shown) instance.shown.emplace();
   for (const std::uint32_t variable : variables) instance.shown->insert(variable - 1);
 }
 
-std::uint32_t Formula::variables() const { return data_->instance.variables; }
+std::uint32_t Formula::variables() const { return data_->instance.variables - data_->auxiliary_gates; }
 
 std::uint64_t Formula::cubes() const { return data_->instance.stated_cubes; }
 

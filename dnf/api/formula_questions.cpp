@@ -12,14 +12,16 @@ using dnf::Instance;
 
 Result count(const Formula& formula, const Options& options, const Runtime& runtime) {
   detail::Call call(runtime, "counting");
-  return detail::count_literal(Access::instance(formula), Instance::kAnyCube, options, call,
-                               Access::read_seconds(formula));
+  Result result = detail::count_literal(Access::instance(formula), Instance::kAnyCube, options, call,
+                                        Access::read_seconds(formula));
+  result.variables = formula.variables();
+  return result;
 }
 
 Result probability_given(const Formula& formula, std::int32_t condition, const Options& options,
                          const Runtime& runtime) {
   const Instance& instance = Access::instance(formula);
-  const dnf::Literal literal = dnf::checked_literal(instance.variables, condition);
+  const dnf::Literal literal = dnf::checked_literal(formula.variables(), condition);
   if (!instance.is_shown(dnf::variable_of(literal)))
     detail::reject("the condition ", condition, " is outside the projection");
   detail::Call call(runtime, "counting");
@@ -29,6 +31,7 @@ Result probability_given(const Formula& formula, std::int32_t condition, const O
                                           dnf::DeltaBudget(options.delta)),
                    core::Wide(1), options);
   result.weighted = true;
+  result.variables = formula.variables();
   result.count_seconds = call.watch().seconds();
   return result;
 }
@@ -43,6 +46,7 @@ Importance importance(const Formula& formula, const Options& options, const Runt
   Importance found{{"", "", detail::blank_result(instance, options, Access::read_seconds(formula))},
                    events.sorted()};
   Result& result = found.answer.result;
+  result.variables = formula.variables();
   if (instance.gates.empty()) result.satisfiable = instance.cubes.size() > 0;
   detail::conclude_ranking(result, std::move(ranking), instance.scale(), options);
   result.count_seconds = call.watch().seconds();

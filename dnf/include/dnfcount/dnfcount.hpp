@@ -85,6 +85,26 @@ struct SketchAccess;
 /// negative. A formula that has been moved from may only be assigned to or destroyed.
 class Formula {
  public:
+  /// A graph whose links and nodes may fail. Nodes have any numbers, which are unrelated to the variables'.
+  /// Each link or node works if its `literal` holds, or always if that is 0.
+  struct Graph {
+    /// Links may be parallel, may join a node to itself, and may share a literal.
+    struct Link {
+      std::uint32_t from;
+      std::uint32_t to;
+      std::int32_t literal;
+      bool directed = false;
+    };
+    struct Node {
+      std::uint32_t number;
+      std::int32_t literal = 0;
+    };
+
+    std::vector<Link> links;
+    /// Only those that may fail or have no link need to be listed.
+    std::vector<Node> nodes = {};
+  };
+
   /// With no cubes, and so false. There are at most 2^31 - 1 variables.
   explicit Formula(std::uint32_t variables = 0);
   Formula(Formula&& other) noexcept;
@@ -102,11 +122,28 @@ class Formula {
   void add_cube(std::initializer_list<std::int32_t> literals) {
     add_cube({literals.begin(), literals.size()});
   }
-  /// Makes `variable` stand for "at least `least` of these literals hold". They are free variables or earlier
-  /// gates. A gate has no weight and adds no factor to the count, and a formula with gates has no projection.
+  /// Makes `variable` stand for "at least `least` of these literals hold". A gate has no weight and adds no
+  /// factor to the count, and a formula with gates has no projection.
+  ///
+  /// The literals may be of any gates, even later ones. Gates that use each other form a loop, which takes
+  /// its least fixed point. A question that depends on a loop with a negation in it throws an input Error.
   void add_gate(std::uint32_t variable, std::uint32_t least, std::span<const std::int32_t> literals);
   void add_gate(std::uint32_t variable, std::uint32_t least, std::initializer_list<std::int32_t> literals) {
     add_gate(variable, least, {literals.begin(), literals.size()});
+  }
+  /// Makes `variable` the gate "all the nodes work, and are connected". No link may be directed.
+  void add_connected(std::uint32_t variable, const Graph& graph);
+  /// The same for some of the nodes. The paths between them may lead through any other nodes that work.
+  void add_connected(std::uint32_t variable, const Graph& graph, std::span<const std::uint32_t> terminals);
+  void add_connected(std::uint32_t variable, const Graph& graph,
+                     std::initializer_list<std::uint32_t> terminals) {
+    add_connected(variable, graph, {terminals.begin(), terminals.size()});
+  }
+  /// Makes `variable` the gate "a path whose links and nodes all work leads from `source` to each target".
+  void add_reaches(std::uint32_t variable, const Graph& graph, std::uint32_t source,
+                   std::span<const std::uint32_t> targets);
+  void add_reaches(std::uint32_t variable, const Graph& graph, std::uint32_t source, std::uint32_t target) {
+    add_reaches(variable, graph, source, {&target, 1});
   }
   /// Weighs the variable's two literals, once. A variable that is given no weights has 1 and 1, unless the
   /// formula was read with `w` lines.

@@ -141,6 +141,72 @@ TEST_CASE("an exact count has all its digits up to a hundred thousand") {
   }
 }
 
+/// Wheatstone's bridge from node 10 to node 40, whose links are the variables 1 to 5.
+Formula::Graph bridge(bool directed) {
+  return {{{10, 20, 1, directed},
+           {10, 30, 2, directed},
+           {20, 30, 3, directed},
+           {20, 40, 4, directed},
+           {30, 40, 5, directed}}};
+}
+
+/// The number of assignments to the variables 1 to 5 in which the gate 6 holds, once `define` has added it.
+std::string models_of(const std::function<void(Formula&)>& define) {
+  Formula formula(6);
+  formula.add_cube({6});
+  define(formula);
+  return count(formula, {1e-9}).count.to_string();
+}
+
+TEST_CASE("gates say whether a graph's nodes are connected or reached") {
+  CHECK(models_of([](Formula& f) { f.add_connected(6, bridge(false)); }) == "14");
+  CHECK(models_of([](Formula& f) { f.add_connected(6, bridge(false), {10, 40}); }) == "16");
+  CHECK(models_of([](Formula& f) { f.add_connected(6, bridge(false), {20}); }) == "32");
+  CHECK(models_of([](Formula& f) { f.add_reaches(6, bridge(false), 40, 10); }) == "16");
+  CHECK(models_of([](Formula& f) { f.add_reaches(6, bridge(true), 10, 40); }) == "15");
+  CHECK(models_of([](Formula& f) { f.add_reaches(6, bridge(true), 40, 10); }) == "0");
+  CHECK(models_of([](Formula& f) { f.add_connected(6, {bridge(false).links, {{50}}}); }) == "0");
+  CHECK(models_of([](Formula& f) {
+          f.add_reaches(6, {{{0, 1, 0}, {1, 2, -1}}, {{0, 2}, {1, 3}}}, 0, 2);
+        }) == "4");
+}
+
+TEST_CASE("the gates that a graph needs are hidden, and a wrong graph leaves the formula as it was") {
+  Formula formula(7);
+  formula.add_connected(6, bridge(false), {10, 40});
+  formula.add_cube({-6});
+  const std::vector<std::function<void()>> calls = {
+      [&] { formula.add_cube({8}); },
+      [&] { formula.add_gate(7, 1, {8}); },
+      [&] { formula.set_probability(8, 0.5); },
+      [&] { probability_given(formula, 8); },
+      [&] { formula.add_connected(6, bridge(false)); },
+      [&] { formula.add_connected(7, bridge(true)); },
+      [&] {
+        formula.add_connected(7, {{{1, 2, 8}}});
+      },
+      [&] { formula.add_reaches(7, bridge(true), 10, 50); },
+  };
+  for (const auto& call : calls) CHECK(failure_of(call) == Error::Kind::input);
+  const Result result = count(formula, {1e-9});
+  CHECK((formula.variables() == 7 && result.variables == 7 && result.count.to_string() == "32"));
+  CHECK(sample(formula, 1).variables == std::vector<std::uint32_t>{1, 2, 3, 4, 5, 7});
+  const Importance found = importance(formula);
+  CHECK((found.answer.result.variables == 7 && found.events.size() == 5));
+  CHECK(failure_of([] { Formula(INT32_MAX).add_connected(6, bridge(false)); }) == Error::Kind::limit);
+}
+
+TEST_CASE("a loop of a formula's gates does not make itself true, and may have no negation") {
+  for (const std::int32_t feedback : {4, -4}) {
+    Formula formula(4);
+    formula.add_gate(4, 1, {1, 3});
+    formula.add_gate(3, 2, {2, feedback});
+    formula.add_cube({3});
+    if (feedback > 0) CHECK(count(formula).digits == "1");
+    if (feedback < 0) CHECK(failure_of([&] { count(formula); }) == Error::Kind::input);
+  }
+}
+
 TEST_CASE("a formula of weight zero is still satisfiable") {
   Formula formula(2);
   formula.add_cube({1, 2});
