@@ -6,7 +6,7 @@ from torch import func
 from torch.autograd import forward_ad, functional
 
 import dnfcount
-from dnfcount import AtLeast, Not
+from dnfcount import AtLeast, Connected, Not, Reaches
 from dnfcount.torch import log_probability, probability
 from tests.docs.pycon import check_examples
 from tests.python.worlds import tangle
@@ -35,6 +35,12 @@ class Torch(Case):
             for shape in (6,), (3, 6), (2, 2, 6):
                 self.assertTrue(torch.autograd.gradcheck(lambda p: function(CUBES, p), chances(*shape)))
             self.assertTrue(torch.autograd.gradcheck(lambda p: function(gate, p.T, names), chances(4, 3)))
+
+    def test_the_links_of_a_graph_have_gradients(self):
+        links = [(0, 1), (0, 2), (1, 2), (1, 3), (2, 3)]
+        gate, names = Connected(links) & ~Reaches(links, 1, 2), [(v, u) for u, v in links]
+        self.assertTrue(torch.autograd.gradcheck(lambda p: probability(gate, p, names, epsilon=1e-6), chances(2, 5)))
+        self.assertRaisesRegex(ValueError, "are one link", probability, gate, chances(10), names + links)
 
     def test_values_types_and_shapes(self):
         p = chances(4, 6).float()

@@ -27,11 +27,22 @@ def holds(item, world):
     return item in world
 
 
+def reached(source, arcs):
+    found = {source}
+    for _ in arcs:
+        found |= {v for u, v in arcs if u in found}
+    return found
+
+
 def brute_force(cubes, p):
+    return weight_of_worlds(lambda world: any(all(holds(item, world) for item in cube) for cube in cubes), p)
+
+
+def weight_of_worlds(is_true, p):
     total = 0
     for values in itertools.product([False, True], repeat=len(p)):
-        world = set(itertools.compress(p, values))
-        if any(all(holds(item, world) for item in cube) for cube in cubes):
+        world = frozenset(itertools.compress(p, values))
+        if is_true(world):
             total += math.prod(chance if name in world else 1 - chance for name, chance in p.items())
     return total
 

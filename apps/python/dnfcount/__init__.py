@@ -11,6 +11,7 @@ from dnfcount import _core
 from dnfcount._counting import count, importance, probabilities, probability, sample
 from dnfcount._errors import FileWarning, InputError, InputWarning, LimitError
 from dnfcount._files import Formula
+from dnfcount._graphs import Connected, Reaches
 from dnfcount._logic import And, AtLeast, Not, Or
 from dnfcount._model import Model
 from dnfcount._results import EventImportance, Importance, Measure, Result
@@ -22,6 +23,7 @@ __version__: str = _core.version
 __all__ = [
     "And",
     "AtLeast",
+    "Connected",
     "EventImportance",
     "FileWarning",
     "Formula",
@@ -34,6 +36,7 @@ __all__ = [
     "Not",
     "Options",
     "Or",
+    "Reaches",
     "Result",
     "Sketch",
     "count",

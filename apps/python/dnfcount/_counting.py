@@ -39,7 +39,7 @@ def probability(
     formula: one of these.
         Cubes, each a set or a list of names, Not(name) and gates.
         Cubes of DIMACS literals, such as [[1, 2], [2, -3]].
-        A gate: And, Or or AtLeast.
+        A gate: And, Or, AtLeast, Connected or Reaches.
         An integer array whose rows are DIMACS literals, padded with zeros.
         A sparse or boolean array with a row for each cube. Column j is variable j + 1, and -1 negates it.
         A Formula.

@@ -52,20 +52,44 @@ class Not(Expression):
         return f"Not({self.operand!r})"
 
 
-class AtLeast(Expression):
-    """Holds if at least `least` of its operands do. One that is listed twice counts twice.
+class Gate(Expression):
+    """A function of its operands, which are names and expressions.
 
     A gate may be shared, and is then worked on once. Two gates are equal only if they are the same object.
     """
 
-    __slots__ = ("least", "operands")
+    __slots__ = ("operands",)
+    operands: tuple[Hashable, ...]
+
+    def _parameter(self) -> Any:
+        """What a pickle needs besides the class and the operands."""
+        raise NotImplementedError
+
+    def _restore(self, parameter: Any) -> None:
+        raise NotImplementedError
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_table, (_as_table(self),)
+
+
+class AtLeast(Gate):
+    """Holds if at least `least` of its operands do. One that is listed twice counts twice.
+
+    A gate may be shared, and is then worked on once. Two gates are equal only if they are the same object. To make a
+    loop, add to the `operands` of an Or afterwards. A loop takes its least fixed point, and may have no Not in it.
+    """
+
+    __slots__ = ("least",)
 
     def __init__(self, least: int, *operands: Hashable) -> None:
         self.least = operator.index(least)
         self.operands = operands
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _from_table, (_as_table(self),)
+    def _parameter(self) -> Any:
+        return self.least
+
+    def _restore(self, parameter: Any) -> None:
+        self.least = parameter
 
     def _brief_operands(self) -> list[str]:
         """Abbreviates the operands, since shared gates could be exponentially long if written out in full."""
@@ -80,7 +104,7 @@ class AtLeast(Expression):
 def _brief(operand: Hashable) -> str:
     if isinstance(operand, Not):
         return f"Not({_brief(operand.operand)})"
-    return f"{type(operand).__name__}(...)" if isinstance(operand, AtLeast) else reprlib.repr(operand)
+    return f"{type(operand).__name__}(...)" if isinstance(operand, Gate) else reprlib.repr(operand)
 
 
 def _strip_negations(operand: Hashable) -> tuple[Hashable, bool]:
@@ -90,40 +114,32 @@ def _strip_negations(operand: Hashable) -> tuple[Hashable, bool]:
     return operand, negated
 
 
-# A row has a gate's class, its threshold and its operands. An operand has three fields: whether it is an earlier row,
-# that row's number or else a name, and whether it is negated.
-Row = tuple[type[AtLeast], int, list[tuple[bool, Any, bool]]]
+# A row has a gate's class, its parameter and its operands. An operand has three fields: whether it is a row, that
+# row's number or else a name, and whether it is negated.
+Row = tuple[type[Gate], Any, list[tuple[bool, Any, bool]]]
 
 
-def _as_table(output: AtLeast) -> list[Row]:
-    """Lists the gates for pickle, inputs first. Pickle recurses, and gates that a loop builds are too deep for that."""
+def _as_table(output: Gate) -> list[Row]:
+    """Lists the gates for pickle, with the output last. Pickle recurses, and gates can be too deep for that."""
+    gates, places = [output], {output: -1}
     rows: list[Row] = []
-    places: dict[AtLeast, int] = {}
-    path = [(output, iter(output.operands))]
-    while path:
-        gate, rest = path[-1]
-        inner = next(
-            (one for one, _ in map(_strip_negations, rest) if isinstance(one, AtLeast) and one not in places), None
-        )
-        if inner is not None:
-            path.append((inner, iter(inner.operands)))
-            continue
-        places[path.pop()[0]] = len(rows)
-        operands = [
-            (True, places[one], negated) if isinstance(one, AtLeast) else (False, one, negated)
-            for one, negated in map(_strip_negations, gate.operands)
-        ]
-        rows.append((type(gate), gate.least, operands))
-    return rows
+    for gate in gates:
+        operands: list[tuple[bool, Any, bool]] = []
+        for one, negated in map(_strip_negations, gate.operands):
+            if isinstance(one, Gate) and one not in places:
+                gates.append(one)
+                places[one] = -len(gates)  # the rows are reversed below, so this counts from their end
+            operands.append((True, places[one], negated) if isinstance(one, Gate) else (False, one, negated))
+        rows.append((type(gate), gate._parameter(), operands))
+    return rows[::-1]
 
 
-def _from_table(rows: list[Row]) -> AtLeast:
-    gates: list[AtLeast] = []
-    for kind, least, operands in rows:
-        gate = object.__new__(kind)
+def _from_table(rows: list[Row]) -> Gate:
+    gates = [object.__new__(kind) for kind, _, _ in rows]
+    for gate, (_, parameter, operands) in zip(gates, rows):
         signed = ((gates[one] if is_row else one, negated) for is_row, one, negated in operands)
-        gate.least, gate.operands = least, tuple(Not(one) if negated else one for one, negated in signed)
-        gates.append(gate)
+        gate.operands = tuple(Not(one) if negated else one for one, negated in signed)
+        gate._restore(parameter)
     return gates[-1]
 
 

@@ -95,7 +95,8 @@ class _Job:
         self.columns = {name: column for column, name in enumerate(self.names)}
         if not len(self.names) == len(self.columns) == width:
             raise ValueError(f"p has {width} columns, so it needs as many different names")
-        return _core.read_formula(cubes, dict.fromkeys(self.columns, 0.5))
+        # These differ, so that an undirected link with a column for each order of its pair is refused.
+        return _core.read_formula(cubes, {name: column / width for name, column in self.columns.items()})
 
 
 class _Count(torch.autograd.Function):

@@ -2,6 +2,8 @@
 
 #include <nanobind/ndarray.h>
 
+#include <map>
+
 #include "apps/python/native/python_call.hpp"
 
 namespace dnfcount::python {
@@ -34,13 +36,25 @@ struct ArrayCubes {
   std::uint32_t variables;
 };
 
+/// The graph of a Connected or a Reaches, as dnfcount/_graphs.py prepares it. The gate's inputs are the
+/// literals of the links, and then those of the unreliable nodes.
+struct Topology {
+  std::uint32_t nodes;
+  std::vector<std::uint32_t> ends;  ///< two for each link
+  bool directed;
+  std::vector<std::uint32_t> terminals;  ///< the first has to reach the others
+  std::vector<std::uint32_t> unreliable;
+};
+
 /// A formula with numbered variables. It holds no Python objects but the arrays, so threads can build a
 /// Formula from it without the GIL, and with any probabilities.
 struct NumberedFormula {
-  /// The number of free variables. The gates have the next numbers, each after its inputs.
+  /// The number of free variables. The gates have the next numbers, each after its inputs unless it is
+  /// in a loop.
   std::uint32_t variables = 0;
   LiteralLists gates;
-  std::vector<std::uint32_t> least;  ///< each gate's threshold
+  std::vector<std::uint32_t> least;        ///< each gate's threshold
+  std::map<std::size_t, Topology> graphs;  ///< by gate, of those that have a graph and no threshold
   LiteralLists cubes;
   std::optional<ArrayCubes> arrays;  ///< in place of `cubes`
   std::int32_t condition = 0;        ///< a literal, or 0
@@ -60,6 +74,7 @@ struct PythonFormula {
   bool named = false;  ///< if not, each variable is called by its number
   nb::list names;      ///< in the order of their variables
   nb::dict numbers;    ///< the variable of each name
+  nb::object aliases;  ///< if there are graphs, a dict from both orders of an undirected link to its name
 
   /// `cubes` are ArrayCubes, an iterable of cubes, or a gate. `p` is None, a number, a mapping or a sequence,
   /// and `condition` None or a literal. With `weigh_all`, variables that no cube has get probabilities too.

@@ -11,7 +11,7 @@
 namespace dnfcount::python {
 namespace {
 
-/// Until the variables are counted, gates are numbered down from here.
+/// Until the variables are counted, gates are numbered down from here, in the order in which they are met.
 constexpr std::int32_t kFirstGate = INT32_MAX;
 
 bool is_one_number(nb::handle p) {
@@ -33,9 +33,21 @@ bool has_plain_order(nb::handle name) {
   return std::all_of(parts.begin(), parts.end(), is_plain);
 }
 
+Topology topology_of(nb::handle gate, std::size_t inputs) {
+  const nb::object fields = nb::getattr(gate, "_topology");
+  const auto numbers = [&](const char* name) {
+    return nb::cast<std::vector<std::uint32_t>>(fields.attr(name));
+  };
+  Topology topology{static_cast<std::uint32_t>(nb::len(nb::getattr(fields, "nodes"))), numbers("ends"),
+                    nb::cast<bool>(fields.attr("directed")), numbers("terminals"), numbers("unreliable")};
+  if (topology.ends.size() / 2 + topology.unreliable.size() != inputs)
+    refuse("{!r:.80} needs one operand for each link and each unreliable node", gate);
+  return topology;
+}
+
 class FormulaReader {
  public:
-  FormulaReader(PythonFormula& source, nb::handle p) : source_(source), out_(source.numbered) {
+  FormulaReader(PythonFormula& source, nb::handle p) : source_(source), out_(source.numbered), p_(p) {
     if (p.is_none()) return;
     if (NamedProbabilities::fits(p)) by_name_.emplace(p);
     if (by_name_ || !is_one_number(p)) named_ = by_name_.has_value();
@@ -69,7 +81,7 @@ class FormulaReader {
     const std::size_t gates = out_.gates.size();
     out_.condition = literal_of(condition);
     if (!by_name_ && source_.names.size() > names && out_.gates.size() == gates)
-      refuse("the condition {!r:.80} is not among the formula's names", condition);
+      new_condition_ = source_.names[names];
   }
 
   std::int32_t literal_of(nb::handle given) {
@@ -82,6 +94,10 @@ class FormulaReader {
   /// `stated` is the number of variables, if the caller gave one.
   void finish(std::optional<std::uint32_t> stated) {
     source_.named = named_.value_or(false);
+    if (source_.named && !graph_gates_.empty()) merge_aliases();
+    if (new_condition_.is_valid() &&
+        !(source_.aliases.is_valid() && nb::borrow<nb::dict>(source_.aliases).contains(new_condition_)))
+      refuse("the condition {!r:.80} is not among the formula's names", new_condition_);
     if (!doubtful_.empty())
       nb::module_::import_("dnfcount._names")
           .attr("report")(doubtful_, source_.numbers, by_name_.has_value());
@@ -95,23 +111,47 @@ class FormulaReader {
       refuse("there can be at most {} variables and gates", kFirstGate);
     const std::vector<std::int32_t> places =
         source_.named && met_set_ ? sort_names() : std::vector<std::int32_t>();
-    const auto renumber = [&](std::int32_t& literal) {
-      std::int32_t variable = std::abs(literal);
-      if (static_cast<std::uint32_t>(variable) > greatest_) {
-        variable = static_cast<std::int32_t>(out_.variables) + (kFirstGate - variable) + 1;
-      } else if (!places.empty()) {
-        variable = places[variable];
-      }
-      literal = literal < 0 ? -variable : variable;
-    };
-    for (LiteralLists* lists : {&out_.cubes, &out_.gates}) std::ranges::for_each(lists->literals, renumber);
-    renumber(out_.condition);
+    renumber([&](std::int32_t variable) {
+      if (static_cast<std::uint32_t>(variable) > greatest_)
+        return static_cast<std::int32_t>(out_.variables + gate_places_[kFirstGate - variable] + 1);
+      return places.empty() ? variable : places[variable];
+    });
     if (met_set_) sort_cubes();
   }
 
   [[nodiscard]] const std::optional<NamedProbabilities>& by_name() const { return by_name_; }
 
  private:
+  template <class NewNumber>
+  void renumber(NewNumber new_number) {
+    const auto replace = [&](std::int32_t& literal) {
+      literal = literal < 0 ? -new_number(-literal) : new_number(literal);
+    };
+    for (LiteralLists* lists : {&out_.cubes, &out_.gates}) std::ranges::for_each(lists->literals, replace);
+    replace(out_.condition);
+  }
+
+  /// Gives both orders of an undirected link's pair one variable. Either order may have come before the graph
+  /// that shows it to be a link, so this waits until all is read.
+  void merge_aliases() {
+    const auto aliases =
+        nb::cast<nb::dict>(Package::get().link_names(graph_gates_, by_name_ ? p_ : nb::none()));
+    source_.aliases = aliases;
+    source_.numbers.clear();
+    std::vector<std::int32_t> places = {0};
+    for (const nb::handle written : std::exchange(source_.names, nb::list())) {
+      const nb::object name = aliases.get(written, written);
+      if (!source_.numbers.contains(name)) {
+        source_.names.append(name);
+        source_.numbers[name] = source_.names.size();
+      }
+      places.push_back(nb::cast<std::int32_t>(source_.numbers[name]));
+    }
+    renumber(
+        [&](std::int32_t variable) { return variable < std::ssize(places) ? places[variable] : variable; });
+    greatest_ = static_cast<std::uint32_t>(source_.names.size());
+  }
+
   std::int32_t leaf_literal(nb::object leaf) {
     if (!named_) named_ = !integer_of(leaf);
     if (!named_.value()) return number_literal(leaf);
@@ -140,7 +180,7 @@ class FormulaReader {
     return static_cast<std::int32_t>(*number);
   }
 
-  /// Gates may be nested deeper than the stack, and one that is shared is numbered once.
+  /// Gates may be nested deeper than the stack, and one that is shared or in a loop is numbered once.
   std::int32_t gate_literal(const nb::object& root) {
     struct Visit {
       nb::object gate;
@@ -149,17 +189,16 @@ class FormulaReader {
     };
     std::vector<Visit> path;
     const auto enter = [&](const nb::object& gate) {
-      if (!gates_.try_emplace(gate.ptr(), gate, 0).second) return false;
+      const std::int32_t number = kFirstGate - static_cast<std::int32_t>(gates_.size());
+      if (!gates_.try_emplace(gate.ptr(), gate, number).second) return false;
+      gate_places_.emplace_back();
       path.push_back({gate, nb::tuple(nb::getattr(gate, "operands")), {}});
       return true;
     };
     for (enter(root); !path.empty();) {
       Visit& visit = path.back();
       if (visit.inputs.size() == visit.operands.size()) {
-        gates_.at(visit.gate.ptr()).second = kFirstGate - static_cast<std::int32_t>(out_.gates.size());
-        out_.gates.add(visit.inputs);
-        out_.least.push_back(static_cast<std::uint32_t>(std::clamp<std::int64_t>(
-            integer_of(nb::getattr(visit.gate, "least")).value(), 0, std::ssize(visit.inputs) + 1)));
+        add_gate(visit.gate, visit.inputs);
         path.pop_back();
         continue;
       }
@@ -167,10 +206,23 @@ class FormulaReader {
       const bool negated = strip_negations(item);
       if (is_gate(item) && enter(item)) continue;
       const std::int32_t literal = is_gate(item) ? gates_.at(item.ptr()).second : leaf_literal(item);
-      if (literal == 0) refuse("a gate is among its own operands");
       visit.inputs.push_back(negated ? -literal : literal);
     }
     return gates_.at(root.ptr()).second;
+  }
+
+  void add_gate(nb::handle gate, Literals inputs) {
+    gate_places_[kFirstGate - gates_.at(gate.ptr()).second] = static_cast<std::uint32_t>(out_.gates.size());
+    std::int64_t least = 0;
+    if (has_type(gate, Package::get().graph_gate)) {
+      out_.graphs.emplace(out_.gates.size(), topology_of(gate, inputs.size()));
+      graph_gates_.push_back(gate);
+    } else {
+      least = integer_of(nb::getattr(gate, "least")).value();
+    }
+    out_.least.push_back(
+        static_cast<std::uint32_t>(std::clamp<std::int64_t>(least, 0, std::ssize(inputs) + 1)));
+    out_.gates.add(inputs);
   }
 
   /// The order of a set of strings differs from one process to the next, and a seed's result must not. This
@@ -206,14 +258,19 @@ class FormulaReader {
 
   PythonFormula& source_;
   NumberedFormula& out_;
+  nb::handle p_;
   std::optional<NamedProbabilities> by_name_;
   std::optional<bool> named_;  ///< unknown until `p` or the first leaf decides
   nb::list doubtful_;          ///< names, each with its doubtful_part
+  nb::object new_condition_;   ///< the condition's name, if neither the formula nor `p` has it
   std::uint32_t greatest_ = 0;
   bool met_set_ = false;     ///< the order of the input may differ between processes
   bool sort_cubes_ = false;  ///< the cubes themselves came as a set
-  /// The literal of each gate, or 0 while its operands are read. Holding the gate keeps its address unique.
+  /// The literal of each gate. Holding the gate keeps its address unique.
   std::unordered_map<PyObject*, std::pair<nb::object, std::int32_t>> gates_;
+  /// For each gate in the order in which they were met, its place in the formula's list.
+  std::vector<std::uint32_t> gate_places_;
+  std::vector<nb::handle> graph_gates_;
 };
 
 /// Whether it is a masked array of NumPy that hides some entry. Its buffer still has a number there.
@@ -286,6 +343,8 @@ nb::object PythonFormula::name_of(std::uint32_t variable) const {
 }
 
 std::uint32_t PythonFormula::variable_of(nb::handle name) const {
+  if (aliases.is_valid() && nb::borrow<nb::dict>(aliases).contains(name))
+    return nb::cast<std::uint32_t>(numbers[aliases[name]]);
   if (named && numbers.contains(name)) return nb::cast<std::uint32_t>(numbers[name]);
   const std::int64_t number = named ? 0 : integer_of(name).value_or(0);
   if (number < 1 || number > numbered.variables) refuse("the formula has no variable {!r:.80}", name);

@@ -24,10 +24,12 @@ Prepared prepare(nb::handle cubes, nb::handle p, std::optional<std::uint32_t> va
   PythonFormula source = PythonFormula::read(cubes, p, variables, given, weigh_all);
   NumberedFormula& numbered = source.numbered;
   std::optional<WithoutGil> released;
-  if (numbered.arrays || numbered.cubes.size() > 1000) released.emplace();
+  if (numbered.arrays || numbered.cubes.size() > 1000 || numbered.gates.literals.size() > 10000)
+    released.emplace();
   Formula formula = numbered.build(numbered.p);
   released.reset();
   numbered.cubes = numbered.gates = {};
+  numbered.graphs.clear();
   numbered.arrays.reset();
   if (!weights.is_none()) {
     for (const nb::handle name : weights) {

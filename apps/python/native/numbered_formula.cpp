@@ -40,6 +40,19 @@ void take_cubes(const NumberedFormula& numbered, Take take) {
   take_array_cubes<std::int64_t>(*numbered.arrays, take);
 }
 
+void add_graph_gate(Formula& formula, std::uint32_t variable, const Topology& topology, Literals inputs) {
+  Formula::Graph graph;
+  const std::size_t links = topology.ends.size() / 2;
+  for (std::size_t i = 0; i < links; ++i)
+    graph.links.push_back({topology.ends[2 * i], topology.ends[2 * i + 1], inputs[i], topology.directed});
+  for (std::uint32_t node = 0; node < topology.nodes; ++node) graph.nodes.push_back({node});
+  for (std::size_t i = 0; i < topology.unreliable.size(); ++i)
+    graph.nodes.at(topology.unreliable[i]).literal = inputs[links + i];
+  if (!topology.directed) return formula.add_connected(variable, graph, topology.terminals);
+  const std::uint32_t source = topology.terminals.at(0);
+  formula.add_reaches(variable, graph, source, std::span(topology.terminals).subspan(1));
+}
+
 }  // namespace
 
 std::vector<std::uint32_t> NumberedFormula::used_variables() const {
@@ -59,7 +72,13 @@ std::vector<std::uint32_t> NumberedFormula::used_variables() const {
 Formula NumberedFormula::build(std::span<const double> probabilities) const {
   Formula built(variables + static_cast<std::uint32_t>(gates.size()));
   for (std::size_t i = 0; i < probabilities.size(); ++i) built.set_probability(weighted[i], probabilities[i]);
-  for (std::uint32_t i = 0; i < gates.size(); ++i) built.add_gate(variables + 1 + i, least[i], gates[i]);
+  for (std::uint32_t i = 0; i < gates.size(); ++i) {
+    if (const auto graph = graphs.find(i); graph != graphs.end()) {
+      add_graph_gate(built, variables + 1 + i, graph->second, gates[i]);
+    } else {
+      built.add_gate(variables + 1 + i, least[i], gates[i]);
+    }
+  }
   take_cubes(*this, [&](Literals cube) { built.add_cube(cube); });
   return built;
 }

@@ -29,7 +29,9 @@ struct Package {
   }
 
   nb::handle negation = find("dnfcount._logic", "Not");
-  nb::handle gate = find("dnfcount._logic", "AtLeast");
+  nb::handle gate = find("dnfcount._logic", "Gate");
+  nb::handle graph_gate = find("dnfcount._graphs", "GraphGate");
+  nb::handle link_names = find("dnfcount._graphs", "link_names");
   nb::handle operand = PyUnicode_InternFromString("operand");  ///< the name of Not's attribute
   nb::handle test_for = find("dnfcount._names", "test_for");
   nb::handle is_number = find("dnfcount._names", "is_number");
