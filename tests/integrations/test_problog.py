@@ -3,12 +3,13 @@ import random
 import sys
 
 from problog import get_evaluatable
-from problog.errors import InconsistentEvidenceError, InvalidValue, ProbLogError
+from problog.errors import GroundingError, InconsistentEvidenceError, InvalidValue, ProbLogError
 from problog.evaluator import SemiringSymbolic
 from problog.formula import LogicDAG, LogicFormula
 from problog.logic import Term
 from problog.program import PrologString
 
+from dnfcount import Connected, probability
 from dnfcount.problog import Engine
 from tests.docs.pycon import check_examples
 from tests.python.worlds import tangle
@@ -16,6 +17,19 @@ from tests.support.harness import Case, run
 
 COINS = "0.4::a. 0.2::b; 0.5::c :- a. d :- b. d :- \\+a. query(d)."
 HARD = "0.03::e(X) :- between(1, 190, X). query(q)." + "".join(f" q :- e({a}), e({b})." for a, b in tangle())
+
+PATHS = [
+    "path(X, Y) :- edge(X, Z), path(Z, Y).",
+    "path(X, Y) :- path(X, Z), edge(Z, Y).",
+    "path(X, Y) :- path(X, Z), path(Z, Y).",
+]
+SMOKERS = """
+    0.3::stress(X) :- between(1, 4, X). 0.2::influences(X, Y) :- between(1, 4, X), between(1, 4, Y).
+    friend(1, 2). friend(2, 1). friend(2, 4). friend(3, 2). friend(4, 2). friend(4, 3).
+    smokes(X) :- stress(X). smokes(X) :- friend(X, Y), influences(Y, X), smokes(Y).
+    0.4::asthma(X) :- smokes(X). healthy(X) :- between(1, 4, X), \\+smokes(X).
+    evidence(smokes(2)). evidence(influences(4, 2), false). evidence(asthma(3), false).
+    query(smokes(_)). query(asthma(_)). query(healthy(_))."""
 
 
 def random_program(rng):
@@ -35,15 +49,38 @@ def random_program(rng):
 
 
 class ProbLog(Case):
+    def assert_agrees(self, text, **settings):
+        expected = get_evaluatable().create_from(PrologString(text)).evaluate()
+        found = Engine.create_from(PrologString(text), **settings).evaluate(epsilon=1e-10)
+        self.assertEqual(found.keys(), expected.keys())
+        for query, value in found.items():
+            self.assertAlmostEqual(value, expected[query], places=9, msg=text)
+
     def test_random_programs_agree_with_problog(self):
         for seed in range(25):
-            program = PrologString(random_program(random.Random(seed)))
-            expected = get_evaluatable().create_from(program).evaluate()
-            found = Engine.create_from(program).evaluate(method="exact")
-            self.assertEqual(found.keys(), expected.keys())
-            for query, value in found.items():
-                self.assertAlmostEqual(value, expected[query], places=9)
-                self.assertTrue(value.result.exact)
+            self.assert_agrees(random_program(random.Random(seed)))
+
+    def test_each_form_of_recursion_agrees_with_problog(self):
+        for seed, rule in enumerate(PATHS * 3):
+            rng = random.Random(seed)
+            edges = [(0, 1), (1, 2), (2, 0), *(rng.sample(range(4), 2) for _ in range(3))]
+            facts = " ".join(f"{rng.randint(1, 9) / 10}::edge({a}, {b})." for a, b in edges)
+            self.assert_agrees(f"{facts} path(X, Y) :- edge(X, Y). {rule} query(path(0, _)).")
+        for propagate in False, True:
+            self.assert_agrees(SMOKERS, propagate_evidence=propagate)
+
+    def test_a_grid_whose_cycles_are_too_many_to_break(self):
+        links = [(i, i + step) for i in range(36) for step in (1, 6) if i + step < 36 and (step == 6 or i % 6 < 5)]
+        text = " ".join(f"0.6::link({a}, {b})." for a, b in links)
+        text += " edge(X, Y) :- link(X, Y); link(Y, X). reach(0). reach(Y) :- edge(X, Y), reach(X). query(reach(35))."
+        (value,) = Engine.create_from(PrologString(text)).evaluate(epsilon=0.01).values()
+        self.assert_near(value, float(probability(Connected(links, [0, 35]), 0.6, epsilon=0.01)), 0.0201)
+
+    def test_a_negation_inside_a_loop_is_refused(self):
+        self.assertRaises(GroundingError, Engine.create_from, PrologString("0.5::a. b :- a, \\+b. query(b)."))
+        # ProbLog's grounder does not notice this one.
+        ground = LogicFormula.create_from(PrologString("0.5::a. 0.5::b. c :- a. c :- c, b. c :- b, \\+c. query(c)."))
+        self.assertRaisesRegex(GroundingError, "Negative cycle", Engine.create_from(ground).evaluate)
 
     def test_ground_programs_and_given_evidence_and_weights(self):
         d, a = Term("d"), Term("a")

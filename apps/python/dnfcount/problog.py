@@ -2,8 +2,9 @@
 
     Engine.create_from(PrologString(text)).evaluate(epsilon=0.01)
 
-ProbLog grounds the program and breaks its cycles. Each ground node becomes a gate, and each query is then counted
-given the evidence. `python -m dnfcount.problog FILE` does the same for a file.
+ProbLog grounds the program. Each ground node becomes a gate, so recursion becomes a loop of gates, whose least fixed
+point is the program's meaning. Each query is then counted given the evidence.
+`python -m dnfcount.problog FILE` does the same for a file.
 """
 from __future__ import annotations
 
@@ -14,14 +15,14 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 from problog.constraint import ConstraintAD
-from problog.core import transform_create_as
-from problog.errors import InconsistentEvidenceError, ProbLogError
+from problog.core import transform
+from problog.errors import GroundingError, InconsistentEvidenceError, ProbLogError
 from problog.evaluator import Evaluatable, Evaluator, SemiringLogProbability, SemiringProbability
-from problog.formula import LogicDAG
+from problog.formula import LogicFormula
 from problog.program import PrologFile
 
 import dnfcount
-from dnfcount import And, Not, Or, Result
+from dnfcount import And, AtLeast, Not, Or, Result
 
 __all__ = ["Bounds", "Engine", "Probability"]
 
@@ -41,11 +42,11 @@ class Bounds(tuple[float, float]):
     result: Result
 
 
-class Engine(LogicDAG, Evaluatable):
+class Engine(LogicFormula, Evaluatable):
     """A ground program whose evaluate() takes dnfcount's options. Delta and the timeout hold for each query."""
 
     def __init__(self, **settings: Any) -> None:
-        LogicDAG.__init__(self, **settings)
+        LogicFormula.__init__(self, **settings)
         Evaluatable.__init__(self)
 
     def _create_evaluator(self, semiring: Any, weights: Any, **settings: Any) -> _GateEvaluator:
@@ -57,7 +58,19 @@ class Engine(LogicDAG, Evaluatable):
         return _GateEvaluator(self, semiring, weights, options)
 
 
-transform_create_as(Engine, LogicDAG)
+def _copy_program(source: LogicFormula, target: Engine, **settings: Any) -> Engine:
+    """Keeps the nodes' numbers and their cycles. Breaking those, as ProbLog's compilers do, takes exponential time."""
+    for _, node, _ in source:
+        target._add(node, reuse=False)
+    target.set_weights(dict(source.get_weights()))
+    for name, index, label in source.get_names_with_label():
+        target.add_name(name, index, label, keep_name=True)
+    for constraint in source.constraints():
+        target.add_constraint(constraint)
+    return target
+
+
+transform(LogicFormula, Engine, _copy_program)
 
 
 class _GateEvaluator(Evaluator):
@@ -79,13 +92,17 @@ class _GateEvaluator(Evaluator):
                 probabilities = {node: max(weights[node][0], 0) for node in sorted(constraint.nodes)}
                 rest = 1 - math.fsum(probabilities.values())
                 self._choose([*probabilities.items(), (constraint.extra_node, rest if rest > ROUNDING else 0)], And())
-        # A ground node comes after its children.
+        gates = []
         for index, node, kind in self.formula:
             if kind != "atom":
-                self._nodes[index] = (And if kind == "conj" else Or)(*map(self._literal, node.children))
+                gate = self._nodes[index] = AtLeast(len(node.children) if kind == "conj" else 1)
+                gates.append((gate, node.children))
             elif index not in self._nodes:
                 true, false = (max(weight, 0) for weight in weights[index])
                 self._nodes[index], self._p[index] = index, true / (true + false)
+        # In a loop, a node comes before some of its children.
+        for gate, children in gates:
+            gate.operands = tuple(map(self._literal, children))
         self._constraints = [Or(*map(self._literal, clause)) for one in others for clause in one.as_clauses()]
 
     def _choose(self, alternatives: list[tuple[int, float]], path: Hashable) -> None:
@@ -110,6 +127,8 @@ class _GateEvaluator(Evaluator):
         try:
             result = dnfcount.probability(And(*holds), self._p, given=And(*given) if given else None, **self._options)
         except dnfcount.InputError as error:
+            if "negated inside" in error.message:
+                raise GroundingError("Negative cycle detected: a goal depends on its own negation") from None
             if "is impossible" not in error.message:
                 raise
             raise InconsistentEvidenceError(context=" during evidence evaluation") from None
