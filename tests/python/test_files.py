@@ -42,6 +42,19 @@ class Files(Case):
         self.assertRaisesRegex(InputError, f"'{name}' has no probability", dnfcount.probability, [{name}], {"a": 0.5})
         self.assertRaisesRegex(InputError, f"no event or gate .{name}", Model.read(*VESSEL).probability, name)
 
+    def test_a_network(self):
+        text = "p g\nT 1 4\ne 1 2 0.5\ne 1 3 0.625\ne 2 4 0.5\ne 3 4 0.5\n"
+        square = Model.parse(text)
+        self.assertEqual((square.probability(), square.probability("connected")), (0.515625, 0.484375))
+        self.assertEqual(set(square.importance()), {"1--2", "1--3", "2--4", "3--4"})
+        near = pickle.loads(pickle.dumps(Model.read(self.write("square.txt", text), terminals=[1, "2"])))
+        self.assertEqual((near.probability(), near.with_probabilities({"1--3": 1}).probability()), (0.421875, 0.5))
+        self.assertRaisesRegex(InputError, "terminal .9. is not a node", Model.parse, text, terminals=[1, 9])
+        self.assertRaisesRegex(TypeError, "must be a list", Model.parse, text, terminals="14")
+        self.assertRaisesRegex(ValueError, "no terminals", Model.parse, text, terminals=[])
+        self.assertRaisesRegex(InputError, "only a network has terminals", Model.read, *VESSEL, terminals=["Grid"])
+        self.assertRaisesRegex(InputError, "Model.read", Formula.parse, text)
+
     def test_a_model(self):
         model = pickle.loads(pickle.dumps(Model.read(*VESSEL)))
         self.assertEqual(list(model.probabilities()), model.targets)

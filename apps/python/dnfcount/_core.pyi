@@ -1,5 +1,5 @@
 """The compiled part, from apps/python/native."""
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 from dnfcount._results import Result
@@ -29,7 +29,12 @@ class Prepared: ...
 class Model:
     @staticmethod
     def parse(
-        texts: tuple[bytes, ...], hours: float, changes: list[tuple[str, float]], found: _Warnings, /
+        texts: tuple[bytes, ...],
+        hours: float,
+        terminals: Sequence[str],
+        changes: list[tuple[str, float]],
+        found: _Warnings,
+        /,
     ) -> Model: ...
     def targets(self) -> list[str]: ...
     def quantify(self, targets: list[str], options: _Options, /) -> dict[str, Result]: ...

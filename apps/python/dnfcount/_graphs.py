@@ -99,7 +99,7 @@ class Connected(GraphGate):
                 "a directed graph can be connected in several senses; use Reaches(graph, source, *targets) to follow "
                 "its directions, or graph.to_undirected() to ignore them"
             )
-        super().__init__(graph, False, None if terminals is None else _listed(terminals, "terminals"), unreliable_nodes)
+        super().__init__(graph, False, None if terminals is None else listed(terminals, "terminals"), unreliable_nodes)
 
     def __repr__(self) -> str:
         is_all = len(set(self._topology.terminals)) == len(self._topology.nodes)
@@ -141,7 +141,7 @@ def _is_directed(graph: Any) -> bool:
     return bool(graph.is_directed()) if _is_networkx(graph) else type(graph).__name__ not in UNDIRECTED_VIEWS
 
 
-def _listed(items: Any, what: str) -> list[Any]:
+def listed(items: Any, what: str) -> list[Any]:
     """The order of a set differs from one process to the next, and a seed's result must not."""
     if isinstance(items, (str, bytes)) or not isinstance(items, Iterable) or hasattr(items, "columns"):
         raise TypeError(f"the {what} must be a list or the like, not {reprlib.repr(items)}")
@@ -156,7 +156,7 @@ def _read_links(links: Any, places: dict[Hashable, int]) -> tuple[list[int], lis
         raise TypeError("a dict of neighbours is no graph here; list its links as pairs, or pass it to NetworkX")
     keyed = type(links).__name__ in KEYED_VIEWS
     ends, literals, unnamed = [], [], []
-    for i, link in enumerate(_listed(links, "links")):
+    for i, link in enumerate(listed(links, "links")):
         if not isinstance(link, (tuple, list)) or not 2 <= len(link) <= 3:
             raise TypeError(f"a link is (u, v) or (u, v, literal), not {reprlib.repr(link)}")
         ends += [places.setdefault(link[0], len(places)), places.setdefault(link[1], len(places))]
@@ -172,7 +172,7 @@ def _read_unreliable(nodes: UnreliableNodes, link_literals: list[Any]) -> dict[H
     # NetworkX's view of nodes is both a Mapping, to their attributes, and a Set.
     if isinstance(nodes, Mapping) and not isinstance(nodes, Set):
         return {node: _checked_literal(literal, "node", node) for node, literal in nodes.items()}
-    literals = {node: node for node in _listed(nodes, "unreliable nodes")}
+    literals = {node: node for node in listed(nodes, "unreliable nodes")}
     for literal in link_literals if literals else ():
         if literal in literals:
             raise InputError(f"{literal!r:.80} would name both a node and a link; give the nodes literals in a dict")

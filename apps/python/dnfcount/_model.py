@@ -1,13 +1,15 @@
-"""Fault trees, event trees and cut sets from files."""
+"""Fault trees, event trees, cut sets and networks from files."""
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import operator
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar, Unpack
 
 from dnfcount import _core
 from dnfcount._counting import natural
 from dnfcount._errors import InputError, naming
 from dnfcount._files import contents_of, encoded
+from dnfcount._graphs import listed
 from dnfcount._logic import Not
 from dnfcount._results import Importance, Result
 from dnfcount._types import Options, Path
@@ -21,6 +23,16 @@ def _name(name: object) -> str:
     return name
 
 
+def _terminals(nodes: Iterable[str | int] | None) -> list[str]:
+    """A file's nodes are text, so a number stands for its digits."""
+    if nodes is None:
+        return []
+    names = [node if isinstance(node, str) else str(operator.index(node)) for node in listed(nodes, "terminals")]
+    if not names:
+        raise ValueError("there are no terminals; leave them out for those of the file, or for all nodes")
+    return names
+
+
 def _only(found: Mapping[str, Value]) -> Value:
     if len(found) != 1:
         raise InputError(f"the name fits {', '.join(found)}; write it in full")
@@ -28,28 +40,45 @@ def _only(found: Mapping[str, Value]) -> Value:
 
 
 class Model:
-    """Open-PSA fault trees and event trees, or a table of cut sets with its events.
+    """Open-PSA fault trees and event trees, a table of cut sets with its events, or a network.
 
     A target is the name of any gate, event or sequence. It can be left out if the model has just one top gate or
     sequence. A model never changes. It keeps its files' bytes, so its pickle does not need the files.
+
+    A network's target is "disconnected", and "connected" can be named too. Its events are the failures of its links
+    and nodes.
     """
 
-    def __init__(self, files: list[tuple[str, bytes]], mission_time: float, changes: dict[str, float]) -> None:
-        self._source = files, mission_time, changes
+    def __init__(
+        self,
+        files: list[tuple[str, bytes]],
+        mission_time: float,
+        changes: dict[str, float],
+        terminals: Sequence[str] = (),
+    ) -> None:
+        self._source = files, mission_time, changes, terminals
         self._names = [name for name, _ in files]
         with naming(self._names) as warnings:
             texts = tuple(text for _, text in files)
-            self._model = _core.Model.parse(texts, mission_time, list(changes.items()), warnings)
+            self._model = _core.Model.parse(texts, mission_time, terminals, list(changes.items()), warnings)
 
     @classmethod
-    def read(cls, *paths: Path, mission_time: float = 8760) -> Model:
-        """Reads Open-PSA files, or a table of cut sets and then its events. `mission_time` is in hours."""
-        return cls([contents_of(path) for path in paths], mission_time, {})
+    def read(cls, *paths: Path, mission_time: float = 8760, terminals: Iterable[str | int] | None = None) -> Model:
+        """Reads Open-PSA files, a table of cut sets and then its events, or a network and then any table of its nodes.
+
+        mission_time: in hours.
+        terminals: the nodes of a network that have to be connected, in place of those that its file names, or of all.
+            With directed links, the first has to reach the others.
+        """
+        return cls([contents_of(path) for path in paths], mission_time, {}, _terminals(terminals))
 
     @classmethod
-    def parse(cls, *texts: str | bytes, mission_time: float = 8760) -> Model:
+    def parse(
+        cls, *texts: str | bytes, mission_time: float = 8760, terminals: Iterable[str | int] | None = None
+    ) -> Model:
         """The same for the files' contents."""
-        return cls([(f"text {i}", encoded(text)) for i, text in enumerate(texts, 1)], mission_time, {})
+        files = [(f"text {i}", encoded(text)) for i, text in enumerate(texts, 1)]
+        return cls(files, mission_time, {}, _terminals(terminals))
 
     @property
     def targets(self) -> list[str]:
@@ -58,8 +87,9 @@ class Model:
 
     def with_probabilities(self, p: Mapping[str, float]) -> Model:
         """A model in which these events or gates have these probabilities. 0 and 1 also switch a house event."""
-        files, mission_time, changes = self._source
-        return type(self)(files, mission_time, {**changes, **{_name(name): float(value) for name, value in p.items()}})
+        files, mission_time, changes, terminals = self._source
+        changes = {**changes, **{_name(name): float(value) for name, value in p.items()}}
+        return type(self)(files, mission_time, changes, terminals)
 
     def probabilities(self, targets: Iterable[str] | None = None, **options: Unpack[Options]) -> dict[str, Result]:
         """The probability of each target, by default all of them. They share their work, and delta holds for each."""

@@ -7,7 +7,7 @@ namespace {
 
 using Names = std::vector<std::string>;
 
-Model parse_model(const std::vector<nb::bytes>& texts, double mission_time,
+Model parse_model(const std::vector<nb::bytes>& texts, double mission_time, const Names& terminals,
                   const std::vector<std::pair<std::string, double>>& changes, const nb::list& warnings) {
   std::vector<std::string_view> contents;
   contents.reserve(texts.size());
@@ -16,7 +16,7 @@ Model parse_model(const std::vector<nb::bytes>& texts, double mission_time,
     add_warning(warnings, std::stoi(file), line, message);
   };
   return PythonCall(nb::dict()).run([&](const Options&, const Runtime& runtime) {
-    Model model = Model::parse(contents, {mission_time, warn}, runtime);
+    Model model = Model::parse(contents, {mission_time, warn, terminals}, runtime);
     for (const auto& [name, p] : changes) model.set_probability(name, p);
     return model;
   });
