@@ -49,12 +49,13 @@ def random_program(rng):
 
 
 class ProbLog(Case):
-    def assert_agrees(self, text, **settings):
-        expected = get_evaluatable().create_from(PrologString(text)).evaluate()
-        found = Engine.create_from(PrologString(text), **settings).evaluate(epsilon=1e-10)
+    def assert_agrees(self, text, equivalent=None, **settings):
+        expected = get_evaluatable().create_from(PrologString(equivalent or text)).evaluate()
+        found = Engine.create_from(PrologString(text), **settings).evaluate(method="exact")
         self.assertEqual(found.keys(), expected.keys())
         for query, value in found.items():
             self.assertAlmostEqual(value, expected[query], places=9, msg=text)
+            self.assertTrue(value.result.exact)
 
     def test_random_programs_agree_with_problog(self):
         for seed in range(25):
@@ -65,7 +66,9 @@ class ProbLog(Case):
             rng = random.Random(seed)
             edges = [(0, 1), (1, 2), (2, 0), *(rng.sample(range(4), 2) for _ in range(3))]
             facts = " ".join(f"{rng.randint(1, 9) / 10}::edge({a}, {b})." for a, b in edges)
-            self.assert_agrees(f"{facts} path(X, Y) :- edge(X, Y). {rule} query(path(0, _)).")
+            text = f"{facts} path(X, Y) :- edge(X, Y). query(path(0, _)). "
+            # ProbLog takes minutes to break the cycles of the non-linear form.
+            self.assert_agrees(text + rule, text + PATHS[0])
         for propagate in False, True:
             self.assert_agrees(SMOKERS, propagate_evidence=propagate)
 

@@ -18,6 +18,7 @@ class Strict(Case):
     """Any warning that a test does not expect is an error."""
 
     def setUp(self):
+        super().setUp()
         self.enterContext(warnings.catch_warnings(action="error"))
 
     def assert_warns(self, phrase, expected, function, *arguments):

@@ -69,7 +69,7 @@ class Graphs(Strict):
             truth = weight_of_worlds(is_true, p)
             self.assert_close(probability(formula, p, epsilon=1e-9), truth, seed)
             self.assert_close(probability(copy.deepcopy(first), p, epsilon=1e-9), weight_of_worlds(is_first, p))
-            self.assertTrue(all(map(is_true, sample(formula, p, 5))), seed)
+            self.assertTrue(all(is_true(frozenset(world)) for world in sample(formula, p, 5)), seed)
             for name, event in importance(formula, p, epsilon=1e-6).items():
                 gradient = weight_of_worlds(is_true, {**p, name: 1}) - weight_of_worlds(is_true, {**p, name: 0})
                 self.assertAlmostEqual(event.birnbaum.value, gradient, places=5, msg=seed)
