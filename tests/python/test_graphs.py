@@ -89,6 +89,11 @@ class Graphs(Strict):
         drawn = collections.Counter(map(len, sample(Connected(TRIANGLE), 0.5, 2000)))
         self.assertAlmostEqual(drawn[3], 500, delta=100)
 
+    def test_the_links_whose_failures_matter_most_come_first(self):
+        p = {("a", "b"): 0.9, ("b", "c"): 0.999, ("c", "d"): 0.99, ("d", "spur"): 0.5}
+        found = importance(~Connected(p, ["a", "d"]), p)
+        self.assertEqual(list(found), [("a", "b"), ("c", "d"), ("b", "c"), ("d", "spur")])
+
     def test_an_undirected_link_is_one_event_in_either_order(self):
         gate, backwards = Connected(TRIANGLE), Connected([(v, u) for u, v in TRIANGLE])
         p = {("b", "a"): 0.5, ("b", "c"): 0.25, ("a", "c"): 0.125}

@@ -153,6 +153,9 @@ class Importance(Mapping[Hashable, EventImportance]):
 
     All the intervals hold together, except with probability delta. Events of a file that have no influence are left
     out. After a stopped run only the intervals mean something, and events may be missing.
+
+    With Connected or Reaches, an event whose criticality is negative is ranked by that of its negation. For a
+    disconnection, the link whose failure is most critical therefore comes first.
     """
 
     def __init__(self, result: Result, events: dict[Hashable, Any], irrelevant: dict[Hashable, float]) -> None:

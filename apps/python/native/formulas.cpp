@@ -1,5 +1,6 @@
 // Counts, importance, samples and gradients of formulas.
 
+#include <algorithm>
 #include <cmath>
 #include <deque>
 #include <numbers>
@@ -17,6 +18,7 @@ using Tensor = nb::ndarray<Scalar, nb::ndim<kDimensions>, nb::c_contig, nb::devi
 struct Prepared {
   PythonFormula source;  ///< without its cubes and gates, and empty for a file
   Formula formula;
+  bool has_graphs = false;
 };
 
 Prepared prepare(nb::handle cubes, nb::handle p, std::optional<std::uint32_t> variables, bool weigh_all,
@@ -29,7 +31,7 @@ Prepared prepare(nb::handle cubes, nb::handle p, std::optional<std::uint32_t> va
   Formula formula = numbered.build(numbered.p);
   released.reset();
   numbered.cubes = numbered.gates = {};
-  numbered.graphs.clear();
+  const bool has_graphs = !std::exchange(numbered.graphs, {}).empty();
   numbered.arrays.reset();
   if (!weights.is_none()) {
     for (const nb::handle name : weights) {
@@ -44,7 +46,7 @@ Prepared prepare(nb::handle cubes, nb::handle p, std::optional<std::uint32_t> va
     for (const nb::handle name : shown) numbers.push_back(source.variable_of(name));
     formula.project_on(numbers);
   }
-  return {std::move(source), std::move(formula)};
+  return {std::move(source), std::move(formula), has_graphs};
 }
 
 Prepared parse_formula(const nb::bytes& text, bool as_dnf, bool ignore_header, const nb::list& warnings) {
@@ -95,11 +97,24 @@ nb::list count_many(nb::handle all, nb::handle p, const nb::dict& keywords) {
   return objects;
 }
 
+/// A link's event is that it works, so its criticality for a disconnection is negative, and the library lists
+/// the links that matter most last. This ranks such an event by the criticality of its negation.
+void rank_by_failures(std::vector<EventImportance>& events) {
+  std::ranges::stable_sort(events, std::greater(), [](const EventImportance& event) {
+    const Number& derivative = event.birnbaum.value;
+    const double p = event.probability.to_double();
+    const double key = Number{std::abs(derivative.mantissa), derivative.exponent}.log10() +
+                       std::log10(derivative.mantissa < 0 ? 1 - p : p);
+    return std::isnan(key) ? -HUGE_VAL : key;
+  });
+}
+
 /// Returns the result, the events that the library lists, and the probabilities of those without influence.
 nb::tuple rank_formula(const Prepared& prepared, const nb::dict& keywords) {
-  const Importance found = PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
+  Importance found = PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
     return importance(prepared.formula, options, runtime);
   });
+  if (prepared.has_graphs) rank_by_failures(found.events);
   const PythonFormula& source = prepared.source;
   const nb::dict events;
   for (const EventImportance& event : found.events) events[source.name_of(event.variable)] = fields_of(event);
