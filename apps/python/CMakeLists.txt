@@ -24,11 +24,12 @@ set_target_properties(dnfcount_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPU
 target_link_libraries(dnfcount_python PRIVATE dnfcount_internal)
 target_link_options(dnfcount_python PRIVATE LINKER:--exclude-libs,ALL)
 
-file(MAKE_DIRECTORY ${package})
-file(GLOB modules CONFIGURE_DEPENDS dnfcount/*.py dnfcount/*.pyi dnfcount/py.typed)
+file(GLOB_RECURSE modules RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/dnfcount CONFIGURE_DEPENDS dnfcount/*.py dnfcount/*.pyi
+     dnfcount/py.typed)
 foreach(module IN LISTS modules)
-  cmake_path(GET module FILENAME name)
-  file(CREATE_LINK ${module} ${package}/${name} SYMBOLIC)
+  cmake_path(GET module PARENT_PATH folder)
+  file(MAKE_DIRECTORY ${package}/${folder})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/dnfcount/${module} ${package}/${module} SYMBOLIC)
 endforeach()
 
 set(libraries dnfcount_python)
