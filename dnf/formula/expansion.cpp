@@ -101,12 +101,15 @@ class Expander {
 
 /// The size of a function that has been multiplied out.
 struct Extent {
-  static constexpr double kHuge = 1e100;  // so that no product is infinity times 0
+  /// Also for a gate that cannot be multiplied out. A product with such a factor is huge even if another
+  /// factor has no cube, since the expansion may meet this one first.
+  static constexpr double kHuge = 1e100;
 
   double cubes;
   double literals;
 
   Extent operator*(const Extent& other) const {
+    if (cubes == kHuge || other.cubes == kHuge) return {kHuge, kHuge};
     return {std::min(cubes * other.cubes, kHuge),
             std::min(literals * other.cubes + cubes * other.literals, kHuge)};
   }

@@ -88,8 +88,8 @@ class BddBounds final : public Engine {
     const double before = refinement_->work();
     if (refinement_->advance(budget, limits.memory)) end_round();
     if (refinement_->is_full()) {
-      if (rounds_.empty()) Limits::refuse_memory("a diagram");
-      limits.say("diagram: the memory is full, so the bounds stay as they are");
+      if (rounds_.empty()) refinement_->refuse();
+      limits.say("diagram: it can grow no more, so the bounds stay as they are");
     }
     return refinement_->work() - before;
   }

@@ -42,7 +42,7 @@ class BddDerivatives final : public Engine {
     };
     if (refinement_->advance(turn.budget, limits.memory))
       end_round(gradient_of(refinement_->lower()), gradient_of(refinement_->upper()));
-    if (refinement_->is_full()) Limits::refuse_memory("a diagram");
+    if (refinement_->is_full()) refinement_->refuse();
     return refinement_->work() - before + tracing;
   }
 

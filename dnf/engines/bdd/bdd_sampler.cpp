@@ -67,7 +67,7 @@ class BddSampler final : public Engine {
   double refine(double budget) {
     const double before = refinement_->work();
     if (refinement_->advance(budget, resources_.limits.memory)) draw_from(refinement_->upper());
-    if (refinement_->is_full() && !rejection_.has_succeeded()) Limits::refuse_memory("a diagram");
+    if (refinement_->is_full() && !rejection_.has_succeeded()) refinement_->refuse();
     return refinement_->work() - before;
   }
 

@@ -62,7 +62,7 @@ class ExactBdd final : public Engine {
     const double before = search_->work();
     search_->advance(budget, query_.resources.limits.memory);
     const double work = search_->work() - before;
-    if (search_->is_full()) Limits::refuse_memory("a diagram");
+    if (search_->is_full()) search_->refuse();
     if (search_->is_exact()) bdd_.emplace(search_->upper());
     return work;
   }

@@ -96,6 +96,7 @@ class FrontierRefinement final : public BddRefinement {
       if (steps) steps_ = std::make_shared<const std::vector<FrontierStep>>(std::move(*steps));
     }
     full_ = !steps_;
+    if (full_) limit_ = "the network's frontier would have over 64 shared events or 65,535 nodes at once";
     if (steps_) search_.emplace(steps_, function_.negated, distribution_, beam_, pacer_.watch());
   }
 
@@ -104,6 +105,7 @@ class FrontierRefinement final : public BddRefinement {
     const std::optional<double> dropped = search_->likeliest_dropped();
     exact_ = !dropped && !search_->has_overflowed();
     full_ = search_->has_overflowed() && (only_exact_ || !dropped);
+    if (full_) limit_ = "the network is too wide for a diagram, whose states hold up to 48 unreached nodes";
     if (search_->has_filled_width()) beam_.width *= kWidening;
     // The divisor grows if the rounds hardly do.
     if (last_ && !search_->has_filled_width() && search_->size() < 2 * last_->size())

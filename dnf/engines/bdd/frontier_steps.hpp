@@ -12,6 +12,9 @@ struct FrontierStep {
   using Slot = std::uint16_t;
   static constexpr Slot kNoSlot = 0xffff;
 
+  /// A state has a bit for each variable that both earlier and later levels need.
+  static constexpr std::size_t kMostShared = 64;
+
   struct End {
     Slot slot = kNoSlot;
     bool closes = false;  ///< no later link leads into it
@@ -40,7 +43,7 @@ struct FrontierStep {
 };
 
 /// The levels for this order of the nodes. Each node comes with its links to earlier ones. Gives nothing if
-/// the frontier would need too many slots, or over 64 shared variables would be needed at once.
+/// the frontier would need too many slots, or over kMostShared variables would be needed at once.
 std::optional<std::vector<FrontierStep>> frontier_steps(const Reachability& function, std::uint32_t variables,
                                                         std::span<const std::uint32_t> order,
                                                         core::Pacer& pacer);

@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "core/paced.hpp"
+#include "dnf/engines/bdd/frontier_steps.hpp"
 #include "dnf/engines/costs.hpp"
 #include "dnf/formula/expansion.hpp"
 
@@ -30,7 +31,7 @@ LazyGates prepare_lazily(const WeightedCircuit& formula, bool unrolls, core::Wat
 
 // A network whose links are all but independent is best left to the frontier search. The more they share
 // variables, the less it gains on BDDs that are built gate by gate. Gates without a loop keep those in any
-// case, since they cost no unrolling.
+// case, since they cost no unrolling, and so do networks with more shared variables than a state can hold.
 Orderings gate_orderings(const WeightedCircuit& formula, const Resources& resources) {
   core::Watch& watch = resources.context.watch();
   const auto ordering = [&](std::string_view name, const LazyGates& gates, double work, double bytes,
@@ -66,7 +67,7 @@ Orderings gate_orderings(const WeightedCircuit& formula, const Resources& resour
       orderings.for_bounds = 1;
       orderings.is_network = true;
     }
-    if (has_loops && shares_little) return orderings;
+    if (has_loops && shares_little && shared <= FrontierStep::kMostShared) return orderings;
   }
 
   const LazyGates acyclic = has_loops ? prepare_lazily(formula, true, watch) : gates;

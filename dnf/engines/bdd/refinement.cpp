@@ -103,6 +103,11 @@ class GateRefinement final : public BddRefinement {
 
 }  // namespace
 
+void BddRefinement::refuse() const {
+  if (limit_.empty()) Limits::refuse_memory("a diagram");
+  throw core::LimitError({std::string(limit_), {Remedy::try_another_method}});
+}
+
 std::unique_ptr<BddRefinement> make_refinement(const OrderedGates& gates, BddRefinement::Sides sides,
                                                double offset, double guess, core::Watch& watch) {
   if (gates.network) return make_frontier_refinement(gates, false, watch);

@@ -23,9 +23,11 @@ class BddRefinement {
   /// Works for about `budget` at most, and returns whether that ends a round. `memory` is also for two
   /// copies.
   virtual bool advance(double budget, double memory) = 0;
-  /// Whether there will be no further round, since the bounds have met or the memory is full.
+  /// Whether there will be no further round, since the bounds have met or a limit is reached.
   [[nodiscard]] bool has_ended() const { return exact_ || full_; }
   [[nodiscard]] bool is_full() const { return full_; }
+  /// Throws the LimitError that says what is full.
+  [[noreturn]] void refuse() const;
   /// Whether the next round has one of its two BDDs already.
   [[nodiscard]] virtual bool is_half_way() const { return false; }
 
@@ -53,6 +55,8 @@ class BddRefinement {
 
   bool exact_ = false;
   bool full_ = false;
+  /// What is full, unless that is the memory.
+  std::string_view limit_;
 };
 
 /// The refinement that suits the `gates`, which must outlive it and have BDDs. Cut-offs are relative to

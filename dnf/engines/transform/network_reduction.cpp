@@ -90,10 +90,19 @@ class SeriesParallel {
     for (Network::Node& node : network_.nodes) merge_private(node.condition);
     for (Link& link : network_.links) add(std::move(link));
     for (std::uint32_t node = 0; node < degrees_.size(); ++node) waiting_.push_back(node);
-    while (!waiting_.empty()) {
-      const std::uint32_t node = waiting_.back();
-      waiting_.pop_back();
-      if (node != Network::kSource && !network_.nodes[node].is_terminal && degrees_[node] <= 2) bypass(node);
+    // Shared variables stay in a link's condition. Short conditions are joined first, since joining a long
+    // path from one end would copy them all at each node.
+    for (std::size_t longest = 16; !waiting_.empty(); longest *= 2) {
+      std::vector<std::uint32_t> later;
+      while (!waiting_.empty()) {
+        const std::uint32_t node = waiting_.back();
+        waiting_.pop_back();
+        if (node == Network::kSource || network_.nodes[node].is_terminal || degrees_[node] > 2) continue;
+        std::erase_if(incidence_[node], [&](std::uint32_t number) { return !links_[number]; });
+        const auto is_long = [&](std::uint32_t number) { return links_[number]->condition.size() > longest; };
+        std::ranges::any_of(incidence_[node], is_long) ? later.push_back(node) : bypass(node);
+      }
+      waiting_ = std::move(later);
     }
     network_.links.clear();
     for (std::optional<Link>& link : links_) {
@@ -179,9 +188,7 @@ class SeriesParallel {
   /// Removes a node that has at most two links, and keeps the way through it if there is one.
   void bypass(std::uint32_t node) {
     std::vector<Link> links;
-    for (const std::uint32_t number : std::exchange(incidence_[node], {})) {
-      if (links_[number]) links.push_back(take(number));
-    }
+    for (const std::uint32_t number : std::exchange(incidence_[node], {})) links.push_back(take(number));
     Network::Condition condition = std::exchange(network_.nodes[node].condition, {});
     for (const Link& link : links)
       condition.insert(condition.end(), link.condition.begin(), link.condition.end());

@@ -9,6 +9,7 @@
 #include "dnf/engines/transform/reachability.hpp"
 
 #include <algorithm>
+#include <unordered_map>
 
 namespace dnfcount::dnf {
 namespace {
@@ -43,11 +44,15 @@ class NetworkFinder {
 
   /// At the fixed point a feedback gate equals its input. One that only feeds itself is false.
   Literal resolved(Literal literal) {
-    for (std::size_t steps = 0; !is_negated(literal) && circuit_.is_feedback(variable_of(literal)); ++steps) {
-      if (steps == circuit_.size()) return circuit_.constant(false);
-      literal = circuit_.inputs(variable_of(literal))[0];
-      pacer_.step();
+    std::vector<Literal*> chain;
+    while (!is_negated(literal) && circuit_.is_feedback(variable_of(literal))) {
+      // A gate counts as false while its chain is followed, which is right if the chain comes back to it.
+      const auto [known, is_new] = resolutions_.try_emplace(literal, circuit_.constant(false));
+      literal = is_new ? circuit_.inputs(variable_of(literal))[0] : known->second;
+      if (is_new) chain.push_back(&known->second);
+      pacer_.step(8);
     }
+    for (Literal* resolution : chain) *resolution = literal;
     return literal;
   }
 
@@ -128,9 +133,10 @@ class NetworkFinder {
 
   const Circuit& circuit_;
   core::Pacer& pacer_;
-  std::vector<std::uint32_t> users_;    // by literal
-  std::vector<std::uint32_t> numbers_;  // by literal: its node, or the source if it has none
-  std::vector<Literal> waiting_;        // the nodes whose arcs are not added yet
+  std::vector<std::uint32_t> users_;                  // by literal
+  std::vector<std::uint32_t> numbers_;                // by literal: its node, or the source if it has none
+  std::unordered_map<Literal, Literal> resolutions_;  // of feedback gates
+  std::vector<Literal> waiting_;                      // the nodes whose arcs are not added yet
   Network network_;
 };
 

@@ -7,9 +7,9 @@
 //
 // Gates with loops have a few more:
 //
-//   a literal that the output needs    is fixed in the rest, which makes a condition on a link a smaller
-//   network a network                          loses its dead ends, and its links in series and in parallel
-//   are joined a small loop                       is unrolled, and the rules above apply
+//   - A literal that the output needs is fixed in the rest. So a condition on a link gives a smaller network.
+//   - A network loses its dead ends, and its links in series and in parallel are joined.
+//   - Any other small loop is unrolled, and the rules above apply.
 //
 // Negations are pushed down into the parts. So the formula rises with each part, and a part that is known to
 // within a factor keeps the formula within that factor, which would not be so for one minus the part.

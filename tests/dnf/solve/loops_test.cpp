@@ -1,5 +1,6 @@
 #include <doctest/doctest.h>
 
+#include "core/text.hpp"
 #include "dnf/api/access.hpp"
 #include "tests/support/loops.hpp"
 #include "tests/support/machine.hpp"
@@ -182,6 +183,31 @@ TEST_CASE("a negation inside a loop is an error that shows the loop") {
 }
 
 // Each corner is cut off by two links, and in two ways by three. All larger cuts add under 1e-5 of that.
+TEST_CASE("a loop beside a false gate is not multiplied out") {
+  std::string text = "p dnf 105 101\ng 3 1 1 4 0\ng 4 1 2 3 0\ng 5 1 0\n3 5 0\n";
+  for (int variable = 6; variable <= 105; ++variable) text += core::text(variable, " 0\n");
+  const Result result = count(Formula::parse(text), {.method = Method::exact});
+  CHECK(result.count.to_double() == doctest::Approx(0x1p102));
+}
+
+TEST_CASE("a ring whose opposite links share their variables is joined in series") {
+  constexpr std::uint32_t kHalf = 1000;
+  dnf::Network ring;
+  Example example;
+  example.add_events(std::vector(kHalf, 0.999), true);
+  for (std::uint32_t i = 0; i < 2 * kHalf; ++i) {
+    const std::uint32_t node = ring.add_node();
+    ring.links.push_back({node, node % (2 * kHalf) + 1, true, {dnf::make_literal(i % kHalf)}});
+  }
+  ring.set_terminals(std::array{1U, kHalf + 1});
+  core::Watch watch;
+  core::Pacer pacer(watch);
+  example.top = add_reachability(example.instance, ring, pacer);
+  const Result result = count(example.formula());
+  CHECK(result.exact);
+  CHECK(result.count.to_double() == doctest::Approx(std::pow(0.999, kHalf)));
+}
+
 TEST_CASE("a large grid's rare disconnection is found, and the corners' links matter most") {
   const Formula formula = grid(kSanitized ? 12 : 24, 1e-3);
   const Result result = count(formula, {1e-3, 1e-6});

@@ -120,7 +120,7 @@ TEST_CASE("under a memory limit BDDs fall back on trials, and exact engines refu
   std::vector<double> probabilities;
   const perf::SmallJoin join(14, 30, 0.05, 3, probabilities);
   const Traced cramped = trace(with_probabilities(join.cubes, probabilities), Method::diagram, 1e-3, 2);
-  CHECK((cramped.said("the memory is full") && cramped.said("trials succeeded")));
+  CHECK((cramped.said("it can grow no more") && cramped.said("trials succeeded")));
   CHECK(near(cramped.probability(), join.probability, 1e-3));
 
   core::Random random(1);
