@@ -34,6 +34,8 @@ function(dnfcount_make_extension target)
   target_link_options(${target} PRIVATE LINKER:--exclude-libs,ALL)
 endfunction()
 
+add_subdirectory(duckdb) # it needs nothing of DuckDB's to build
+
 find_package(SQLite3 3.31 QUIET)
 if(SQLite3_FOUND)
   add_subdirectory(sqlite)

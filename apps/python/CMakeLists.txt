@@ -1,4 +1,4 @@
-# The package is laid out in build/python, where the tests import it. A wheel gets only the two libraries from here.
+# The package is laid out in build/python, where the tests import it. A wheel gets only the libraries from here.
 
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT
@@ -31,6 +31,10 @@ foreach(module IN LISTS modules)
   file(MAKE_DIRECTORY ${package}/${folder})
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/dnfcount/${module} ${package}/${module} SYMBOLIC)
 endforeach()
+
+add_dependencies(dnfcount_python dnfcount_duckdb)
+file(CREATE_LINK ${DNFCOUNT_DUCKDB_EXTENSION} ${package}/dnfcount.duckdb_extension SYMBOLIC)
+install(FILES ${DNFCOUNT_DUCKDB_EXTENSION} DESTINATION dnfcount COMPONENT python EXCLUDE_FROM_ALL)
 
 set(libraries dnfcount_python)
 if(TARGET dnfcount_sqlite)
