@@ -33,10 +33,11 @@ void update(FunctionInfo info, Chunk chunk, State** states) {
     ChunkReader arguments(chunk, aggregate_roles(function.step));
     if (const std::size_t leading = sql::leading_arguments(function.step); arguments.columns() <= leading)
       throw std::invalid_argument(core::text("at least one event is needed, as argument ", leading + 1));
-    for (Index row = 0; row < arguments.rows(); ++row) {
-      Group*& group = states[row]->group;
+    for (Index begin = 0, end = 0; begin < arguments.rows(); begin = end) {
+      while (end < arguments.rows() && states[end] == states[begin]) ++end;
+      Group*& group = states[begin]->group;
       if (group == nullptr) group = new Group(function.step, arguments.columns());
-      group->add_row(arguments[row]);
+      group->add_rows(arguments, begin, end);
     }
   });
 }

@@ -11,6 +11,12 @@ __extension__ using Unsigned128 = unsigned __int128;
 
 constexpr std::int64_t kMostTicks = std::numeric_limits<std::int64_t>::max();
 
+double power_of_ten(std::size_t exponent) {
+  double power = 1;
+  while (exponent-- > 0) power *= 10;
+  return power;
+}
+
 DnfValue time_value(DnfKind kind, std::int64_t days, std::int64_t microseconds) {
   return {kind, {.integer = microseconds}, {.days = days}};
 }
@@ -50,6 +56,8 @@ Column::Column(Vector vector, Role role)
   if (id_ == TypeId::decimal) {
     stored_ = api.decimal_internal_type(*type_);
     scale_ = api.decimal_scale(*type_);
+    if (role == Role::number && (stored_ == TypeId::int16 || stored_ == TypeId::int32))
+      divisor_ = power_of_ten(scale_);
   }
 }
 
@@ -106,11 +114,8 @@ DnfValue Column::decimal(const Whole& digits) {
     const auto magnitude = static_cast<std::int64_t>(digits.magnitude);
     const std::int64_t value = digits.negative ? -magnitude : magnitude;
     if (scale_ == 0) return sql::value_of(value);
-    if (role_ == Role::number && scale_ <= kExactPowersOfTen) {
-      double power = 1;
-      for (std::size_t i = 0; i < scale_; ++i) power *= 10;
-      return sql::value_of(static_cast<double>(value) / power);
-    }
+    if (role_ == Role::number && scale_ <= kExactPowersOfTen)
+      return sql::value_of(static_cast<double>(value) / power_of_ten(scale_));
   }
   text_.clear();
   for (Unsigned128 rest = digits.magnitude; rest != 0 || text_.size() <= scale_; rest /= 10)

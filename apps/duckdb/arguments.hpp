@@ -36,6 +36,9 @@ class Column {
     } else if (id_ == TypeId::int32 || id_ == TypeId::int64) {
       value.kind = DNF_INTEGER;
       value.integer = id_ == TypeId::int32 ? at<std::int32_t>(row) : at<std::int64_t>(row);
+    } else if (divisor_ != 0) {
+      value.kind = DNF_REAL;
+      value.real = (stored_ == TypeId::int16 ? at<std::int16_t>(row) : at<std::int32_t>(row)) / divisor_;
     } else {
       value = converted(row);
     }
@@ -63,6 +66,7 @@ class Column {
   TypeId id_;
   TypeId stored_;          // how the elements are held, which differs for a decimal or an enum
   std::size_t scale_ = 0;  // a decimal's digits after the point
+  double divisor_ = 0;     // 10 to that power, for a number that is a decimal of up to 9 digits
   Role role_;
   const void* data_;
   const std::uint64_t* validity_;  // null if no row is NULL

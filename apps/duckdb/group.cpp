@@ -2,8 +2,11 @@
 
 #include <cstring>
 #include <mutex>
+#include <set>
+#include <thread>
 
 #include "apps/duckdb/host.hpp"
+#include "dnf/api/call.hpp"
 
 namespace dnfcount::duckdb {
 namespace {
@@ -52,6 +55,7 @@ class Group::Part {
  public:
   /// Only for a group that is the part's one owner.
   sql::Aggregate& aggregate() { return aggregate_; }
+  [[nodiscard]] std::thread::id maker() const { return maker_; }
 
   /// For any owner, on any thread. Serialising tidies an aggregate up, and one that has thrown may not be
   /// used again.
@@ -78,6 +82,7 @@ class Group::Part {
 
  private:
   sql::Aggregate aggregate_;
+  std::thread::id maker_ = std::this_thread::get_id();
   std::mutex mutex_;
   std::exception_ptr failure_;
 };
@@ -113,10 +118,12 @@ Group::Part& Group::own_part() {
   return part;
 }
 
-void Group::add_row(sql::Arguments row) {
-  if (!parts_.empty()) return own_part().aggregate().add_row(step_, row, runtime());
-  hold(row);
-  if (held_.size() > kMostHeldBytes) own_part();
+void Group::add_rows(ChunkReader& chunk, Index begin, Index end) {
+  while (begin < end && parts_.empty() && held_.size() <= kMostHeldBytes) hold(chunk[begin++]);
+  if (begin == end) return;
+  sql::Aggregate& aggregate = own_part().aggregate();
+  const Runtime& plain = runtime();
+  while (begin < end) aggregate.add_row(step_, chunk[begin++], plain);
 }
 
 void Group::combine(const Group& source) {
@@ -125,20 +132,39 @@ void Group::combine(const Group& source) {
   if (held_.size() > kMostHeldBytes) own_part();
 }
 
+unsigned Group::gathering_threads() const {
+  std::set<std::thread::id> makers;
+  for (const std::shared_ptr<Part>& part : parts_) makers.insert(part->maker());
+  return static_cast<unsigned>(makers.size());
+}
+
+// Serialising a part sorts it, and sorted parts are merged in one pass.
+void Group::merge_parts(const Runtime& shared) {
+  std::vector<std::shared_ptr<Part>> parts = std::exchange(parts_, {});
+  std::vector<sql::Aggregate> copies(parts.size());
+  detail::Call(shared).context().parallel(parts.size(), shared.threads, [&](std::size_t i, unsigned) {
+    copies[i] = std::exchange(parts[i], nullptr)->copy();
+  });
+  sql::Aggregate& all = own_part().aggregate();
+  for (sql::Aggregate& copy : copies) all.absorb(copy, shared);
+}
+
+// DuckDB finishes a group on one thread, and the C API does not say how many a query may have. But those that
+// gathered the group's rows were allowed. One group at a time uses as many, so that groups which are finished
+// side by side do not multiply them.
 DnfValue Group::finish(DnfFinal what, std::string& buffer) {
   if (parts_.empty()) {
     sql::Aggregate all;
     add_held_rows(all);
     return all.finish(what, buffer, runtime());
   }
-  sql::Aggregate& all = own_part().aggregate();
-  for (std::shared_ptr<Part>& part : std::span(parts_).first(parts_.size() - 1)) {
-    sql::Aggregate copy = part->copy();
-    all.absorb(copy, runtime());
-    part.reset();
-  }
-  parts_.erase(parts_.begin(), parts_.end() - 1);
-  return all.finish(what, buffer, runtime());
+  static std::mutex threads_in_use;
+  std::unique_lock turn(threads_in_use, std::defer_lock);
+  Runtime shared = runtime();
+  if (const unsigned threads = gathering_threads(); threads > 1 && turn.try_lock()) shared.threads = threads;
+  if (!held_.empty()) own_part();
+  if (parts_.size() > 1 || parts_[0].use_count() > 1) merge_parts(shared);
+  return own_part().aggregate().finish(what, buffer, shared);
 }
 
 }  // namespace dnfcount::duckdb

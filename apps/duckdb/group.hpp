@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "apps/duckdb/arguments.hpp"
 #include "apps/sql/functions.hpp"
 
 namespace dnfcount::duckdb {
@@ -20,7 +21,8 @@ class Group {
   /// Each row has `width` arguments in the form `step`.
   Group(DnfStep step, std::size_t width) : step_(step), width_(static_cast<std::uint32_t>(width)) {}
 
-  void add_row(sql::Arguments row);
+  /// Adds the chunk's rows from `begin` to before `end`.
+  void add_rows(ChunkReader& chunk, Index begin, Index end);
   void combine(const Group& source);
   /// Computes the group's value. More rows may be added afterwards.
   DnfValue finish(DnfFinal what, std::string& buffer);
@@ -32,6 +34,9 @@ class Group {
   void add_held_rows(sql::Aggregate& aggregate) const;
   /// Moves the rows that are held to the last part, which is a new one unless the group is its only owner.
   Part& own_part();
+  [[nodiscard]] unsigned gathering_threads() const;
+  /// Replaces the parts by one that has all their rows.
+  void merge_parts(const Runtime& shared);
 
   DnfStep step_;
   std::uint32_t width_;

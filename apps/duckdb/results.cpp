@@ -6,11 +6,8 @@
 namespace dnfcount::duckdb {
 
 void ResultWriter::write(Index row, const DnfValue& value) {
-  constexpr std::size_t kBatchBytes = 16384;
   if (value.kind == DNF_BLOB && value.size > String::kLongestInPlace && value.size < kBatchBytes) {
-    bytes_.append(sql::bytes_of(value));
-    waiting_.push_back({row, static_cast<std::uint32_t>(value.size)});
-    if (bytes_.size() >= kBatchBytes) flush();
+    std::memcpy(room_for(row, value.size), value.data, value.size);
   } else if (value.kind == DNF_REAL) {
     static_cast<double*>(data_)[row] = value.real;
   } else if (value.kind == DNF_NULL) {
@@ -25,11 +22,13 @@ void ResultWriter::flush() {
   if (waiting_.empty()) return;
   auto* const strings = static_cast<String*>(data_);
   store(waiting_[0].row, {bytes_.data(), bytes_.size()});
-  const char* next = strings[waiting_[0].row].data;
+  const char* const stored = strings[waiting_[0].row].data;
+  std::size_t at = 0;
   for (const auto& [row, size] : waiting_) {
-    strings[row] = {size, 0, next};
-    std::memcpy(&strings[row].prefix, next, sizeof strings[row].prefix);
-    next += size;
+    std::uint32_t prefix = 0;
+    std::memcpy(&prefix, &bytes_[at], sizeof prefix);
+    strings[row] = {size, prefix, stored + at};
+    at += size;
   }
   bytes_.clear();
   waiting_.clear();

@@ -12,15 +12,25 @@ namespace dnfcount::duckdb {
 /// one, and each row then points to its own part of that.
 class ResultWriter {
  public:
+  static constexpr std::size_t kBatchBytes = 16384;
+
   explicit ResultWriter(Vector vector) : vector_(vector), data_(api.vector_get_data(vector)) {}
 
   void write(Index row, const DnfValue& value);
+  /// Returns the room for a row's blob, which is too long to be held in place and shorter than kBatchBytes.
+  /// It has to be filled before the next call.
+  DNFCOUNT_INLINE char* room_for(Index row, std::size_t size) {
+    if (bytes_.size() >= kBatchBytes) flush();
+    bytes_.resize(bytes_.size() + size);
+    waiting_.push_back({static_cast<std::uint32_t>(row), static_cast<std::uint32_t>(size)});
+    return bytes_.end() - size;
+  }
   /// Has to follow the last write.
   void flush();
 
  private:
   struct Waiting {
-    Index row;
+    std::uint32_t row;
     std::uint32_t size;
   };
 

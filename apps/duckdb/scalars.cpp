@@ -20,14 +20,29 @@ std::string_view scalar_roles(const sql::Signature& function) {
   }
 }
 
+/// Writes the commonest event in place. Returns false for any other arguments of dnf_event or dnf_choice.
+DNFCOUNT_INLINE bool write_numbered_event(sql::Arguments values, ResultWriter& out, Index row) {
+  static_assert(DNF_LONGEST_NUMBERED_RELATION + dnf::kNumberedEventBytes < ResultWriter::kBatchBytes);
+  if (values.size() != 3 || values[0].kind != DNF_TEXT || values[0].size > DNF_LONGEST_NUMBERED_RELATION ||
+      values[1].kind != DNF_INTEGER || values[2].kind != DNF_REAL ||
+      !(values[2].real >= 0 && values[2].real <= 1))
+    return false;
+  dnf::store_numbered_event(out.room_for(row, values[0].size + dnf::kNumberedEventBytes),
+                            sql::bytes_of(values[0]), values[1].integer, values[2].real);
+  return true;
+}
+
 void evaluate_scalar(FunctionInfo info, Chunk chunk, Vector result) {
   const auto& function = *static_cast<const sql::Signature*>(api.scalar_function_get_extra_info(info));
   guarded(function.name, std::bind_front(api.scalar_function_set_error, info), [&] {
     ChunkReader arguments(chunk, scalar_roles(function));
     ResultWriter out(result);
     std::string buffer;
-    for (Index row = 0; row < arguments.rows(); ++row)
-      out.write(row, sql::call_scalar(function.scalar, arguments[row], buffer, runtime()));
+    for (Index row = 0; row < arguments.rows(); ++row) {
+      const sql::Arguments values = arguments[row];
+      if (function.scalar != DNF_EVENT || !write_numbered_event(values, out, row))
+        out.write(row, sql::call_scalar(function.scalar, values, buffer, runtime()));
+    }
     out.flush();
   });
 }

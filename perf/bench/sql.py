@@ -1,4 +1,4 @@
-"""Times dnf_prob and dnf_sketch beside the same query with sum, on SQLite and on PostgreSQL."""
+"""Times dnf_prob and dnf_sketch beside the same query with sum, on each SQL host."""
 import random
 import re
 import statistics

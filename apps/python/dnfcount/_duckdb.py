@@ -5,6 +5,7 @@ import ctypes
 import os
 import sys
 import threading
+import weakref
 from typing import TYPE_CHECKING, Any
 
 from dnfcount import _core
@@ -20,6 +21,7 @@ IMPORTANCE = """CREATE TEMP MACRO IF NOT EXISTS dnf_importance(event, epsilon :=
   SELECT unnest(dnf_importance_list(event, epsilon, delta), recursive := true)"""
 _WORD = ctypes.sizeof(ctypes.c_void_p)
 _loading = threading.Lock()  # two connections to one database must not both register the functions
+_served: weakref.WeakSet[DuckDBPyConnection] = weakref.WeakSet()
 
 
 def load_duckdb(connection: DuckDBPyConnection) -> DuckDBPyConnection:
@@ -42,20 +44,20 @@ def load_duckdb(connection: DuckDBPyConnection) -> DuckDBPyConnection:
             f"dnfcount needs DuckDB 2.0 or later, and this is {duckdb.__version__}; run pip install --upgrade duckdb"
         )
     with _loading:
-        if not _is_loaded(connection):
+        if connection in _served:
+            return connection
+        # Any error would abort an open transaction, so the function is looked up and not tried.
+        if not connection.execute("FROM duckdb_functions() WHERE function_name = 'dnf_or' AND internal").fetchall():
             _register(connection)
-    connection.execute(IMPORTANCE).fetchall()
+        connection.execute(IMPORTANCE).fetchall()
+        if not _in_transaction(connection):  # a rollback would take the functions away again
+            _served.add(connection)
     return connection
 
 
-def _is_loaded(connection: DuckDBPyConnection) -> bool:
-    import duckdb
-
-    try:
-        connection.execute("SELECT system.main.dnf_or()").fetchall()
-    except duckdb.CatalogException:
-        return False
-    return True
+def _in_transaction(connection: DuckDBPyConnection) -> bool:
+    first, second = (connection.execute("SELECT txid_current()").fetchall() for _ in range(2))
+    return first == second
 
 
 def _register(connection: DuckDBPyConnection) -> None:
