@@ -30,6 +30,7 @@ dnfcount_package(cnf cnfcount "" "The cnfcount command, for CNF formulas and the
 dnfcount_package(library ${library} "" "The shared library.")
 dnfcount_package(development libdnfcount-dev "${library} (= ${PROJECT_VERSION})" "The C++ header and the CMake package.")
 dnfcount_package(sqlite libsqlite3-mod-dnfcount "libsqlite3-0 (>= 3.31)" "Query probabilities in SQLite.")
+dnfcount_package(duckdb duckdb-dnfcount "" "Query probabilities in DuckDB 2.0 or later.")
 dnfcount_package(postgres postgresql-${server}-dnfcount postgresql-${server} "Query probabilities in PostgreSQL.")
 
 include(CPack)

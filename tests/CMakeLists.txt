@@ -78,8 +78,10 @@ if(TARGET dnfcount_python)
   find_package(Python REQUIRED COMPONENTS Interpreter)
   add_test(NAME python COMMAND ${Python_EXECUTABLE} -B -m unittest discover -s tests/python -t .
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-  set_tests_properties(python PROPERTIES ENVIRONMENT
-                                         "DNFCOUNT_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python")
+  add_test(NAME duckdb COMMAND ${Python_EXECUTABLE} -B -m unittest tests.apps.test_duckdb
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(python duckdb PROPERTIES ENVIRONMENT
+                                                "DNFCOUNT_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python")
 endif()
 dnfcount_add_python_test(consumers tests.docs.test_consumers)
 dnfcount_add_python_test(layers tests.test_layers)

@@ -23,6 +23,7 @@ MAY_INCLUDE = {
     "apps/cli": ["core/text.hpp"],
     "apps/dnfcount": ["apps/cli"],
     "apps/python": [],
+    "apps/duckdb": ["apps/sql", "core", "dnf/api"],
 }
 
 

@@ -1,4 +1,4 @@
-"""The tests that both SQL hosts must pass."""
+"""The tests that every SQL host must pass."""
 import itertools
 import json
 import math

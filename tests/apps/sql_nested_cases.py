@@ -1,4 +1,4 @@
-"""The tests of nested events that both SQL hosts must pass."""
+"""The tests of nested events that every SQL host must pass."""
 import contextlib
 import itertools
 import json
@@ -191,7 +191,7 @@ class NestedCases:
         step = "dnf_or(dnf_and(e, dnf_event('a', i, 0.9)), dnf_and(dnf_not(e), dnf_event('b', i, 0.2)))"
         size, probability = self.rows(
             f"WITH RECURSIVE w(i, e) AS (SELECT 0, dnf_and() UNION ALL SELECT i + 1, {step} FROM w WHERE i < 300) "
-            "SELECT length(e), dnf_prob_of(e) FROM w WHERE i = 300"
+            f"SELECT length({self.digits('e')}) / 2, dnf_prob_of(e) FROM w WHERE i = 300"
         )[0]
         self.assertLess(int(size), 300 * 120)
         self.assertAlmostEqual(float(probability), 2 / 3, places=12)

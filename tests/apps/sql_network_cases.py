@@ -1,4 +1,4 @@
-"""The tests of dnf_reaches and dnf_connected that both SQL hosts must pass."""
+"""The tests of dnf_reaches and dnf_connected that every SQL host must pass."""
 import itertools
 import json
 import math
@@ -175,12 +175,12 @@ class NetworkCases:
             self.assertEqual(float(found), answer, (aggregate, rows))
 
     def test_row_order_changes_no_network(self):
-        select = "SELECT length(dnf_connected(a, b, e)), dnf_connected(a, b, e), dnf_reaches(1, 2, a, b, e)"
+        select = "SELECT dnf_connected(a, b, e), dnf_reaches(1, 2, a, b, e)"
         source = f"SELECT * FROM {tangled_links(300)} AS s ORDER BY"
         orders = "i", "i DESC", "b, e"
         found = {tuple(self.rows(f"{select} FROM ({source} {order} LIMIT 300) AS s")[0]) for order in orders}
         self.assertEqual(len(found), 1)
-        self.assertTrue(all(len(event) > 3000 for event in found.pop()[1:]))
+        self.assertTrue(all(len(event) > 3000 for event in found.pop()))
 
     def test_networks_in_windows(self):
         links = "WITH l(i, a, b) AS (VALUES (1, 1, 2), (2, 2, 3), (3, 1, 3), (4, 4, 5))"

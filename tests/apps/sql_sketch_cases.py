@@ -1,4 +1,4 @@
-"""The tests of sketches that both SQL hosts must pass."""
+"""The tests of sketches that every SQL host must pass."""
 from tests.apps.sql_cases import TANGLE, pseudo_random_rows
 from tests.support import sketches
 

@@ -17,6 +17,12 @@ def tagged(page, *wanted):
     return "".join(text for tags, text in blocks(page) if set(tags) & set(wanted))
 
 
+def sql_examples():
+    """The statements that every SQL host runs after its own setup, and what they print."""
+    pages = [ROOT / "docs/sql.md", ROOT / "docs/streams.md", ROOT / "README.md"]
+    return ["".join(tagged(page, tag) for page in pages) for tag in ("both", "output")]
+
+
 def prose(page):
     """The page without its fenced blocks."""
     return FENCED.sub("", page.read_text())

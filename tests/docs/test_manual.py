@@ -2,7 +2,7 @@
 import os
 import re
 
-from tests.docs.blocks import PAGES, anchors, relative_links, tagged
+from tests.docs.blocks import PAGES, anchors, relative_links, sql_examples, tagged
 from tests.support.harness import BUILD, ROOT, Case, run
 
 
@@ -32,8 +32,7 @@ class Manual(Case):
 
     def test_sql_examples(self):
         page = ROOT / "docs/sql.md"
-        pages = [page, ROOT / "docs/streams.md", ROOT / "README.md"]
-        expected, queries = ("".join(tagged(one, tag) for one in pages) for tag in ("output", "both"))
+        queries, expected = sql_examples()
         self.assertIn("|", expected)
         self.assertEqual(
             self.succeed("sqlite3", "-bail", input=tagged(page, "sqlite") + queries, cwd=self.folder), expected

@@ -4,11 +4,13 @@ import unittest
 from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 
+import duckdb
 import numpy
 
 import dnfcount
 from dnfcount import Sketch
-from tests.python.keys import KEYS, query, sketch_of
+from dnfcount._duckdb import load_duckdb
+from tests.python.keys import AS_POSTGRES, DUCKDB_KEYS, KEYS, query, sketch_of
 from tests.support.harness import BUILD, ROOT, Case
 
 
@@ -16,12 +18,25 @@ class Keys(Case):
     @unittest.skipUnless((BUILD / "lib/postgresql/dnfcount.so").exists(), "PostgreSQL's extension was not built")
     def test_postgres(self):
         script = "SET timezone = 'Asia/Tokyo';" + "".join(f"{query(key.postgres)};" for key in KEYS)
+        script += "".join(f"SELECT dnf_event('r', {theirs}, 0.1);" for _, theirs in DUCKDB_KEYS)
         output = self.succeed(ROOT / "apps/postgres/with-server.sh", BUILD, "psql", "-XqAtc", script)
-        sketches = [Sketch(bytes.fromhex(line[2:])) for line in output.splitlines() if line.startswith("\\x")]
+        blobs = [bytes.fromhex(line[2:]) for line in output.splitlines() if line.startswith("\\x")]
+        sketches = list(map(Sketch, blobs[: len(KEYS)]))
         for key, found in zip(KEYS, sketches, strict=True):
             with self.subTest(key.postgres):
                 self.assertEqual(sketch_of(key.python), found)
         self.assertEqual(len(set(sketches)), len(KEYS) - 1)  # only a date and its midnight are one key
+        db = load_duckdb(duckdb.connect())
+        for (ours, _), event in zip(DUCKDB_KEYS, blobs[len(KEYS) :], strict=True):
+            with self.subTest(ours):
+                self.assertEqual(db.execute(f"SELECT dnf_event('r', {ours}, 0.1)").fetchall(), [(event,)])
+
+    def test_duckdb(self):
+        db = load_duckdb(duckdb.connect()).execute("SET timezone = 'Asia/Tokyo'")
+        for key in (key for key in KEYS if key.duckdb):
+            sql = query(key.postgres if key.duckdb is AS_POSTGRES else key.duckdb)
+            with self.subTest(sql):
+                self.assertEqual(sketch_of(key.python), Sketch(db.execute(sql).fetchone()[0]))
 
     def test_sqlite(self):
         db = dnfcount.load_sqlite(sqlite3.connect(":memory:"))
