@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from sqlglot import exp
 
 from dnfcount.sql._context import Context
-from dnfcount.sql._dialect import without_parentheses
+from dnfcount.sql._dialect import MARK, without_parentheses
 from dnfcount.sql._scopes import own_nodes
 
-_MIRRORED: dict[type[exp.Expr], type[exp.Expr]] = {
+MIRRORED: dict[type[exp.Expr], type[exp.Expr]] = {
     exp.EQ: exp.EQ,
     exp.NEQ: exp.NEQ,
     exp.LT: exp.GT,
@@ -46,7 +46,7 @@ def has_aggregate(context: Context, select: exp.Expr) -> bool:
 def read_aggregate(context: Context, node: exp.Expr) -> Aggregate:
     call = node.this if isinstance(node, exp.Filter) else node
     if isinstance(call, exp.Anonymous):
-        function, arguments = call.name.lower(), call.expressions
+        function, arguments = call.name.lower().replace("count_star", "count"), call.expressions
     else:
         function, arguments = call.key, list(call.iter_expressions())
     is_distinct = bool(arguments) and isinstance(arguments[0], exp.Distinct)
@@ -66,15 +66,15 @@ def read_aggregate(context: Context, node: exp.Expr) -> Aggregate:
 
 def comparison_with_constant(node: exp.Expr) -> tuple[exp.Expr, type[exp.Expr], exp.Expr] | None:
     """The other side of such a comparison, the operator when that side comes first, and the constant."""
-    if type(node) not in _MIRRORED:
+    if type(node) not in MIRRORED:
         return None
     left, right = without_parentheses(node.this), without_parentheses(node.expression)
     if _is_constant(right):
         return left, type(node), right
-    return (right, _MIRRORED[type(node)], left) if _is_constant(left) else None
+    return (right, MIRRORED[type(node)], left) if _is_constant(left) else None
 
 
 def _is_constant(node: exp.Expr) -> bool:
     while isinstance(node, (exp.Neg, exp.Cast)):
         node = node.this
-    return isinstance(node, exp.Literal) or (isinstance(node, exp.Var) and node.name.startswith("\0"))
+    return isinstance(node, exp.Literal) or (isinstance(node, exp.Var) and node.name.startswith(MARK))

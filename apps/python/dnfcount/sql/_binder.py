@@ -122,8 +122,8 @@ class _Binder:
             return
         if self._views:
             self._give_alias(table, path[-1])
-            for part, name in zip(("this", "db", "catalog"), reversed(entry.path)):
-                table.set(part, _identifier(name))
+            for part, own in zip(("this", "db", "catalog"), reversed(entry.path)):
+                table.set(part, _identifier(own))
         table.meta["columns"] = self._renamed(table, entry.columns)
         name, definition = self._context.tables.name_of(entry), self._uncertain_definition(entry)
         if name is not None and definition is not None:

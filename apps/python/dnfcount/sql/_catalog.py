@@ -43,6 +43,10 @@ class Catalog:
         return {name.lower() for kind in known for name in kind.sql_names()} | set(_AGGREGATES)
 
 
+def _key(columns: list[str]) -> str:
+    return f"dnf_key({', '.join(columns)})" if columns[1:] else columns[0]
+
+
 class UncertainTables:
     """The user's tables as the catalog has them, and the event of each row."""
 
@@ -78,13 +82,14 @@ class UncertainTables:
             return f"{quote(alias)}.{quote(wanted if wanted in found or not found else found[0])}"
 
         keys = [reference(key) for key in table.keys] or [self._row_id(name, entry, quote(alias))]
-        arguments = [dialect.string(name), f"dnf_key({', '.join(keys)})" if keys[1:] else keys[0]]
+        relation, key = dialect.string(name), _key(keys)
+        p = reference(table.p) if isinstance(table.p, str) else repr(float(table.p))
+        event = f"dnf_event({relation}, {key}, {p})"
         if table.alternatives:
             # NULL is an alternative like any other, whereas dnf_choice takes it for none.
-            values = [reference(alternative) for alternative in table.alternatives]
-            arguments.append(f"dnf_key({', '.join(values)}, 0)")
-        arguments.append(reference(table.p) if isinstance(table.p, str) else repr(float(table.p)))
-        event = f"{'dnf_choice' if table.alternatives else 'dnf_event'}({', '.join(arguments)})"
+            value = _key([reference(alternative) for alternative in table.alternatives])
+            null, other = (f"dnf_choice({relation}, {key}, {own}, {p})" for own in (f"dnf_key({value}, 0)", value))
+            event = f"CASE WHEN {value} IS NULL THEN {null} ELSE {other} END"
         if not table.keys:
             return event
         complaint = f"a row of the table {name} has NULL in its key, {', '.join(table.keys)}"

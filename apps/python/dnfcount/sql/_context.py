@@ -165,13 +165,13 @@ class Context(abc.ABC):
     def some(self, rows: Branch, where: str = "", least: str = "") -> str:
         """The aggregate for the event that some of the rows are there, or `least` of them."""
         call = f"dnf_at_least({least}, " if least else "dnf_any("
-        call += ", ".join(rows.events) + (f") FILTER (WHERE {where})" if where else ")")
-        # DuckDB turns a correlated subquery into an outer join, which has NULL for an aggregate of no rows.
-        return f"coalesce({call}, {IMPOSSIBLE})" if self.dialect.name == "duckdb" else call
+        return call + ", ".join(rows.events) + (f") FILTER (WHERE {where})" if where else ")")
 
-    def exists(self, rows: Branch) -> str:
-        """The event that some row of a derived table is there."""
-        return f"({self.closed(rows.select(self.some(rows)))})"
+    def exists(self, rows: Branch, least: str = "") -> str:
+        """The event that some row of a derived table is there, or `least` of them."""
+        statement = rows.select(self.some(rows, least=least))
+        # SQLite looks up a CTE's columns where the CTE is used, so even a correlated one can be defined further out.
+        return f"({statement if self.dialect.name == 'sqlite' else self.closed(statement)})"
 
     def distinct(self, relation: Relation) -> Branch:
         rows, event = self.nested(relation), self.name("e")

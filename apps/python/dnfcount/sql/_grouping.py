@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from sqlglot import exp
 
-from dnfcount.sql._aggregates import Aggregate, comparison_with_constant, is_aggregate, read_aggregate
+from dnfcount.sql._aggregates import MIRRORED, Aggregate, comparison_with_constant, is_aggregate, read_aggregate
 from dnfcount.sql._context import CERTAIN, Branch, Context, Relation, all_of, group_by, named, negated
 from dnfcount.sql._predicates import conjuncts, project, split, with_events
 from dnfcount.sql._scopes import Scope, is_same, is_uncertain, outer_references, own_nodes
@@ -139,7 +139,7 @@ class _Grouping:
         if aggregate.function == "count" and (number is None or number >= 2**30):
             return None
         if aggregate.function == "min":  # which is beyond a constant when it is less
-            kind = {exp.LT: exp.GT, exp.LTE: exp.GTE, exp.GT: exp.LT, exp.GTE: exp.LTE}.get(kind, kind)
+            kind = MIRRORED[kind]
         if kind in (exp.EQ, exp.NEQ):
             reaches, passes = self._beyond(aggregate, constant, False), self._beyond(aggregate, constant, True)
             equal = exp.And(this=reaches, expression=exp.Not(this=passes))

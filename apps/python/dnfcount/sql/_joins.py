@@ -39,18 +39,18 @@ def joined(context: Context, items: list[scopes.Item]) -> Relation:
     return rows
 
 
-def _run(context: Context, items: list[scopes.Item]) -> _Side:
-    side = _source(context, items[0][0])
+def _run(context: Context, items: list[scopes.Item], in_parentheses: bool = False) -> _Side:
+    side = _source(context, items[0][0], in_parentheses)
     for source, join in items[1:]:
         assert join is not None
-        side = _join(context, side, _source(context, source), join)
+        side = _join(context, side, _source(context, source, in_parentheses), join)
     return side
 
 
-def _source(context: Context, node: exp.Expr) -> _Side:
+def _source(context: Context, node: exp.Expr, in_parentheses: bool) -> _Side:
     dialect = context.dialect
     if scopes.is_parenthesised_join(node):
-        inner = _run(context, scopes.items_of(node))
+        inner = _run(context, scopes.items_of(node), in_parentheses=True)
         form = "({})" if inner.items[1:] else "{}"
         rows = [Branch(form.format(branch.source), (), branch.events) for branch in inner.rows]
         return _Side(rows, form.format(inner.empty), [(node, None)])
@@ -64,6 +64,9 @@ def _source(context: Context, node: exp.Expr) -> _Side:
         raise dialect.refuse("TABLESAMPLE" if source.args.get("sample") else "PIVOT")
     elif "table" in source.meta:
         text, events = dialect.sql(source), [context.tables.event(source.meta["table"], alias)]
+        if in_parentheses and dialect.name == "sqlite":  # where a row id cannot be seen from outside
+            event = context.name("e")
+            text, events = f"(SELECT *, {events[0]} AS {event} FROM {text}) AS {quote(alias)}", [event]
     elif isinstance(source, exp.Table) and source.name in context.ctes:
         table, names = context.ctes[source.name]
         source.set("this", exp.to_identifier(table))

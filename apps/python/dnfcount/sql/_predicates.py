@@ -8,13 +8,21 @@ from collections.abc import Iterator, Sequence
 
 from sqlglot import exp
 
+from dnfcount._errors import InputError
 from dnfcount.sql._aggregates import comparison_with_constant, has_aggregate
 from dnfcount.sql._context import CERTAIN, IMPOSSIBLE, Branch, Context, Relation
 from dnfcount.sql._context import all_of, any_of, negated, within_limits, within_size
 from dnfcount.sql._dialect import without_parentheses
 from dnfcount.sql._scopes import is_uncertain, outer_references
 
-_COMPARISONS = {exp.EQ: "=", exp.NEQ: "<>", exp.LT: "<", exp.LTE: "<=", exp.GT: ">", exp.GTE: ">="}
+_COMPARISONS: dict[type[exp.Expr], str] = {
+    exp.EQ: "=",
+    exp.NEQ: "<>",
+    exp.LT: "<",
+    exp.LTE: "<=",
+    exp.GT: ">",
+    exp.GTE: ">=",
+}
 
 
 def with_events(true: str, false: str) -> exp.Expr:
@@ -138,13 +146,20 @@ def _quantified_event(
     if is_all and operator == "<>":
         return _quantified_event(context, left, "=", False, query, not truth)
     rows = context.nested(context.relation(query, as_set=True))
-    value, other = f"({context.dialect.sql(without_parentheses(left))})", f"({', '.join(rows.columns)})"
-    if isinstance(without_parentheses(left), exp.Tuple):
-        value = value[1:-1]
-    decides = f"{'NOT ' * is_all}({value} {operator} {other})"
+    left = without_parentheses(left)
+    values = [
+        f"({context.dialect.sql(part)})" for part in (left.expressions if isinstance(left, exp.Tuple) else [left])
+    ]
+    if len(values) != len(rows.columns):
+        raise InputError(f"{context.dialect.shown(left)} is compared with a subquery of {len(rows.columns)} columns")
+    value, other = ", ".join(values), ", ".join(rows.columns)
+    comparison = f"({value}) {operator} ({other})"
+    if operator == "=":  # DuckDB would take NULLs in two rows to be equal
+        comparison = " AND ".join(f"{a} = {b}" for a, b in zip(values, rows.columns))
+    decides = f"{'NOT ' * is_all}({comparison})"
     if truth != is_all:
         return context.exists(rows.where([decides]))
-    if decides != f"({value} = {other})" or rows.columns[1:]:
+    if is_all or operator != "=" or values[1:]:
         return negated(context.exists(rows.where([f"({decides}) IS NOT FALSE"])))
     # NOT IN is common, and in this form it can use an index.
     with_null = context.exists(rows.where([f"{other} IS NULL"]))
@@ -214,7 +229,6 @@ def _values(context: Context, subquery: exp.Expr) -> tuple[Branch, list[str]]:
     if _has_one_row(context, subquery.this):
         return context.nested(relation), []
     rows = context.nested(relation)
-    several = context.closed(rows.select(context.some(rows, least="2")))
-    is_single = f"dnf_prob_of(({several})) = 0"
+    is_single = f"dnf_prob_of({context.exists(rows, least='2')}) = 0"
     check = context.dialect.checked(is_single, CERTAIN, "a subquery that is used as a value may have several rows")
     return context.nested([rows, Branch(events=(negated(context.exists(rows)),), columns=("NULL",))]), [check]

@@ -39,6 +39,7 @@ class Query:
             self._rows = self._context.nested(self._context.relation(query, as_set=True))
         except RecursionError:
             raise LimitError("the query is nested too deeply") from None
+        self.is_ordered = "order" in self._modifiers
         self._select = scopes.first_select(query)
         self.columns = [scopes.output_name(self._dialect, output) for output in self._select.expressions]
         taken = set(map(self._dialect.fold, self.columns))
