@@ -167,7 +167,7 @@ class Loading(Case):
         with contextlib.chdir(self.folder), duckdb.connect(config=UNSIGNED) as db:
             (self.folder / "build").symlink_to(BUILD)
             (self.folder / "docs").symlink_to(ROOT / "docs")
-            db.execute(tagged(ROOT / "docs/sql.md", "duckdb") + "SET integer_division = true")
+            db.execute(tagged(ROOT / "docs/sql.md", "duckdb"))
             found = ""
             for statement in db.extract_statements(queries):
                 rows = db.execute(statement).fetchall()
