@@ -69,9 +69,8 @@ class DuckDb(SharedCases, NestedCases, NetworkCases, SketchCases, Case):
         self.assert_as_on_sqlite(
             f"SELECT dnf_connected(a, b, e), dnf_reaches(1, 2, a, b, e) FROM {tangled_links(600)} AS s"
         )
-        self.assert_as_on_sqlite(
-            f"SELECT dnf_key(i, 'k' || x, NULL), dnf_not(dnf_and({TANGLE})), e FROM (SELECT *, dnf_event('r', nullif(x, 7), 0.5) AS e {rows}) AS s ORDER BY i"
-        )
+        scalars = f"dnf_key(i, 'k' || x, NULL), dnf_not(dnf_and({TANGLE})), dnf_event('r', nullif(x, 7), 0.5)"
+        self.assert_as_on_sqlite(f"SELECT {scalars} {rows} ORDER BY i")
 
     def test_parallel_aggregation_gives_the_same_results(self):
         """Small row groups give each thread some. The groups of the second query are of all sizes."""
