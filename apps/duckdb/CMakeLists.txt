@@ -7,9 +7,10 @@ dnfcount_make_extension(dnfcount_duckdb_library)
 
 # The file that DuckDB loads is the library with a footer. Stripping would remove the footer, so it is done first, and
 # the result is installed as a plain file.
-string(REGEX REPLACE "^x86_64$" amd64 processor ${CMAKE_SYSTEM_PROCESSOR})
-string(REGEX REPLACE "^aarch64$" arm64 processor ${processor})
+string(REGEX REPLACE "^x86_64$" amd64 processor "${CMAKE_SYSTEM_PROCESSOR}")
+string(REGEX REPLACE "^aarch64$" arm64 processor "${processor}")
 set(extension ${PROJECT_BINARY_DIR}/lib/dnfcount.duckdb_extension)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 add_custom_command(
   OUTPUT ${extension}
   COMMAND ${CMAKE_STRIP} --strip-unneeded -o ${extension} $<TARGET_FILE:dnfcount_duckdb_library>
