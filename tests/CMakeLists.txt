@@ -80,12 +80,17 @@ if(TARGET dnfcount_python)
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   add_test(NAME duckdb COMMAND ${Python_EXECUTABLE} -B -m unittest tests.apps.test_duckdb
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-  set_tests_properties(python duckdb PROPERTIES ENVIRONMENT
-                                                "DNFCOUNT_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python")
+  if(TARGET dnfcount_postgres)
+    set(with_server ${PROJECT_SOURCE_DIR}/apps/postgres/with-server.sh ${PROJECT_BINARY_DIR})
+  endif()
+  add_test(NAME queries COMMAND ${with_server} ${Python_EXECUTABLE} -B -m unittest discover -s tests/queries -t .
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(python duckdb queries
+                       PROPERTIES ENVIRONMENT "DNFCOUNT_BUILD=${PROJECT_BINARY_DIR};PYTHONPATH=${PROJECT_BINARY_DIR}/python")
 endif()
 dnfcount_add_python_test(consumers tests.docs.test_consumers)
 dnfcount_add_python_test(layers tests.test_layers)
-if(TARGET dnfcount_postgres AND TARGET dnfcount_sqlite AND TARGET cnfcount)
+if(TARGET dnfcount_postgres AND TARGET dnfcount_sqlite AND TARGET cnfcount AND TARGET dnfcount_python)
   dnfcount_add_python_test(manual tests.docs.test_manual
                            LAUNCHER ${PROJECT_SOURCE_DIR}/apps/postgres/with-server.sh ${PROJECT_BINARY_DIR})
 endif()

@@ -36,6 +36,11 @@ add_dependencies(dnfcount_python dnfcount_duckdb)
 file(CREATE_LINK ${DNFCOUNT_DUCKDB_EXTENSION} ${package}/dnfcount.duckdb_extension SYMBOLIC)
 install(FILES ${DNFCOUNT_DUCKDB_EXTENSION} DESTINATION dnfcount COMPONENT python EXCLUDE_FROM_ALL)
 
+# The tests and the manual run the command from here. A wheel gets it from pyproject.toml.
+file(GENERATE OUTPUT ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/dnfquery
+     CONTENT "#!/bin/sh\nPYTHONPATH='${PROJECT_BINARY_DIR}/python' exec '${Python_EXECUTABLE}' -B -m dnfcount.sql \"$@\"\n"
+     FILE_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
+
 set(libraries dnfcount_python)
 if(TARGET dnfcount_sqlite)
   add_dependencies(dnfcount_python dnfcount_sqlite)

@@ -1,17 +1,21 @@
 """Times TPC-H queries on uncertain rows beside the same queries on certain ones."""
 import csv
+import math
 import random
+import re
 import shutil
 import subprocess
+import time
 from pathlib import Path
 
+from dnfcount.sql import Table, rewrite
 from perf.bench import plots
 from perf.bench.hosts import HOSTS, Database, seconds_in
 from perf.bench.measure import Row, Settings, report
 
 ROUNDS = 3
 INTEGER, REAL = "integer", "double precision"
-# The columns that the queries use. Dates are text, which sorts alike on both hosts.
+# The columns that the queries use. Dates are text, which sorts alike on all hosts.
 TABLES = {
     "nation": {"n_nationkey": INTEGER, "n_name": "text", "n_regionkey": INTEGER},
     "supplier": {"s_suppkey": INTEGER, "s_name": "text", "s_nationkey": INTEGER},
@@ -43,6 +47,14 @@ TABLES = {
     },
 }
 INDEXES = "CREATE INDEX by_order ON lineitem (l_orderkey);\nCREATE INDEX by_customer ON orders (o_custkey);\n"
+COUNTRIES = "substr(c_phone, 1, 2) IN ('13', '31', '23', '29', '30', '18', '17')"
+BALANCE = f"CREATE TABLE balance AS SELECT avg(c_acctbal) AS average FROM customer WHERE c_acctbal > 0 AND {COUNTRIES};"
+UNCERTAIN = {
+    "customer": Table(key="c_custkey"),
+    "supplier": Table(key="s_suppkey"),
+    "orders": Table(key="o_orderkey"),
+    "lineitem": Table(key=("l_orderkey", "l_linenumber")),
+}
 CUSTOMER = "dnf_event('customer', c_custkey, customer.p)"
 ORDER = "dnf_event('orders', o_orderkey, orders.p)"
 SUPPLIER = "dnf_event('supplier', s_suppkey, supplier.p)"
@@ -53,19 +65,24 @@ def item(name: str = "lineitem") -> str:
     return f"dnf_event('lineitem', dnf_key({name}.l_orderkey, {name}.l_linenumber), {name}.p)"
 
 
-def both(rest: str, aggregate: str, *events: str, exists: tuple[tuple[bool, str, str], ...] = ()) -> tuple[str, str]:
-    """The certain query, and the one for the probability of each answer. `rest` has a {} for further conditions, and
-    each of `exists` says whether rows must exist, their event, and where they are."""
-    tests = "".join(f" AND {'' if wanted else 'NOT '}EXISTS (SELECT 1 {source})" for wanted, _, source in exists)
+def forms(
+    rest: str, aggregate: str, *events: str, exists: tuple[tuple[bool, str, str], ...] = ()
+) -> tuple[str, str, str]:
+    """The certain query, the hand-written one for the probability of each answer, and the ordinary one with the same
+    answers. `rest` has a {} for further conditions, and each of `exists` says whether rows must exist, their event,
+    and where they are."""
+    tests = "".join(f" AND {'' if wanted else 'NOT '}EXISTS (SELECT * {source})" for wanted, _, source in exists)
     nested = [f"{'' if wanted else 'dnf_not'}((SELECT dnf_any({event}) {source}))" for wanted, event, source in exists]
-    certain = f"SELECT {aggregate} AS v {rest.format(tests)}"
-    uncertain = f"SELECT dnf_prob({', '.join([*events, *nested])}) AS v {rest.format('')}"
-    return f"SELECT count(*), avg(v) FROM ({certain}) AS q", f"SELECT count(*), avg(v) FROM ({uncertain}) AS q"
+    return (
+        f"SELECT {aggregate} AS probability {rest.format(tests)}",
+        f"SELECT dnf_prob({', '.join([*events, *nested])}) AS probability {rest.format('')}",
+        f"SELECT {rest.partition('GROUP BY ')[2] or '1'} {rest.format(tests)}",
+    )
 
 
 OTHER_SUPPLIER = "FROM lineitem {0} WHERE {0}.l_orderkey = l1.l_orderkey AND {0}.l_suppkey <> l1.l_suppkey"
 QUERIES = {
-    "Q3": both(
+    "Q3": forms(
         "FROM customer JOIN orders ON c_custkey = o_custkey JOIN lineitem ON l_orderkey = o_orderkey "
         "WHERE c_mktsegment = 'BUILDING' AND o_orderdate < '1995-03-15' AND l_shipdate > '1995-03-15' {} "
         "GROUP BY l_orderkey",
@@ -74,19 +91,19 @@ QUERIES = {
         ORDER,
         item(),
     ),
-    "Q4": both(
+    "Q4": forms(
         "FROM orders WHERE o_orderdate >= '1993-07-01' AND o_orderdate < '1993-10-01' {} GROUP BY o_orderpriority",
         "count(*)",
         ORDER,
         exists=((True, item(), "FROM lineitem WHERE l_orderkey = o_orderkey AND l_commitdate < l_receiptdate"),),
     ),
-    "Q6": both(
+    "Q6": forms(
         "FROM lineitem WHERE l_shipdate >= '1994-01-01' AND l_shipdate < '1995-01-01' "
         "AND l_discount BETWEEN 0.05 AND 0.07 AND l_quantity < 24 {}",
         "sum(l_extendedprice * l_discount)",
         item(),
     ),
-    "Q10": both(
+    "Q10": forms(
         "FROM customer JOIN orders ON c_custkey = o_custkey JOIN lineitem ON l_orderkey = o_orderkey "
         "WHERE o_orderdate >= '1993-10-01' AND o_orderdate < '1994-01-01' AND l_returnflag = 'R' {} GROUP BY c_custkey",
         REVENUE,
@@ -94,7 +111,7 @@ QUERIES = {
         ORDER,
         item(),
     ),
-    "Q21": both(
+    "Q21": forms(
         "FROM supplier JOIN lineitem l1 ON s_suppkey = l1.l_suppkey JOIN orders ON o_orderkey = l1.l_orderkey "
         "JOIN nation ON s_nationkey = n_nationkey "
         "WHERE o_orderstatus = 'F' AND l1.l_receiptdate > l1.l_commitdate AND n_name = 'SAUDI ARABIA' {} "
@@ -108,11 +125,9 @@ QUERIES = {
             (False, item("l3"), OTHER_SUPPLIER.format("l3") + " AND l3.l_receiptdate > l3.l_commitdate"),
         ),
     ),
-    # The average balance is taken as certain.
-    "Q22": both(
-        "FROM customer WHERE substr(c_phone, 1, 2) IN ('13', '31', '23', '29', '30', '18', '17') "
-        "AND c_acctbal > (SELECT avg(c_acctbal) FROM customer "
-        "WHERE c_acctbal > 0 AND substr(c_phone, 1, 2) IN ('13', '31', '23', '29', '30', '18', '17')) {} "
+    # The average balance is taken as certain, and is in a table of its own.
+    "Q22": forms(
+        f"FROM customer WHERE {COUNTRIES} AND c_acctbal > (SELECT average FROM balance) {{}} "
         "GROUP BY substr(c_phone, 1, 2)",
         "sum(c_acctbal)",
         CUSTOMER,
@@ -141,7 +156,7 @@ def write_tables(folder: Path, generator: str) -> dict[str, Path]:
 
 
 def run(settings: Settings) -> None:
-    """Six TPC-H queries at scale 1, on both hosts. It needs tpchgen-cli, from the Python package of that name."""
+    """Six TPC-H queries at scale 1, on each host. It needs tpchgen-cli, from the Python package of that name."""
     generator = shutil.which("tpchgen-cli")
     if generator is None:
         print("Skipped: tpchgen-cli is not on the path.")
@@ -152,20 +167,32 @@ def run(settings: Settings) -> None:
         listed[0] += "" if name == "lineitem" else " PRIMARY KEY"
         schema += f"CREATE TABLE {name} ({', '.join(listed)}, p {REAL});\n"
     database = Database(schema, write_tables(settings.inputs / "tpch", generator), INDEXES)
-    script = "".join(f"{sql};\n" for pair in QUERIES.values() for sql in pair) * ROUNDS
     rows: list[Row] = []
     for host, execute in HOSTS.items():
-        seconds = seconds_in(execute(settings, database, script))
+        script, rewriting = "", []
+        for certain, by_hand, ordinary in QUERIES.values():
+            start = time.perf_counter()
+            rewritten = rewrite(ordinary, UNCERTAIN, host.lower())
+            rewriting.append(time.perf_counter() - start)
+            script += "".join(
+                f"SELECT 'sum', sum(probability) FROM ({sql}) AS q;\n" for sql in (certain, by_hand, rewritten)
+            )
+        output = execute(settings, database, f"{BALANCE}\n{script * ROUNDS}")
+        seconds, sums = seconds_in(output)[1:], re.findall(r"^sum\|(.*)", output, re.M)
         for index, name in enumerate(QUERIES):
-            certain, uncertain = (min(seconds[2 * index + k :: 2 * len(QUERIES)]) for k in (0, 1))
+            if not math.isclose(float(sums[3 * index + 1]), float(sums[3 * index + 2]), rel_tol=0.11):
+                raise RuntimeError(f"the two forms of {name} differ on {host}")
+            plain, hand, hook = (min(seconds[3 * index + k :: 3 * len(QUERIES)]) for k in range(3))
             report(
                 rows,
                 {
                     "query": name,
                     "host": host,
-                    "certain_seconds": certain,
-                    "seconds": uncertain,
-                    "ratio": uncertain / certain,
+                    "certain_seconds": plain,
+                    "seconds": hand,
+                    "ratio": hand / plain,
+                    "ordinary_seconds": hook + rewriting[index],
+                    "ordinary_ratio": (hook + rewriting[index]) / hand,
                 },
             )
     plots.dots(

@@ -19,7 +19,7 @@ def tagged(page, *wanted):
 
 def sql_examples():
     """The statements that every SQL host runs after its own setup, and what they print."""
-    pages = [ROOT / "docs/sql.md", ROOT / "docs/streams.md", ROOT / "README.md"]
+    pages = [ROOT / "docs/sql.md", ROOT / "docs/streams.md"]
     return ["".join(tagged(page, tag) for page in pages) for tag in ("both", "output")]
 
 

@@ -43,7 +43,11 @@ class Manual(Case):
         )
 
     def test_every_option_is_documented(self):
-        for program, pages in (("dnfcount", ["command-line.md"]), ("cnfcount", ["command-line.md", "cnf.md"])):
+        for program, pages in {
+            "dnfcount": ["command-line.md"],
+            "cnfcount": ["command-line.md", "cnf.md"],
+            "dnfquery": ["queries.md"],
+        }.items():
             text = "".join((ROOT / "docs" / page).read_text() for page in pages)
             for option in re.findall(r"--[a-z-]+", self.succeed(BUILD / "bin" / program, "--help")):
                 self.assertIn(option, text)
