@@ -127,6 +127,7 @@ dnfcount_add_layer(
           solve/count_job.cpp
           solve/count_portfolio.cpp
           solve/counter.cpp
+          solve/decomposition/cardinality.cpp
           solve/decomposition/cube_rules.cpp
           solve/decomposition/decomposer.cpp
           solve/decomposition/decomposition.cpp

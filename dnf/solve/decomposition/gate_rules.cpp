@@ -3,6 +3,7 @@
 //   nearly flat gates      are multiplied out, and go to the rules for cubes
 //   an "and" or an "or"    splits into the groups of its inputs that share no variable
 //   "at least k"           splits if no two of its inputs share a variable
+//   "exactly k"            of cubes that are independent but for common literals is a recurrence
 //   a few gates            above large modules are a BDD whose variables include those modules
 //
 // Gates with loops have a few more:
@@ -23,6 +24,7 @@
 #include "dnf/engines/transform/cone.hpp"
 #include "dnf/engines/transform/reachability.hpp"
 #include "dnf/formula/expansion.hpp"
+#include "dnf/solve/decomposition/cardinality.hpp"
 #include "dnf/solve/decomposition/decomposer.hpp"
 
 namespace dnfcount::dnf {
@@ -101,6 +103,10 @@ class GateRules {
     }
     items_left_ -= cone.size();
     if (cone.circuit.has_loops()) return split_loops(frame, std::move(cone));
+    if (purpose_ == Purpose::count) {
+      if (std::optional<Probability> value = cardinality_probability(cone, watch_))
+        return decomposer_.end_with(frame, 1, {{std::move(*value)}, {}, {}});
+    }
     Formula formula(std::move(cone), watch_);
     if (purpose_ != Purpose::samples && formula.is_nearly_flat()) {
       formula.flatten(watch_);

@@ -4,6 +4,7 @@
 
 #include <numeric>
 
+#include "core/text.hpp"
 #include "dnf/engines/delta_budget.hpp"
 #include "perf/calibration/gated_joins.hpp"
 #include "tests/support/machine.hpp"
@@ -117,6 +118,29 @@ Formula threshold_of(std::uint32_t least, int inputs) {
   formula.add_gate(inputs + 1, least, literals);
   formula.add_cube({inputs + 1});
   return formula;
+}
+
+TEST_CASE("a number of cubes with a common literal is between two bounds with the binomial probability") {
+  constexpr int kCubes = 300;
+  std::string gates;
+  std::string inputs;
+  for (int cube = 1; cube <= kCubes; ++cube) {
+    gates += core::text("g ", 1000 + cube, " 3 ", cube, " -", kCubes + cube, " 1000 0\n");
+    inputs += core::text(" ", 1000 + cube);
+  }
+  for (const auto& [least, bound] : {std::pair(75, 76), {2, 60}, {140, 299}, {90, 301}, {90, 80}}) {
+    const std::string text = core::text("p dnf 1302 1\nw 1000 0.3\n", gates, "g 1301 ", least, inputs,
+                                        " 0\ng 1302 ", bound, inputs, " 0\n1301 -1302 0\n");
+    double truth = 0;
+    double term = 0.3 * std::pow(0.75, kCubes);
+    for (int k = 0; k < bound; ++k) {
+      truth += k >= least ? term : 0;
+      term *= (kCubes - k) / (3.0 * (k + 1));
+    }
+    const Result result = count(Formula::parse(text), {.memory_limit_mib = 2});
+    CHECK(result.exact);
+    CHECK(std::abs(result.probability.to_double() - truth) <= 1e-11 * truth);
+  }
 }
 
 TEST_CASE("at least k of n independent inputs is exact in little memory, with its importance") {
