@@ -20,7 +20,13 @@ CERTAIN, IMPOSSIBLE = "dnf_and()", "dnf_or()"
 # Each outer join doubles the branches, and a host's planner takes time and memory for each.
 MOST_BRANCHES = 256
 MOST_CHARACTERS = 4_000_000
+_MOST_ARGUMENTS = 64  # the hosts allow a function about 100
 _REFERENCE = re.compile(f"{MARK}(dnf_t\\d+){MARK}")
+
+
+class RowEvent(str):
+    """An event that uses a column of its branch's own source. SQL would take an aggregate that has no such argument
+    over the rows of an outer query."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +67,7 @@ def any_of(events: Sequence[str]) -> str:
 
 
 def _call(function: str, events: Sequence[str]) -> str:
-    most = 64  # the hosts limit a function's arguments to about 100
+    most = _MOST_ARGUMENTS
     while len(events) > most:
         events = [_call(function, events[i : i + most]) for i in range(0, len(events), most)]
     return events[0] if len(events) == 1 else f"{function}({', '.join(events)})"
@@ -145,7 +151,7 @@ class Context(abc.ABC):
 
     def derived(self, statement: str, columns: Sequence[str], events: Sequence[str]) -> Branch:
         """The rows of a statement, which has these names for its columns and events."""
-        return Branch(self.table(statement), (), tuple(events), tuple(columns))
+        return Branch(self.table(statement), (), tuple(map(RowEvent, events)), tuple(columns))
 
     def union(self, relation: Relation, columns: Sequence[str], event: str) -> str:
         """A statement for the relation, with these names for its columns and for its event."""
@@ -156,7 +162,7 @@ class Context(abc.ABC):
         """The relation as a derived table, which has only names that are made up."""
         first = relation[0]
         columns = self.names("c", len(first.columns)) if columns is None else columns
-        if relation[1:] or not 0 < len(first.events) <= 16:
+        if relation[1:] or not 0 < len(first.events) <= _MOST_ARGUMENTS:
             event = self.name("e")
             return self.derived(self.union(relation, columns, event), columns, [event])
         events = self.names("e", len(first.events))  # an aggregate takes them at less cost than their conjunction
@@ -172,6 +178,14 @@ class Context(abc.ABC):
         statement = rows.select(self.some(rows, least=least))
         # SQLite looks up a CTE's columns where the CTE is used, so even a correlated one can be defined further out.
         return f"({statement if self.dialect.name == 'sqlite' else self.closed(statement)})"
+
+    def has_rows(self, relation: Relation) -> str:
+        """The event that a relation is not empty. DuckDB would make the events of a derived table for all its rows,
+        even if an outer query asks for few, so this does without one where it can."""
+        rows = relation[0]
+        if relation[1:] or len(rows.events) > _MOST_ARGUMENTS or not any(isinstance(e, RowEvent) for e in rows.events):
+            rows = self.nested([branch.giving() for branch in relation])
+        return self.exists(rows)
 
     def distinct(self, relation: Relation) -> Branch:
         rows, event = self.nested(relation), self.name("e")

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from sqlglot import exp
 
 from dnfcount.sql import _scopes as scopes
-from dnfcount.sql._context import Branch, Context, Relation, negated, within_limits
+from dnfcount.sql._context import Branch, Context, Relation, RowEvent, negated, within_limits
 from dnfcount.sql._dialect import UnsupportedQuery, column, quote
 from dnfcount.sql._predicates import split
 
@@ -84,7 +84,7 @@ def _source(context: Context, node: exp.Expr, in_parentheses: bool) -> _Side:
     else:
         raise dialect.refuse(source)
     empty = f"{lateral}(SELECT * FROM {text} LIMIT 0) AS {quote(alias or context.name('t'))}"
-    return _Side([Branch(text, (), tuple(events))], empty, [(node, None)])
+    return _Side([Branch(text, (), tuple(map(RowEvent, events)))], empty, [(node, None)])
 
 
 def columns_of(source: exp.Expr) -> list[str]:
@@ -120,6 +120,8 @@ def _join(context: Context, left: _Side, right: _Side, join: exp.Join) -> _Side:
     def has_partner(side: int) -> str:
         """The event that this side has a partner for a row of the other."""
         rows = [branch.where(conditions, events).giving(*keys[side]) for branch in (left, right)[side].rows]
+        if not shared:
+            return context.has_rows(rows)
         partners = context.nested(rows)
         pairs = zip(keys[0], partners.columns) if side else zip(partners.columns, keys[1])
         return context.exists(partners.where([f"{a} = {b}" for a, b in pairs]))

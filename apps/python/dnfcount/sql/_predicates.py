@@ -73,7 +73,7 @@ def event(context: Context, condition: exp.Expr, truth: bool) -> str:
     if _is_scalar_subquery(part):
         values, checks = _values(context, part)
         found = values.where(*split(context, _signed(_replaced(node, part, values.columns[0]), truth)))
-        return all_of([*checks, context.exists(found if found.events == values.events else _nested(context, found))])
+        return all_of([*checks, context.has_rows([found])])
     cases = [all_of([own, event(context, _replaced(node, part, value), truth)]) for value, own in _cases(context, part)]
     within_size(sum(map(len, cases)))
     return any_of(cases)
@@ -104,10 +104,6 @@ def project(context: Context, relation: Relation, outputs: Sequence[exp.Expr]) -
     return project(context, result, _replaced(row, part, values.columns[0]).expressions)
 
 
-def _nested(context: Context, rows: Branch) -> Branch:
-    return context.nested([rows.giving()])
-
-
 def _signed(condition: exp.Expr, truth: bool) -> exp.Expr:
     return condition if truth else exp.Not(this=exp.Paren(this=condition))
 
@@ -122,7 +118,7 @@ def _exists(context: Context, query: exp.Expr) -> str:
         query.set(
             "expressions", [output for output in query.expressions if not output.is_star] or [exp.Literal.number(1)]
         )
-    return context.exists(context.nested([branch.giving() for branch in context.relation(query, as_set=True)]))
+    return context.has_rows(context.relation(query, as_set=True))
 
 
 def _quantified(node: exp.Expr) -> tuple[exp.Expr, str, bool, exp.Expr] | None:
