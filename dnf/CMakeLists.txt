@@ -102,6 +102,7 @@ dnfcount_add_layer(
           io/unicode.cpp
           io/unread_formats.cpp
           io/weight_text.cpp
+          lineage/alternatives.cpp
           lineage/encoding.cpp
           lineage/event.cpp
           lineage/event_table.cpp

@@ -1,6 +1,6 @@
 // Encodes a lineage of named events as an Instance. Events and rows are sorted (ordering.hpp), and then each
 // row becomes a cube. A plain event is a variable. An alternative is the cube of its path in its key's tree
-// (see Alternatives), which becomes a gate where a single literal has to stand for it. A network
+// (alternatives.hpp), which becomes a gate where a single literal has to stand for it. A network
 // becomes a loop of gates.
 
 #include "dnf/lineage/encoding.hpp"
@@ -14,128 +14,14 @@
 namespace dnfcount::dnf {
 namespace {
 
-using core::Wide;
-
-/// Cubes that exclude each other.
-using DisjointCubes = std::vector<std::vector<Literal>>;
-
-Variable fork_of(Variable low, Variable high) { return low + (high - low) / 2; }
-
-void weigh_between(Variable variable, const Wide& holds, const Wide& fails, Weights& weights) {
-  const Wide sum = holds + fails;
-  weights.add(make_literal(variable),
-              sum.is_zero() ? Weight{Wide(1), Wide()} : Weight{holds / sum, fails / sum}, 0);
-}
-
-/// How far below 1 the sum of the probabilities can be if it was 1 before rounding. Computing each from a
-/// total rounds it up to about as many times as there are alternatives. Storing them as 32-bit floats shows
-/// in their bits.
-double shortfall_from_rounding(std::span<const double> probabilities) {
-  if (probabilities.size() == 1) return 0;
-  const bool are_floats =
-      std::ranges::all_of(probabilities, [](double p) { return static_cast<float>(p) == p; });
-  return are_floats ? 0x1p-24 : static_cast<double>(probabilities.size()) * 0x1p-53;
-}
-
-// Both recursions are as deep as the tree, at most 31.
-// NOLINTBEGIN(misc-no-recursion)
-
-/// `probabilities` are those of the alternatives from `low` on. Returns their sum.
-Wide weigh_forks(Variable low, std::span<const double> probabilities, Weights& weights) {
-  if (probabilities.size() == 1) return Wide(probabilities[0]);
-  const Variable fork = fork_of(low, low + static_cast<Variable>(probabilities.size()));
-  const Wide before = weigh_forks(low, probabilities.first(fork - low), weights);
-  const Wide after = weigh_forks(fork, probabilities.subspan(fork - low), weights);
-  weigh_between(fork, before, after, weights);
-  return before + after;
-}
-
-/// Adds the paths to the largest subtrees that hold none of `excluded`.
-void add_allowed_paths(Variable low, Variable high, std::span<const Variable> excluded,
-                       std::vector<Literal>& path, DisjointCubes& paths) {
-  if (excluded.empty()) paths.push_back(path);
-  if (excluded.empty() || excluded.size() == high - low) return;
-  const Variable fork = fork_of(low, high);
-  const std::size_t before = std::lower_bound(excluded.begin(), excluded.end(), fork) - excluded.begin();
-  path.push_back(make_literal(fork));
-  add_allowed_paths(low, fork, excluded.first(before), path, paths);
-  path.back() = negation(path.back());
-  add_allowed_paths(fork, high, excluded.subspan(before), path, paths);
-  path.pop_back();
-}
-
-// NOLINTEND(misc-no-recursion)
-
-/// The mutually exclusive alternatives of one key (a block of a block-independent disjoint database), encoded
-/// in as many independent variables.
-///
-/// The alternatives are numbered from `first` to `end`, and so are the variables. Variable `first` says
-/// whether any of them holds. The others are the inner nodes (forks) of a balanced binary tree with the
-/// alternatives at its leaves: variable v says whether the one that holds comes before v. An alternative is
-/// then the cube of its path, about log k literals for k alternatives.
-struct Alternatives {
-  Variable first;
-  Variable end;
-  /// If set, variable `first` is that alternative itself, and the others are encoded as above given that it
-  /// fails.
-  bool led = false;
-  bool exhaustive = false;  ///< one of them always holds
-
-  /// Probabilities that are stored as 32-bit floats can sum to this much over 1.
-  static constexpr double kTolerance = 1e-6;
-
-  /// Weighs the variables, given each alternative's probability, and returns their sum. A sum that is above
-  /// 1, or below it by no more than rounding explains, is scaled to 1.
-  double weigh(std::span<const double> probabilities, Weights& weights) {
-    const Variable root = first + (led ? 1 : 0);
-    const Wide leader(led ? probabilities[0] : 0);
-    const Wide others = root < end ? weigh_forks(root, probabilities.subspan(root - first), weights) : Wide();
-    const Wide shortfall = Wide(1) - (leader + others);
-    exhaustive = shortfall <= Wide(shortfall_from_rounding(probabilities));
-    const Wide none = exhaustive ? Wide() : shortfall;
-    if (led) weigh_between(first, leader, others + none, weights);
-    if (root < end) weigh_between(root, others, none, weights);
-    return (leader + others).to_double();
-  }
-
-  void append_path(Variable alternative, std::vector<Literal>& cube) const {
-    if (led) cube.push_back(make_literal(first, alternative != first));
-    if (led && alternative == first) return;
-    const Variable root = first + (led ? 1 : 0);
-    cube.push_back(make_literal(root));
-    for (Variable low = root, high = end; high - low > 1;) {
-      const Variable fork = fork_of(low, high);
-      cube.push_back(make_literal(fork, alternative >= fork));
-      (alternative < fork ? high : low) = fork;
-    }
-  }
-
-  /// Disjoint cubes that together say that none of `excluded`, which is sorted, holds.
-  [[nodiscard]] DisjointCubes none_of(std::span<const Variable> excluded) const {
-    DisjointCubes paths;
-    std::vector<Literal> path;
-    if (led) {
-      if (excluded[0] != first) paths.push_back({make_literal(first)});
-      if (excluded[0] == first) excluded = excluded.subspan(1);
-      path.push_back(make_literal(first, true));
-      if (excluded.empty()) return {path};
-    }
-    path.push_back(make_literal(first + (led ? 1 : 0), true));
-    if (!exhaustive) paths.push_back(path);
-    path.back() = negation(path.back());
-    add_allowed_paths(variable_of(path.back()), end, excluded, path, paths);
-    return paths;
-  }
-};
-
-/// Multiplying out ends once it has made this many literals, plus kExpansionPerLiteral for each of the rows'.
-constexpr std::size_t kFreeExpansionLiterals = std::size_t{1} << 24;
-constexpr std::size_t kExpansionPerLiteral = 256;
-
 class Encoder {
  public:
   Encoder(const Rows& rows, const EncodingStyle& style, core::Watch& watch)
-      : rows_(rows), table_(rows.events()), style_(style), pacer_(watch) {}
+      : rows_(rows),
+        table_(rows.events()),
+        style_(style),
+        pacer_(watch),
+        choices_(result_.instance, table_.size(), rows.cubes().literals.size(), style.most_cubes, pacer_) {}
 
   Encoding run() {
     Instance& instance = result_.instance;
@@ -151,12 +37,7 @@ class Encoder {
   }
 
  private:
-  static constexpr std::uint32_t kPlain = ~std::uint32_t{0};
-
   [[nodiscard]] EventName name_of(Variable variable) const { return table_.name(result_.events[variable]); }
-  [[nodiscard]] std::uint32_t key_of(Variable node) const {
-    return node < key_of_.size() ? key_of_[node] : kPlain;
-  }
 
   void encode_presorted() {
     result_.events.resize(table_.size());
@@ -176,14 +57,15 @@ class Encoder {
     std::vector<Literal> inputs;
     for (const EventGate& gate : ordering.number(result_.events).gates()) {
       inputs.clear();
-      for (const Literal input : gate.inputs) inputs.push_back(literal_for(input));
-      gates_.push_back(gate.topology
-                           ? add_reachability(result_.instance, gate.topology->network(inputs), pacer_)
-                           : add_gate(gate.least, inputs));
+      for (const Literal input : gate.inputs) inputs.push_back(choices_.literal_for(input));
+      choices_.number_gate(gate.topology
+                               ? add_reachability(result_.instance, gate.topology->network(inputs), pacer_)
+                               : choices_.add_gate(gate.least, inputs));
     }
     for (std::size_t row = 0; style_.rows_are_targets && row < rows_.cubes().size(); ++row) {
       std::optional<std::vector<Literal>> literals = ordering.unsorted_row(row);
-      for (Literal& literal : literals ? *literals : std::span<Literal>()) literal = literal_for(literal);
+      for (Literal& literal : literals ? *literals : std::span<Literal>())
+        literal = choices_.literal_for(literal);
       Instance& instance = result_.instance;
       instance.targets.push_back(
           Target::of(literals ? instance.all_of(*literals) : instance.constant(false)));
@@ -222,10 +104,9 @@ class Encoder {
     std::vector<double> probabilities;
     for (Variable variable = first; variable < end; ++variable, pacer_.step(64))
       probabilities.push_back(table_.probability(result_.events[variable]));
-    if (key_of_.empty()) key_of_.assign(table_.size(), kPlain);
-    std::fill(&key_of_[first], &key_of_[first] + (end - first), keys_.size());
-    const double sum =
-        keys_.emplace_back(Alternatives{first, end, led}).weigh(probabilities, result_.instance.weights);
+    Alternatives key{first, end, led};
+    const double sum = key.weigh(probabilities, result_.instance.weights);
+    choices_.add_key(key);
     if (sum <= 1 + Alternatives::kTolerance) return;
     reject("the alternatives of ", EventName(name_of(first).tuple()).describe_briefly(), " sum to ",
            core::rounded(sum, 9),
@@ -247,88 +128,11 @@ class Encoder {
       distinct.push_back(row);
       last = distinct[distinct.size() - 1];
     }
-    if (keys_.empty() && !rows_.gates().has_networks()) {  // so the gates have kept their numbers
+    if (choices_.keys().empty() && !rows_.gates().has_networks()) {  // so the gates have kept their numbers
       result_.instance.cubes = std::move(distinct);
     } else {
-      for (std::size_t row = 0; row < distinct.size(); ++row) add_row(distinct[row]);
+      for (std::size_t row = 0; row < distinct.size(); ++row) choices_.add_row(distinct[row]);
     }
-  }
-
-  Literal add_gate(std::size_t least, Cube inputs) {
-    pacer_.step(16 + 4 * inputs.size());
-    return result_.instance.at_least(least, inputs);
-  }
-
-  /// Translates a literal from the GateOrder's numbering to the instance's.
-  Literal literal_for(Literal literal) {
-    const Variable node = variable_of(literal);
-    if (node >= table_.size()) return gates_[node - table_.size()] ^ literal % 2;
-    if (key_of(node) == kPlain) return literal;
-    const auto [path_gate, is_new] = path_gates_.try_emplace(node);
-    if (is_new) {
-      std::vector<Literal> path;
-      keys_[key_of(node)].append_path(node, path);
-      path_gate->second = all_of(path);
-    }
-    return path_gate->second ^ literal % 2;
-  }
-
-  void add_row(Cube row) {
-    pacer_.step(8 * row.size() + 1);
-    cube_.clear();
-    exclusions_.clear();
-    for (std::size_t begin = 0, end = 0; begin < row.size(); begin = end) {
-      const std::uint32_t key = key_of(variable_of(row[end++]));
-      if (key == kPlain) {
-        cube_.push_back(literal_for(row[begin]));
-        continue;
-      }
-      while (end < row.size() && key_of(variable_of(row[end])) == key) ++end;
-      if (!add_choices(keys_[key], row.subspan(begin, end - begin))) return;
-    }
-    multiply_out();
-  }
-
-  /// Adds what a row says of one key, and returns whether that is possible.
-  bool add_choices(const Alternatives& key, Cube atoms) {
-    std::vector<Variable> chosen;
-    std::vector<Variable> excluded;
-    for (const Literal atom : atoms) (is_negated(atom) ? excluded : chosen).push_back(variable_of(atom));
-    if (chosen.size() == 1) key.append_path(chosen[0], cube_);
-    return chosen.empty() ? !exclusions_.emplace_back(key.none_of(excluded)).empty() : chosen.size() == 1;
-  }
-
-  /// Adds a cube for each way of taking one path from every exclusion, or one cube with a gate for each.
-  void multiply_out() {
-    CubeList& cubes = result_.instance.cubes;
-    double ways = 1;
-    for (const DisjointCubes& paths : exclusions_) ways *= static_cast<double>(paths.size());
-    const std::size_t limit = kFreeExpansionLiterals + kExpansionPerLiteral * rows_.cubes().literals.size();
-    if (ways > style_.most_cubes || cubes.literals.size() > limit) {
-      for (DisjointCubes& paths : exclusions_) {
-        if (paths.size() > 1) paths = {{any_of(paths)}};
-      }
-    }
-    const std::size_t fixed = cube_.size();
-    for (std::vector<std::size_t> picks(exclusions_.size());;) {
-      cube_.resize(fixed);
-      for (std::size_t i = 0; i < picks.size(); ++i)
-        cube_.insert(cube_.end(), exclusions_[i][picks[i]].begin(), exclusions_[i][picks[i]].end());
-      if (cubes.size() == kMaxCubes) throw core::LimitError("a lineage can hold at most 2^31 - 1 cubes");
-      cubes.push_back(cube_);
-      pacer_.step(cube_.size());
-      std::size_t carry = 0;
-      for (; carry < picks.size() && ++picks[carry] == exclusions_[carry].size(); ++carry) picks[carry] = 0;
-      if (carry == picks.size()) return;
-    }
-  }
-
-  Literal all_of(Cube path) { return path.size() == 1 ? path[0] : add_gate(path.size(), path); }
-
-  Literal any_of(const DisjointCubes& paths) {
-    std::vector<Literal> ways;
-    for (const std::vector<Literal>& path : paths) ways.push_back(all_of(path));
-    return add_gate(1, ways);
   }
 
   const Rows& rows_;
@@ -336,13 +140,7 @@ class Encoder {
   const EncodingStyle& style_;
   core::Pacer pacer_;
   Encoding result_;
-  core::Buffer<std::uint32_t> key_of_;  // by variable: a place in keys_, or kPlain; empty without keys
-  std::vector<Alternatives> keys_;
-  std::vector<Literal> gates_;                        // for those of the GateOrder
-  std::unordered_map<Variable, Literal> path_gates_;  // for alternatives
-  // These two describe the row that is being added.
-  std::vector<Literal> cube_;
-  std::vector<DisjointCubes> exclusions_;
+  ChoiceEncoder choices_;
 };
 
 }  // namespace

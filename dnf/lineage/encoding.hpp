@@ -2,14 +2,14 @@
 
 #include <string>
 
-#include "dnf/formula/instance.hpp"
+#include "dnf/lineage/alternatives.hpp"
 #include "dnf/lineage/rows.hpp"
 
 namespace dnfcount::dnf {
 
 struct EncodingStyle {
   /// A row's negated alternatives multiply out to this many cubes at most, and past that become gates.
-  double most_cubes = 16;
+  double most_cubes = ChoiceEncoder::kMostCubes;
   /// If set, the alternative of this rank in each key is a variable of its own, whose importance is then that
   /// of the alternative.
   std::optional<std::size_t> leading = std::nullopt;
