@@ -22,13 +22,15 @@ void weigh_between(Variable variable, const Wide& holds, const Wide& fails, Weig
 }
 
 /// How far below 1 the sum of the probabilities can be if it was 1 before rounding. Computing each from a
-/// total rounds it up to about as many times as there are alternatives. Storing them as 32-bit floats shows
-/// in their bits.
+/// total rounds it up to about as many times as there are alternatives. That they are 32-bit floats shows in
+/// their bits. A softmax in such floats rounds once more, for the reciprocal of the total. No more is allowed
+/// below 1 than above it.
 double shortfall_from_rounding(std::span<const double> probabilities) {
   if (probabilities.size() == 1) return 0;
   const bool are_floats =
       std::ranges::all_of(probabilities, [](double p) { return static_cast<float>(p) == p; });
-  return are_floats ? 0x1p-24 : static_cast<double>(probabilities.size()) * 0x1p-53;
+  const auto count = static_cast<double>(probabilities.size());
+  return are_floats ? std::min((count + 1) * 0x1p-24, Alternatives::kTolerance) : count * 0x1p-53;
 }
 
 // Both recursions are as deep as the tree, at most 31.

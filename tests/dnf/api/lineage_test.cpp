@@ -40,6 +40,16 @@ TEST_CASE("any set of a key's alternatives has their sum, and its complement the
   }
 }
 
+TEST_CASE("alternatives that miss 1 by the rounding of a softmax in floats leave nothing") {
+  const auto rest = [](double shortfall) {
+    Lineage none;
+    none.add_row({!pick(0, 0.5), !pick(1, 0.25), !pick(2, 0.25 - shortfall)});
+    return probability_of(none);
+  };
+  CHECK(rest(0x3p-24) == 0);
+  CHECK(rest(0x8p-24) * 0x1p24 == doctest::Approx(8));
+}
+
 TEST_CASE("merging partial lineages in any order gives the same formula") {
   core::Random random(1);
   std::vector<std::vector<Event>> rows(200);
