@@ -12,6 +12,7 @@ set_source_files_properties(${xml_parser} PROPERTIES SKIP_UNITY_BUILD_INCLUSION 
 dnfcount_add_layer(
   dnf
   SOURCES api/call.cpp
+          api/derivatives.cpp
           api/events.cpp
           api/formula.cpp
           api/formula_questions.cpp
@@ -19,6 +20,7 @@ dnfcount_add_layer(
           api/model.cpp
           api/model_files.cpp
           api/model_questions.cpp
+          api/passes.cpp
           api/sketch.cpp
           engines/bdd/bdd_bounds.cpp
           engines/bdd/bdd_derivatives.cpp
@@ -103,6 +105,7 @@ dnfcount_add_layer(
           io/unread_formats.cpp
           io/weight_text.cpp
           lineage/alternatives.cpp
+          lineage/choices.cpp
           lineage/encoding.cpp
           lineage/event.cpp
           lineage/event_table.cpp

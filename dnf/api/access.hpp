@@ -9,6 +9,7 @@
 #include "dnf/io/named_model.hpp"
 #include "dnf/io/reader.hpp"
 #include "dnf/io/unicode.hpp"
+#include "dnf/lineage/choices.hpp"
 
 namespace dnfcount {
 
@@ -17,6 +18,8 @@ struct Formula::Data {
   double read_seconds = 0;
   /// How many gates were made for graphs. They are the instance's last variables, and the user sees none.
   std::uint32_t auxiliary_gates = 0;
+  /// The instance has each alternative as if it were independent, so it is encoded before the solver gets it.
+  std::vector<dnf::Choice> choices = {};
 };
 
 struct Model::Data {
@@ -35,6 +38,7 @@ namespace detail {
 
 struct Access {
   static const dnf::Instance& instance(const Formula& formula) { return formula.data_->instance; }
+  static std::span<const dnf::Choice> choices(const Formula& formula) { return formula.data_->choices; }
   static double read_seconds(const Formula& formula) { return formula.data_->read_seconds; }
 
   static Formula wrap(dnf::Instance instance, double read_seconds = 0) {

@@ -3,6 +3,7 @@
 #include <unordered_map>
 
 #include "dnf/api/call.hpp"
+#include "dnf/api/passes.hpp"
 #include "dnf/lineage/encoding.hpp"
 #include "dnf/report/measures.hpp"
 #include "dnf/report/results.hpp"
@@ -62,52 +63,29 @@ Result count_given(std::string_view event, std::string_view condition, const Opt
   return result;
 }
 
-// An alternative is not one of the independent variables, unless its key's tree starts with it. So there is a
-// pass for each rank, in which the alternatives of that rank do.
 Importance rank_rows(const dnf::Rows& rows, const Options& options, const Runtime& runtime) {
   const dnf::EventTable& table = rows.events();
   Call call(runtime, "ranking");
   Result result = Result::unknown(options);
-  const auto rank_pass = [&](std::size_t pass, const dnf::Request& request, dnf::DeltaBudget delta,
-                             const dnf::InfluenceSink& sink) {
-    const std::optional<dnf::Encoding> encoding = encode_unless_stopped(rows, call, {.leading = pass});
-    if (!encoding) return dnf::Ranking();
-    const dnf::Instance& instance = encoding->instance;
-    if (pass == 0) result = blank_result(instance, options, 0);
+  ImportanceList events;
+  const auto encode = [&](std::size_t pass, const RankingPass::Use& use) {
+    const dnf::Encoding encoding = dnf::encode(rows, call.watch(), {.leading = pass});
+    if (pass == 0) result = blank_result(encoding.instance, options, 0);
     std::vector<bool> wanted(table.size());
     for (dnf::Variable variable = 0; pass == 0 && variable < wanted.size(); ++variable)
-      wanted[variable] = !table.name(encoding->events[variable]).is_choice();
-    for (const dnf::Variable leader : encoding->leaders) wanted[leader] = true;
-
-    std::vector<bool> unlisted = wanted;
-    const auto report = [&](dnf::Influence influence) {
-      if (!wanted[influence.variable]) return;
-      unlisted[influence.variable] = false;
-      influence.variable = encoding->events[influence.variable];
-      sink(influence);
-    };
-    dnf::Ranking ranking = dnf::importance(instance, dnf::Target::of(dnf::Instance::kAnyCube), request,
-                                           std::move(delta), report);
-    const core::Wide whole(ranking.outcome.bounds.interval.upper.is_zero() ? 0 : 1);
-    for (dnf::Variable variable = 0; ranking.complete && variable < wanted.size(); ++variable) {
-      if (unlisted[variable])
-        report(dnf::Influence::exactly(variable, instance.weights.probabilities(variable),
-                                       {{whole, whole}, {}}, whole));
-    }
-    return ranking;
+      wanted[variable] = !table.name(encoding.events[variable]).is_choice();
+    for (const dnf::Variable leader : encoding.leaders) wanted[leader] = true;
+    use({encoding.instance, std::move(wanted),
+         [&](dnf::Variable variable) { return encoding.events[variable]; }});
   };
-
-  ImportanceList events;
-  const std::size_t passes = std::max<std::size_t>(most_alternatives(table), 1);
-  std::vector<dnf::Ranking> rankings =
-      dnf::rank_each(dnf::DeltaBudget(options.delta).split_equally(passes), call.request(options), rank_pass,
-                     [&](std::size_t, const dnf::Influence& influence) { events.add(influence); });
-  for (const dnf::Ranking& ranking : std::span(rankings).subspan(1)) rankings[0].add(ranking);
+  dnf::Ranking ranking = rank_in_passes(std::max<std::size_t>(most_alternatives(table), 1), encode,
+                                        call.request(options), dnf::DeltaBudget(options.delta),
+                                        [&](const dnf::Influence& influence) { events.add(influence); });
   // After a stop, an event that is not listed would be taken to have no influence.
-  for (std::uint32_t id = 0; !rankings[0].complete && id < table.size(); ++id) {
+  for (std::uint32_t id = 0; !ranking.complete && id < table.size(); ++id) {
     if (!events.has(id)) events.add(dnf::Influence::unknown(id, dnf::pair_of(table.probability(id))));
   }
-  conclude_ranking(result, std::move(rankings[0]), core::Wide(1), options);
+  conclude_ranking(result, std::move(ranking), core::Wide(1), options);
   result.count_seconds = call.watch().seconds();
   Importance found{{"", "", std::move(result)}, events.sorted()};
   for (EventImportance& event : found.events) --event.variable;

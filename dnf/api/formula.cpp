@@ -15,12 +15,19 @@ using detail::reject;
 using dnf::checked_literal;
 using dnf::checked_literals;
 
+void require_probability(std::uint64_t variable, double probability) {
+  if (!(probability >= 0 && probability <= 1))
+    reject("a probability must be from 0 to 1; variable ", variable, " was given ", probability);
+}
+
+void require_unweighted(const dnf::Instance& instance, dnf::Variable variable) {
+  if (instance.weights.has(variable)) reject("variable ", variable + 1, " has weights already");
+  if (instance.gates.has(variable)) reject("variable ", variable + 1, " is a gate, so it has no weights");
+}
+
 void weigh(dnf::Instance& instance, dnf::Literal literal, const core::Wide& positive,
            const core::Wide& negative) {
-  const std::uint32_t variable = dnf::variable_of(literal) + 1;
-  if (instance.weights.has(dnf::variable_of(literal))) reject("variable ", variable, " has weights already");
-  if (instance.gates.has(dnf::variable_of(literal)))
-    reject("variable ", variable, " is a gate, so it has no weights");
+  require_unweighted(instance, dnf::variable_of(literal));
   instance.weights.add(literal, {positive, std::nullopt}, 0);
   instance.weights.add(dnf::negation(literal), {negative, std::nullopt}, 0);
 }
@@ -155,15 +162,37 @@ void Formula::set_weights(std::uint32_t variable, double positive, double negati
 }
 
 void Formula::set_probability(std::uint32_t variable, double probability) {
-  if (!(probability >= 0 && probability <= 1)) {
-    reject("a probability must be from 0 to 1; variable ", variable, " was given ", probability);
-  }
+  require_probability(variable, probability);
   weigh(data_->instance, checked_literal(variables(), variable), core::Wide(probability),
         core::Wide::complement(probability));
 }
 
+void Formula::add_choice(std::uint32_t first, std::span<const double> probabilities, std::string_view name) {
+  dnf::Instance& instance = data_->instance;
+  if (instance.shown) reject("a formula with a projection cannot have alternatives");
+  if (probabilities.empty()) return;
+  for (std::size_t i = 0; i < probabilities.size(); ++i) {
+    const auto number = static_cast<std::int64_t>(first + i);
+    require_unweighted(instance, dnf::variable_of(checked_literal(variables(), number)));
+    require_probability(first + i, probabilities[i]);
+  }
+  core::Wide sum;
+  for (const double probability : probabilities) sum = sum + core::Wide(probability);
+  if (sum.to_double() > 1 + dnf::Alternatives::kTolerance) {
+    reject("the alternatives of ",
+           name.empty() ? core::text("the choice at variable ", first) : std::string(name), " sum to ",
+           core::rounded(sum.to_double(), 9),
+           ", which is more than 1; if they are rounded, divide each by their sum");
+  }
+  const dnf::Choice& choice =
+      data_->choices.emplace_back(dnf::Choice{first - 1, {probabilities.begin(), probabilities.end()}});
+  for (dnf::Variable variable = choice.first; variable < choice.end(); ++variable)
+    instance.weights.set(variable, dnf::pair_of(probabilities[variable - choice.first]));
+}
+
 void Formula::project_on(std::span<const std::uint32_t> variables) {
   dnf::Instance& instance = data_->instance;
+  if (!data_->choices.empty()) reject("a formula with alternatives cannot have a projection");
   for (const std::uint32_t variable : variables) checked_literal(this->variables(), variable);
   if (!instance.gates.empty()) reject("a formula with gates cannot have a projection");
   if (!instance.shown) instance.shown.emplace();

@@ -72,6 +72,8 @@ Sketch::Sketch(const Options& options) : Sketch(detail::SketchAccess::wrap(Sketc
 
 Sketch::Sketch(const Formula& formula, const Options& options, const Runtime& runtime)
     : Sketch(detail::SketchAccess::wrap({options, detail::Access::instance(formula)})) {
+  if (!detail::Access::choices(formula).empty())
+    detail::reject("a sketch takes only independent variables, and the formula has alternatives");
   detail::Call call(runtime);
   const dnf::Instance& instance = detail::Access::instance(formula);
   if (instance.cubes.size() > 0) data_->state.add_cubes(instance.cubes, 0, nullptr, call.context());

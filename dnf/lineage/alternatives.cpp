@@ -88,6 +88,17 @@ void Alternatives::append_path(Variable alternative, std::vector<Literal>& cube)
   }
 }
 
+void Alternatives::decode(std::vector<bool>::iterator values) const {
+  Variable low = 0;
+  for (Variable high = end - first; high - low > 1;) {
+    const Variable fork = fork_of(low, high);
+    (values[fork] ? high : low) = fork;
+  }
+  const bool any = values[0];
+  std::fill_n(values, end - first, false);
+  values[low] = any;
+}
+
 DisjointCubes Alternatives::none_of(std::span<const Variable> excluded) const {
   DisjointCubes paths;
   std::vector<Literal> path;

@@ -33,6 +33,9 @@ struct Alternatives {
   /// 1, or below it by no more than rounding explains, is scaled to 1.
   double weigh(std::span<const double> probabilities, Weights& weights);
   void append_path(Variable alternative, std::vector<Literal>& cube) const;
+  /// Turns the values of the variables into those of the alternatives, where no alternative leads. That of
+  /// variable `first` is at `values`.
+  void decode(std::vector<bool>::iterator values) const;
   /// Disjoint cubes that together say that none of `excluded`, which is sorted, holds.
   [[nodiscard]] DisjointCubes none_of(std::span<const Variable> excluded) const;
 };

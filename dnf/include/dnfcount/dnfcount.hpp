@@ -150,6 +150,10 @@ class Formula {
   void set_weights(std::uint32_t variable, double positive, double negative);
   /// Weighs the variable with `probability` and 1 - `probability`.
   void set_probability(std::uint32_t variable, double probability);
+  /// Makes the variables from `first` on exclusive alternatives with these probabilities, as those of a key
+  /// are in Event::choice. If they sum to less than 1, it may be that none holds. They take no weights, and
+  /// the formula then has no projection and no sketch. Errors call the choice by its `name`.
+  void add_choice(std::uint32_t first, std::span<const double> probabilities, std::string_view name = {});
   /// Counts assignments to these variables alone, and to those of earlier calls.
   void project_on(std::span<const std::uint32_t> variables);
 
@@ -251,6 +255,17 @@ struct Importance {
   std::vector<EventImportance> events = {};
 };
 
+/// The gradient of a formula's probability.
+struct PartialDerivatives {
+  Result result;  ///< it is exact, or complete, only if all the derivatives are
+  /// That by the probability of variable v is at v - 1. An event's is its Birnbaum importance. An
+  /// alternative's is the formula's probability if it holds, less that if none of its choice does.
+  std::vector<Number> derivatives = {};
+  /// The same if each choice that sums to 1 is divided by its sum, and so keeps it. The derivative by one of
+  /// its alternatives is then the formula's probability if that holds, less the formula's probability.
+  std::vector<Number> normalised = {};
+};
+
 /// Independent models, each drawn in proportion to its weight.
 struct Samples {
   bool complete = false;  ///< false if the run was stopped
@@ -298,6 +313,12 @@ Result probability_given(const Formula& formula, std::int32_t condition, const O
 /// Counts the models, and says how much each variable matters. A run that is stopped returns the intervals
 /// proved so far.
 Importance importance(const Formula& formula, const Options& options = {}, const Runtime& runtime = {});
+
+/// Counts the models, and differentiates their probability. Estimates come from the same measures as in
+/// importance(), but exact derivatives of alternatives take far less work. Those of a stopped run mean
+/// nothing.
+PartialDerivatives partial_derivatives(const Formula& formula, const Options& options = {},
+                                       const Runtime& runtime = {});
 
 /// Draws `count` models. Of the options, only the seed and the memory limit apply. A run that is stopped
 /// returns those that it has.

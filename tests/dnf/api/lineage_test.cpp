@@ -50,6 +50,62 @@ TEST_CASE("alternatives that miss 1 by the rounding of a softmax in floats leave
   CHECK(rest(0x8p-24) * 0x1p24 == doctest::Approx(8));
 }
 
+TEST_CASE("a formula's choice has the importance of a key's alternatives, and its own derivatives") {
+  const std::array p = {0.25, 0.0, 0.0, 0.125, 0.5};
+  Formula formula(7);
+  formula.add_choice(2, p);
+  formula.set_probability(1, 0.5);
+  formula.add_gate(7, 1, {2, 4});
+  formula.add_cube({1, 7});
+  formula.add_cube({-2, -4, -5});
+  Event event = pick(0, p[0]);
+  event |= pick(2, p[2]);
+  event &= Event::tuple("r", Key::integer(1), 0.5);
+  event |= Event::at_least(3, std::array{!pick(0, p[0]), !pick(2, p[2]), !pick(3, p[3])});
+  CHECK(count(formula).probability.to_double() == doctest::Approx(0.75));
+  CHECK(probability_given(formula, -6).count.to_double() == doctest::Approx(0.5));
+
+  const Importance numbered = importance(formula);
+  CHECK(numbered.events.size() == 6);
+  for (const EventImportance& named : importance(event).events) {
+    CHECK(std::ranges::any_of(numbered.events, [&](const EventImportance& own) {
+      return own.probability.to_double() == named.probability.to_double() &&
+             own.birnbaum.value.to_double() == doctest::Approx(named.birnbaum.value.to_double());
+    }));
+  }
+  const PartialDerivatives found = partial_derivatives(formula);
+  const std::array expected = {0.25, -0.5, 0.0, -0.5, -1.0, 0.0, 0.0};
+  CHECK(found.result.exact);
+  for (std::size_t i = 0; i < expected.size(); ++i)
+    CHECK(found.derivatives.at(i).to_double() == doctest::Approx(expected[i]));
+  CHECK(found.normalised.at(1).to_double() == doctest::Approx(-0.5));  // since the sum is below 1
+  CHECK_FALSE(partial_derivatives(formula, {}, {.timeout = 0}).result.complete);
+  for (const std::vector<bool>& model : sample(formula, 50).models) {
+    CHECK(std::count(model.begin() + 1, model.end(), true) <= 1);
+    CHECK((model[1] ? model[0] : !model[2] && !model[3] && !model[4]));
+  }
+}
+
+TEST_CASE("a choice takes only free variables, and rules out a projection and a sketch") {
+  const std::array halves = {0.5, 0.5};
+  Formula formula(4);
+  CHECK_THROWS_WITH(formula.add_choice(1, std::array{0.5, 0.75}),
+                    doctest::Contains("variable 1 sum to 1.25"));
+  CHECK_THROWS_WITH(formula.add_choice(1, std::array{0.5, -0.5}), doctest::Contains("from 0 to 1"));
+  CHECK_THROWS_WITH(formula.add_choice(4, halves), doctest::Contains("no variable 5"));
+  formula.add_choice(1, halves);
+  CHECK_THROWS_WITH(formula.add_choice(2, halves), doctest::Contains("2 has weights already"));
+  CHECK_THROWS_WITH(formula.set_probability(2, 0.5), doctest::Contains("2 has weights already"));
+  CHECK_THROWS_WITH(formula.add_gate(2, 1, {3}), doctest::Contains("cannot be a gate"));
+  CHECK_THROWS_WITH(formula.project_on(std::array{3U}), doctest::Contains("projection"));
+  CHECK_THROWS_WITH(Sketch{formula}, doctest::Contains("has alternatives"));
+  formula.add_cube({-1, 3});
+  CHECK(count(formula).count.to_double() == 1);  // variables 3 and 4 weigh 1 and 1
+  const PartialDerivatives found = partial_derivatives(formula);
+  CHECK(found.derivatives.at(0).to_double() == -0.5);
+  CHECK(found.normalised.at(0).to_double() == -0.25);
+}
+
 TEST_CASE("merging partial lineages in any order gives the same formula") {
   core::Random random(1);
   std::vector<std::vector<Event>> rows(200);
