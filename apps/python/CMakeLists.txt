@@ -9,6 +9,7 @@ nanobind_add_module(
   dnfcount_python NOMINSIZE NB_SUPPRESS_WARNINGS
   native/formula_reader.cpp
   native/formulas.cpp
+  native/gradients.cpp
   native/models.cpp
   native/module.cpp
   native/names.cpp

@@ -8,6 +8,7 @@ Result(0.005199, exact)
 The modules dnfcount.problog, dnfcount.torch and dnfcount.spark each need the package that they are named after.
 """
 from dnfcount import _core
+from dnfcount._choices import Is
 from dnfcount._counting import count, importance, probabilities, probability, sample
 from dnfcount._errors import FileWarning, InputError, InputWarning, LimitError
 from dnfcount._files import Formula
@@ -30,6 +31,7 @@ __all__ = [
     "Importance",
     "InputError",
     "InputWarning",
+    "Is",
     "LimitError",
     "Measure",
     "Model",

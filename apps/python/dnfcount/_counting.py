@@ -37,14 +37,14 @@ def probability(
     """The probability that all literals of some cube hold, if the events are independent.
 
     formula: one of these.
-        Cubes, each a set or a list of names, Not(name) and gates.
+        Cubes, each a set or a list of names, Is(name, value), gates and Not of any of these.
         Cubes of DIMACS literals, such as [[1, 2], [2, -3]].
-        A gate: And, Or, AtLeast, Connected or Reaches.
+        A gate: And, Or, AtLeast, Connected or Reaches. Or one Is or Not.
         An integer array whose rows are DIMACS literals, padded with zeros.
         A sparse or boolean array with a row for each cube. Column j is variable j + 1, and -1 negates it.
         A Formula.
     p: the probabilities. A dict has them by name, a sequence or an array has that of variable v at v - 1, and one
-        number is that of every event.
+        number is that of every event. For a choice, the dict has a dict or a sequence of them by value; see Is.
     given: a name or an expression. The result is conditional on it, with the guarantee on that ratio.
     options: see Options.
 
@@ -100,6 +100,8 @@ def count(
 def importance(formula: Cubes | Formula, p: Probabilities | None = None, **options: Unpack[Options]) -> Importance:
     """How much each event matters to probability(formula, p). Numbered variables are named by their numbers.
 
+    Each alternative of the formula's choices is listed as its Is(name, value).
+
     >>> importance([{"a", "b"}], {"a": 0.1, "b": 0.3})["a"].birnbaum
     Measure(0.3)
     """
@@ -111,7 +113,8 @@ def sample(
 ) -> list[set[Hashable]]:
     """Draws `n` independent assignments given that the formula holds, each as the set of the events that occur.
 
-    They are events of the formula, or all the numbered variables. There are none if it cannot hold. A timeout
+    They are events of the formula, or all the numbered variables. A set also has Is(name, value) for the value that
+    each of the formula's choices takes, if any. There are no samples if the formula cannot hold. A timeout
     raises TimeoutError.
 
     >>> sample([["a", -1]], {"a": 0.001, 1: 0.5}, 2)

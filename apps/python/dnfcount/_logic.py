@@ -30,6 +30,10 @@ class Expression:
     def __bool__(self) -> bool:
         raise TypeError("an expression is neither true nor false; write &, | and ~ in place of and, or and not")
 
+    def _spelling(self) -> str:
+        """See spelling()."""
+        return repr(self)
+
 
 class Not(Expression):
     """Holds if its operand, a name or an expression, does not."""
@@ -104,7 +108,9 @@ class AtLeast(Gate):
 def _brief(operand: Hashable) -> str:
     if isinstance(operand, Not):
         return f"Not({_brief(operand.operand)})"
-    return f"{type(operand).__name__}(...)" if isinstance(operand, Gate) else reprlib.repr(operand)
+    if isinstance(operand, Gate):
+        return f"{type(operand).__name__}(...)"
+    return repr(operand) if isinstance(operand, Expression) else reprlib.repr(operand)
 
 
 def _strip_negations(operand: Hashable) -> tuple[Hashable, bool]:
@@ -145,6 +151,8 @@ def _from_table(rows: list[Row]) -> Gate:
 
 def spelling(name: Hashable) -> str:
     """A text to sort names by, which unlike a set's repr is the same in every process."""
+    if isinstance(name, Expression):
+        return name._spelling()
     if isinstance(name, frozenset):
         return f"{{{','.join(sorted(map(spelling, name)))}}}"
     return f"({','.join(map(spelling, name))})" if isinstance(name, tuple) else repr(name)

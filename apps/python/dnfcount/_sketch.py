@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 from dnfcount import _core
 from dnfcount._arrays import MOST_VARIABLES, unwrapped
+from dnfcount._choices import Is
 from dnfcount._counting import natural, prepared
 from dnfcount._errors import InputError, naming
 from dnfcount._files import Formula
@@ -94,6 +95,8 @@ def sketch(
         raise TypeError("only numbered cubes take a number of variables")
     if isinstance(formula, Formula):
         return Sketch(_core.sketch(prepared(formula, p), options))
+    if isinstance(formula, Is):
+        formula = [[formula]]
     if isinstance(formula, Expression):
         raise InputError(f"a sketch takes only flat cubes, and {formula} is a gate")
     cubes = unwrapped(formula)

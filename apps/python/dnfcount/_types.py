@@ -20,7 +20,8 @@ class Array(Protocol):
 
 
 Cubes = Iterable[Iterable[Hashable]] | Expression | Array
-Probabilities = Mapping[Any, SupportsFloat] | Sequence[SupportsFloat] | Array | float
+Alternatives = Mapping[Any, SupportsFloat] | Sequence[SupportsFloat] | Array
+Probabilities = Mapping[Any, SupportsFloat | Alternatives] | Sequence[SupportsFloat] | Array | float
 
 
 class Options(TypedDict, total=False):

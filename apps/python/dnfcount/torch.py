@@ -7,48 +7,92 @@ from __future__ import annotations
 
 import dataclasses
 import sys
-from collections.abc import Hashable, Mapping, Sequence, Set
-from typing import Any, NoReturn, Unpack
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any, NoReturn, TypeAlias, Unpack
 
 import torch
 from torch import Tensor
 
-from dnfcount import Formula, _core
-from dnfcount._arrays import unwrapped
+from dnfcount import _batches, _core
 from dnfcount._types import Cubes, Options
 
-__all__ = ["log_probability", "probability"]
+__all__ = ["log_probabilities", "log_probability", "probabilities", "probability"]
+
+Batch: TypeAlias = Tensor | Mapping[Any, Any]
+Names = Sequence[Hashable] | None
+Given = Hashable | list[Hashable]
 
 
 def probability(
-    formula: Cubes, p: Tensor, names: Sequence[Hashable] | None = None, **options: Unpack[Options]
+    formula: Cubes, p: Batch, names: Names = None, *, given: Given = None, **options: Unpack[Options]
 ) -> Tensor:
-    """dnfcount.probability(formula, row) for each row of `p`, over threads.
+    """dnfcount.probability(formula, row) for each row of a batch, over threads.
 
-    The last dimension of `p` has the probabilities of the `names`, or without them of the variables 1, 2 and so on. The
-    result has the other dimensions, and the type and device of `p`. It has no second derivative.
+    p: one of these.
+        A tensor whose last dimension has the probabilities of the `names`, or without them of the variables 1, 2 and
+        so on. A name may be Is(name, value). The other dimensions are the batch.
+        A dict with a tensor for each name. An event's has the shape of the batch. A choice's has one more dimension
+        for its values 0, 1 and so on, as a softmax gives it. They are broadcast, and may also be plain numbers.
+    given: a name or an expression that the result is conditional on, or a list with one for each row.
+
+    The result has the shape of the batch, and the type and device of `p`. It has no second derivative. The derivative
+    by an alternative is the probability if it holds, less that if none of its choice's does.
     """
-    return _apply(formula, p, names, False, options)
+    return _apply([formula], False, p, names, given, False, options)
 
 
 def log_probability(
-    formula: Cubes, p: Tensor, names: Sequence[Hashable] | None = None, **options: Unpack[Options]
+    formula: Cubes, p: Batch, names: Names = None, *, given: Given = None, **options: Unpack[Options]
 ) -> Tensor:
     """Its natural logarithm, which stays right where the probability is too small for a float."""
-    return _apply(formula, p, names, True, options)
+    return _apply([formula], False, p, names, given, True, options)
 
 
-def _apply(formula: Any, p: Tensor, names: Sequence[Hashable] | None, logarithm: bool, options: Options) -> Tensor:
-    if not torch.is_tensor(p) or not p.is_floating_point() or p.dim() == 0:
-        raise TypeError("p must be a tensor of floats, with the variables in its last dimension")
-    if isinstance(names, (Set, Mapping)):
-        raise TypeError("the names must be a list, in the order of the columns")
-    if isinstance(formula, Formula):
-        raise TypeError("a Formula has its own weights; pass cubes or a gate")
+def probabilities(
+    formulas: Iterable[Cubes], p: Batch, names: Names = None, *, given: Given = None, **options: Unpack[Options]
+) -> Tensor:
+    """As probability(), with a formula for each row.
+
+    The formulas go along the last dimension of the batch. If its size is 1, or there is none, they share the row.
+    """
+    return _apply(formulas, True, p, names, given, False, options)
+
+
+def log_probabilities(
+    formulas: Iterable[Cubes], p: Batch, names: Names = None, *, given: Given = None, **options: Unpack[Options]
+) -> Tensor:
+    """Their natural logarithms."""
+    return _apply(formulas, True, p, names, given, True, options)
+
+
+def _apply(*arguments: Any) -> Tensor:
     # Wrapping it only when it is needed spares other programs the import of the compiler.
-    count = torch.compiler.disable(_Count.apply) if torch.compiler.is_compiling() else _Count.apply
+    evaluate = torch.compiler.disable(_evaluate) if torch.compiler.is_compiling() else _evaluate
+    values: Tensor = evaluate(*arguments)
+    return values
+
+
+def _evaluate(
+    formulas: Iterable[Any], by_row: bool, p: Batch, names: Names, given: Given, logarithm: bool, options: Options
+) -> Tensor:
+    formulas = list(formulas)
+    conditions = given if isinstance(given, list) else [given] * len(formulas)
+    if isinstance(given, list) and not by_row:
+        formulas, by_row = formulas * len(given), True
+    if len(conditions) != len(formulas):
+        raise ValueError(f"there are {len(formulas)} formulas, but {len(conditions)} conditions")
+    if not isinstance(p, Mapping):
+        matrix, layout = _batches.from_tensor(formulas, conditions, p, names)
+    elif names is None:
+        matrix, layout = _batches.from_dict(formulas, conditions, p)
+    else:
+        raise TypeError("a dict of tensors has its own names")
+    if by_row:
+        if matrix.dim() > 1 and matrix.shape[-2] not in (1, len(formulas)):
+            raise ValueError(f"there are {len(formulas)} formulas or conditions, but {matrix.shape[-2]} rows")
+        matrix = matrix.expand(*matrix.shape[:-2], len(formulas), -1)
     # The copy lets the caller change p in place before the backward pass.
-    values: Tensor = count(p.clone(), _Job(formula, names, logarithm, options), _needs_gradient(p))[0]
+    values: Tensor = _Count.apply(matrix.clone(), _Job(layout, logarithm, options), _needs_gradient(matrix))[0]
     return values
 
 
@@ -58,14 +102,11 @@ def _needs_gradient(p: Tensor) -> bool:
 
 @dataclasses.dataclass
 class _Job:
-    """The arguments besides `p`. It may run several times, but reads the formula once, which may be a generator."""
+    """The arguments besides `p`. It may run several times."""
 
-    formula: Any
-    names: Sequence[Hashable] | None
+    layout: _batches.Layout
     logarithm: bool
     options: Options
-    parsed: _core.PythonFormula | None = None
-    columns: dict[Hashable, int] | None = None
 
     def __repr__(self) -> str:
         """torch.jit.trace compares two traces as text, so this must not have an address."""
@@ -79,24 +120,13 @@ class _Job:
                 "dnfcount needs a plain tensor's values, so it cannot be exported or put in a graph"
             )
         *batch, width = p.shape
-        if self.parsed is None:
-            self.parsed = self._read(width)
-        rows = p.detach().to("cpu", torch.float64).reshape(p.shape[:-1].numel(), width).contiguous()
+        rows = p.detach().to("cpu", torch.float64).reshape(p.shape[:-1].numel(), width)
+        rows = self.layout.without_rounding(rows).contiguous()
         values, gradients = rows.new_empty(batch), rows.new_zeros((*batch, width if with_gradient else 0))
         wanted = gradients.view(rows.shape) if with_gradient else None
-        _core.differentiate(self.parsed, self.columns, rows, self.logarithm, values.view(-1), wanted, self.options)
+        sources, columns, precision = self.layout.sources, self.layout.columns, self.layout.precision(p.dtype)
+        _core.differentiate(sources, columns, rows, self.logarithm, precision, values.view(-1), wanted, self.options)
         return values.to(p), gradients.to(p)
-
-    def _read(self, width: int) -> _core.PythonFormula:
-        """Any probabilities will do for reading, which checks the names or the number of variables."""
-        cubes = unwrapped(self.formula.cpu().numpy() if torch.is_tensor(self.formula) else self.formula)
-        if self.names is None:
-            return _core.read_formula(cubes, (0.5,) * width)
-        self.columns = {name: column for column, name in enumerate(self.names)}
-        if not len(self.names) == len(self.columns) == width:
-            raise ValueError(f"p has {width} columns, so it needs as many different names")
-        # These differ, so that an undirected link with a column for each order of its pair is refused.
-        return _core.read_formula(cubes, {name: column / width for name, column in self.columns.items()})
 
 
 class _Count(torch.autograd.Function):

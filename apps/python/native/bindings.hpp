@@ -35,6 +35,7 @@ inline ReadOptions reading_options(bool as_dnf, bool ignore_header, nb::handle w
 }
 
 void bind_formulas(nb::module_& module);
+void bind_gradients(nb::module_& module);
 void bind_models(nb::module_& module);
 void bind_rows(nb::module_& module);
 

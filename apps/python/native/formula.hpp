@@ -46,6 +46,13 @@ struct Topology {
   std::vector<std::uint32_t> unreliable;
 };
 
+/// Consecutive variables that are the alternatives of one choice.
+struct NumberedChoice {
+  std::uint32_t first;
+  std::uint32_t size;
+  std::string name;  ///< for errors
+};
+
 /// A formula with numbered variables. It holds no Python objects but the arrays, so threads can build a
 /// Formula from it without the GIL, and with any probabilities.
 struct NumberedFormula {
@@ -61,11 +68,23 @@ struct NumberedFormula {
   /// The variables that have a probability, ascending, and those probabilities.
   std::vector<std::uint32_t> weighted;
   std::vector<double> p;
+  /// Their alternatives are the last variables. With choices, all variables have a probability.
+  std::vector<NumberedChoice> choices;
+
+  /// What a Formula stands for. Any of these has the gates, and so can be given the condition.
+  enum class Part { cubes, condition, both };
 
   /// The free variables that occur in it, ascending.
   [[nodiscard]] std::vector<std::uint32_t> used_variables() const;
   /// `probabilities` are those of the variables in `weighted`.
-  [[nodiscard]] Formula build(std::span<const double> probabilities) const;
+  [[nodiscard]] Formula build(std::span<const double> probabilities, Part part = Part::cubes) const;
+};
+
+/// Which variables get their probabilities when a formula is read.
+enum class Weighing {
+  used,
+  all,    ///< also those that no cube has
+  later,  ///< those that are used are listed, and the caller has their probabilities
 };
 
 /// A formula as Python gave it: its numbered form, and the names of its variables. The methods need the GIL.
@@ -77,9 +96,9 @@ struct PythonFormula {
   nb::object aliases;  ///< if there are graphs, a dict from both orders of an undirected link to its name
 
   /// `cubes` are ArrayCubes, an iterable of cubes, or a gate. `p` is None, a number, a mapping or a sequence,
-  /// and `condition` None or a literal. With `weigh_all`, variables that no cube has get probabilities too.
+  /// and `condition` None or a literal.
   static PythonFormula read(nb::handle cubes, nb::handle p, std::optional<std::uint32_t> variables = {},
-                            nb::handle condition = nb::none(), bool weigh_all = false);
+                            nb::handle condition = nb::none(), Weighing weighing = Weighing::used);
 
   [[nodiscard]] nb::object name_of(std::uint32_t variable) const;
   /// Throws if the formula has no such name.

@@ -61,7 +61,8 @@ class FormulaReader {
   }
 
   void read_cubes(nb::handle cubes) {
-    if (is_gate(cubes) || is_negation(cubes)) return out_.cubes.add(std::array{literal_of(cubes)});
+    if (is_gate(cubes) || is_negation(cubes) || is_alternative(cubes))
+      return out_.cubes.add(std::array{literal_of(cubes)});
     if (!is_collection(cubes))
       refuse_type("a formula is a list of cubes, not {!r:.80}; for a file, use Formula.read", cubes);
     sort_cubes_ = met_set_ = PyAnySet_Check(cubes.ptr());
@@ -106,11 +107,12 @@ class FormulaReader {
                            : "variable {} is used, but there are only {}; they count from 1",
              greatest_, *stated);
     }
-    out_.variables = stated.value_or(greatest_);
+    std::vector<std::int32_t> places = source_.named && met_set_ ? sort_names() : std::vector<std::int32_t>();
+    if (met_alternative_) places = group_alternatives(std::move(places));
+    out_.variables =
+        met_alternative_ ? static_cast<std::uint32_t>(source_.names.size()) : stated.value_or(greatest_);
     if (out_.variables + out_.gates.size() > kFirstGate)
       refuse("there can be at most {} variables and gates", kFirstGate);
-    const std::vector<std::int32_t> places =
-        source_.named && met_set_ ? sort_names() : std::vector<std::int32_t>();
     renumber([&](std::int32_t variable) {
       if (static_cast<std::uint32_t>(variable) > greatest_)
         return static_cast<std::int32_t>(out_.variables + gate_places_[kFirstGate - variable] + 1);
@@ -120,6 +122,8 @@ class FormulaReader {
   }
 
   [[nodiscard]] const std::optional<NamedProbabilities>& by_name() const { return by_name_; }
+  /// After finish(), those of the alternatives in the order of their variables, as `p` has them.
+  [[nodiscard]] const nb::list& alternatives_probabilities() const { return alternatives_probabilities_; }
 
  private:
   template <class NewNumber>
@@ -162,13 +166,57 @@ class FormulaReader {
       refuse_type("{!r:.80} is not hashable, so it is no name; combine names with And, Or and Not", leaf);
     }
     if (known == nullptr) {
-      if (!by_name_) check_unlisted_name(leaf);
-      if (const nb::handle part = doubtful_part(leaf)) doubtful_.append(nb::make_tuple(leaf, part));
+      check_new_name(leaf);
       source_.numbers[leaf] = ++greatest_;
       source_.names.append(leaf);
     }
     const auto variable = static_cast<std::int32_t>(known != nullptr ? PyLong_AsLong(known) : greatest_);
     return negated ? -variable : variable;
+  }
+
+  void check_new_name(nb::handle name) {
+    if (is_alternative(name)) {
+      if (!by_name_)
+        refuse_type(
+            "{!r:.80} is an alternative, which needs p as a dict with the probabilities of its choice's "
+            "values; there is no plain count with alternatives",
+            name);
+      met_alternative_ = true;
+      return;
+    }
+    if (!by_name_) check_unlisted_name(name);
+    if (const nb::handle part = doubtful_part(name)) doubtful_.append(nb::make_tuple(name, part));
+  }
+
+  /// Numbers the events first, and then all the alternatives of each choice, used or not. `places` has the
+  /// number that each variable has been given so far, or is empty if that is its own. Returns the new ones.
+  std::vector<std::int32_t> group_alternatives(std::vector<std::int32_t> places) {
+    const nb::object choices = Package::get().choices_among(source_.numbers, p_);
+    const nb::list written = std::exchange(source_.names, nb::list());
+    const auto append = [&](nb::handle name) {
+      source_.names.append(name);
+      source_.numbers[name] = source_.names.size();
+    };
+    for (const nb::handle name : written) {
+      if (!is_alternative(name)) append(name);
+    }
+    for (const nb::handle choice : choices) {
+      const auto alternatives = nb::cast<nb::dict>(choice[1]);
+      out_.choices.push_back({static_cast<std::uint32_t>(source_.names.size() + 1),
+                              static_cast<std::uint32_t>(alternatives.size()),
+                              nb::cast<std::string>(choice[0])});
+      for (const auto [alternative, probability] : alternatives) {
+        append(alternative);
+        alternatives_probabilities_.append(probability);
+      }
+    }
+    if (places.empty()) {
+      places.resize(greatest_ + 1);
+      std::iota(places.begin(), places.end(), 0);
+    }
+    for (std::int32_t& place : std::span(places).subspan(1))
+      place = nb::cast<std::int32_t>(source_.numbers[written[place - 1]]);
+    return places;
   }
 
   std::int32_t number_literal(nb::handle leaf) {
@@ -264,6 +312,8 @@ class FormulaReader {
   nb::list doubtful_;          ///< names, each with its doubtful_part
   nb::object new_condition_;   ///< the condition's name, if neither the formula nor `p` has it
   std::uint32_t greatest_ = 0;
+  nb::list alternatives_probabilities_;
+  bool met_alternative_ = false;
   bool met_set_ = false;     ///< the order of the input may differ between processes
   bool sort_cubes_ = false;  ///< the cubes themselves came as a set
   /// The literal of each gate. Holding the gate keeps its address unique.
@@ -281,17 +331,19 @@ bool hides_entries(nb::handle p) {
   return nb::cast<bool>(nb::bool_(p.attr("mask").attr("any")()));
 }
 
-/// Reads the probabilities, of `all` variables or only of those that are used.
-void weigh(PythonFormula& source, nb::handle p, const std::optional<NamedProbabilities>& by_name, bool all) {
+/// Lists the variables that have probabilities, and reads those.
+void weigh(PythonFormula& source, nb::handle p, const FormulaReader& reader, Weighing weighing) {
   NumberedFormula& out = source.numbered;
   // Many small formulas may share one long `p`, so each takes only what it uses. The rest may be masked.
   const bool masked = hides_entries(p);
-  if (all || source.named || (!masked && (out.arrays || out.cubes.literals.size() > out.variables))) {
+  if (weighing == Weighing::all || source.named ||
+      (!masked && (out.arrays || out.cubes.literals.size() > out.variables))) {
     out.weighted.resize(source.named ? source.names.size() : out.variables);
     std::iota(out.weighted.begin(), out.weighted.end(), 1U);
   } else {
     out.weighted = out.used_variables();
   }
+  if (weighing == Weighing::later) return;
   if (masked && !is_one_number(p)) {
     const auto mask = nb::cast<nb::bytes>(p.attr("mask").attr("tobytes")());
     for (const std::uint32_t variable : out.weighted) {
@@ -301,8 +353,12 @@ void weigh(PythonFormula& source, nb::handle p, const std::optional<NamedProbabi
   }
   out.p.reserve(out.weighted.size());
   ArrayCubes::Vector<double> array;
-  if (by_name) {
-    for (const nb::handle name : source.names) out.p.push_back(by_name->of(name));
+  if (const std::optional<NamedProbabilities>& by_name = reader.by_name()) {
+    for (const nb::handle name : source.names) {
+      if (!is_alternative(name)) out.p.push_back(by_name->of(name));
+    }
+    for (const nb::handle value : reader.alternatives_probabilities())
+      out.p.push_back(probability_of(value, source.names[out.p.size()]));
   } else if (is_one_number(p)) {
     out.p.assign(out.weighted.size(), probability_of(p, nb::str("every variable")));
   } else if (PyList_Check(p.ptr()) == 0 && nb::try_cast(p, array, false) && array.size() == out.variables) {
@@ -316,7 +372,7 @@ void weigh(PythonFormula& source, nb::handle p, const std::optional<NamedProbabi
 }  // namespace
 
 PythonFormula PythonFormula::read(nb::handle cubes, nb::handle p, std::optional<std::uint32_t> variables,
-                                  nb::handle condition, bool weigh_all) {
+                                  nb::handle condition, Weighing weighing) {
   PythonFormula source;
   FormulaReader reader(source, p);
   if (nb::isinstance<ArrayCubes>(cubes)) {
@@ -333,7 +389,7 @@ PythonFormula PythonFormula::read(nb::handle cubes, nb::handle p, std::optional<
     variables = given;
   }
   reader.finish(variables);
-  if (!p.is_none()) weigh(source, p, reader.by_name(), weigh_all);
+  if (!p.is_none()) weigh(source, p, reader, weighing);
   return source;
 }
 

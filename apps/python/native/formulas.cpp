@@ -1,18 +1,14 @@
-// Counts, importance, samples and gradients of formulas.
+// Counts, importance, samples and sketches of formulas.
 
 #include <algorithm>
 #include <cmath>
 #include <deque>
-#include <numbers>
 
 #include "apps/python/native/bindings.hpp"
 #include "apps/python/native/formula.hpp"
 
 namespace dnfcount::python {
 namespace {
-
-template <class Scalar, int kDimensions>
-using Tensor = nb::ndarray<Scalar, nb::ndim<kDimensions>, nb::c_contig, nb::device::cpu>;
 
 /// A formula that is ready to be counted. It never changes, so threads may share it.
 struct Prepared {
@@ -23,7 +19,8 @@ struct Prepared {
 
 Prepared prepare(nb::handle cubes, nb::handle p, std::optional<std::uint32_t> variables, bool weigh_all,
                  nb::handle weights, nb::handle shown, nb::handle given) {
-  PythonFormula source = PythonFormula::read(cubes, p, variables, given, weigh_all);
+  PythonFormula source =
+      PythonFormula::read(cubes, p, variables, given, weigh_all ? Weighing::all : Weighing::used);
   NumberedFormula& numbered = source.numbered;
   std::optional<WithoutGil> released;
   if (numbered.arrays || numbered.cubes.size() > 1000 || numbered.gates.literals.size() > 10000)
@@ -142,47 +139,6 @@ nb::bytes sketch_formula(const Prepared& prepared, const nb::dict& keywords) {
   }));
 }
 
-/// For each row of `p`, writes the probability or its logarithm, and its gradient if that is wanted.
-/// `columns` maps each name to its column, or is None for numbered variables.
-void differentiate(const PythonFormula& source, nb::handle columns, const Tensor<const double, 2>& p,
-                   bool logarithm, const Tensor<double, 1>& values,
-                   const std::optional<Tensor<double, 2>>& gradients, const nb::dict& keywords) {
-  const PythonCall call(keywords);
-  const std::size_t width = p.shape(1);
-  if (values.size() != p.shape(0) || (gradients && gradients->size() != p.size()))
-    refuse("the shapes differ");
-  const std::vector<std::uint32_t>& weighted = source.numbered.weighted;
-  std::vector<std::size_t> column_of(source.numbered.variables + 1);
-  for (const std::uint32_t variable : weighted) {
-    column_of[variable] =
-        source.named ? nb::cast<std::size_t>(columns[source.name_of(variable)]) : variable - 1;
-    if (column_of[variable] >= width) refuse("there are more variables than columns");
-  }
-  call.for_each(p.shape(0), "row", [&](std::size_t row, const Runtime& runtime) {
-    std::vector<double> probabilities;
-    for (const std::uint32_t variable : weighted) {
-      const double probability = probabilities.emplace_back(p.data()[row * width + column_of[variable]]);
-      if (!(probability >= 0 && probability <= 1)) {
-        throw Error(Error::Kind::input, "a probability must be from 0 to 1, and that in column " +
-                                            std::to_string(column_of[variable]) + " is not");
-      }
-    }
-    const Formula formula = source.numbered.build(probabilities);
-    const Importance found = gradients ? importance(formula, call.options(), runtime)
-                                       : Importance{{"", "", count(formula, call.options(), runtime)}};
-    if (!found.answer.result.complete) throw Error(Error::Kind::stopped, "stopped");
-    const Number& whole = found.answer.result.probability;
-    values.data()[row] = logarithm ? whole.log10() * std::numbers::ln10 : whole.to_double();
-    for (const EventImportance& event : found.events) {
-      const Number& derivative = event.birnbaum.value;
-      gradients.value().data()[row * width + column_of[event.variable]] =
-          (logarithm ? Number{derivative.mantissa / whole.mantissa, derivative.exponent - whole.exponent}
-                     : derivative)
-              .to_double();
-    }
-  });
-}
-
 }  // namespace
 
 void bind_formulas(nb::module_& module) {
@@ -199,7 +155,6 @@ void bind_formulas(nb::module_& module) {
           },
           "values"_a, "starts"_a, "signs"_a.none(), "variables"_a);
   const nb::class_<Prepared> prepared(module, "Prepared");
-  const nb::class_<PythonFormula> source(module, "PythonFormula");
   module.def("prepare", &prepare, "cubes"_a.none(), "p"_a.none(), "variables"_a = nb::none(),
              "weigh_all"_a = false, "weights"_a = nb::none(), "shown"_a = nb::none(), "given"_a = nb::none());
   module.def("parse_formula", &parse_formula);
@@ -208,9 +163,6 @@ void bind_formulas(nb::module_& module) {
   module.def("rank", &rank_formula);
   module.def("sample", &sample_formula);
   module.def("sketch", &sketch_formula);
-  module.def("read_formula", [](nb::handle cubes, nb::handle p) { return PythonFormula::read(cubes, p); });
-  module.def("differentiate", &differentiate, "source"_a, "columns"_a.none(), "p"_a, "logarithm"_a,
-             "values"_a.noconvert(), "gradients"_a.noconvert().none(), "options"_a);
 }
 
 }  // namespace dnfcount::python

@@ -73,6 +73,7 @@ NB_MODULE(_core, module) {
   nb::register_exception_translator(raise_error);
   module.attr("version") = dnfcount::version();
   bind_formulas(module);
+  bind_gradients(module);
   bind_models(module);
   bind_rows(module);
 }

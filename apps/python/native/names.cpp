@@ -86,7 +86,12 @@ NamedProbabilities::NamedProbabilities(nb::handle mapping) : mapping_(mapping) {
 
 double NamedProbabilities::of(nb::handle name) const {
   const nb::object value = nb::steal(PyObject_GetItem(mapping_.ptr(), name.ptr()));
-  if (value.is_valid()) return probability_of(value, name);
+  if (value.is_valid()) {
+    if (!PyFloat_Check(value.ptr()) && (PyList_Check(value.ptr()) || fits(value)))
+      refuse("{0!r:.80} is used as an event, but p has alternatives for it; write Is({0!r:.80}, value)",
+             name);
+    return probability_of(value, name);
+  }
   if (PyErr_ExceptionMatches(PyExc_KeyError) == 0) throw nb::python_error();
   PyErr_Clear();
   refuse("{!r:.80} has no probability", name);

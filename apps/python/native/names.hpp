@@ -11,6 +11,7 @@ inline bool has_type(nb::handle item, nb::handle type) {
 }
 inline bool is_gate(nb::handle item) { return has_type(item, Package::get().gate); }
 inline bool is_negation(nb::handle item) { return has_type(item, Package::get().negation); }
+inline bool is_alternative(nb::handle item) { return has_type(item, Package::get().alternative); }
 /// Whether it can be iterated, and is not text.
 bool is_collection(nb::handle item);
 /// Removes every Not around `item`, and returns whether their number was odd.

@@ -69,9 +69,12 @@ std::vector<std::uint32_t> NumberedFormula::used_variables() const {
   return used;
 }
 
-Formula NumberedFormula::build(std::span<const double> probabilities) const {
+Formula NumberedFormula::build(std::span<const double> probabilities, Part part) const {
   Formula built(variables + static_cast<std::uint32_t>(gates.size()));
-  for (std::size_t i = 0; i < probabilities.size(); ++i) built.set_probability(weighted[i], probabilities[i]);
+  const std::size_t events = choices.empty() ? probabilities.size() : choices[0].first - 1;
+  for (std::size_t i = 0; i < events; ++i) built.set_probability(weighted[i], probabilities[i]);
+  for (const NumberedChoice& choice : choices)
+    built.add_choice(choice.first, probabilities.subspan(choice.first - 1, choice.size), choice.name);
   for (std::uint32_t i = 0; i < gates.size(); ++i) {
     if (const auto graph = graphs.find(i); graph != graphs.end()) {
       add_graph_gate(built, variables + 1 + i, graph->second, gates[i]);
@@ -79,7 +82,18 @@ Formula NumberedFormula::build(std::span<const double> probabilities) const {
       built.add_gate(variables + 1 + i, least[i], gates[i]);
     }
   }
-  take_cubes(*this, [&](Literals cube) { built.add_cube(cube); });
+  if (part == Part::cubes) {
+    take_cubes(*this, [&](Literals cube) { built.add_cube(cube); });
+  } else if (part == Part::condition) {
+    built.add_cube({condition});
+  } else {
+    std::vector<std::int32_t> both;
+    take_cubes(*this, [&](Literals cube) {
+      both.assign(cube.begin(), cube.end());
+      both.push_back(condition);
+      built.add_cube(both);
+    });
+  }
   return built;
 }
 

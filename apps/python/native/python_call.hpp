@@ -30,6 +30,8 @@ struct Package {
 
   nb::handle negation = find("dnfcount._logic", "Not");
   nb::handle gate = find("dnfcount._logic", "Gate");
+  nb::handle alternative = find("dnfcount._choices", "Is");
+  nb::handle choices_among = find("dnfcount._choices", "choices_among");
   nb::handle graph_gate = find("dnfcount._graphs", "GraphGate");
   nb::handle link_names = find("dnfcount._graphs", "link_names");
   nb::handle operand = PyUnicode_InternFromString("operand");  ///< the name of Not's attribute

@@ -84,6 +84,8 @@ nb::bytes sketch_names(nb::handle cubes, nb::handle p, const nb::dict& keywords)
       nb::object name = nb::borrow(item);
       const bool negated = strip_negations(name);
       if (is_gate(name)) refuse("a sketch takes only flat cubes, and {!r:.80} is a gate", name);
+      if (is_alternative(name))
+        refuse("a sketch takes only independent events, and {!r:.80} is an alternative", name);
       const bool minus = probabilities.strip_minus(name);
       const Event event = event_named(name, probabilities.of(name));
       row.push_back(negated != minus ? !event : event);
