@@ -22,7 +22,7 @@ from problog.formula import LogicFormula
 from problog.program import PrologFile
 
 import dnfcount
-from dnfcount import And, AtLeast, Not, Or, Result
+from dnfcount import And, AtLeast, Is, Not, Or, Result
 
 __all__ = ["Bounds", "Engine", "Probability"]
 
@@ -77,7 +77,7 @@ class _GateEvaluator(Evaluator):
     def __init__(self, formula: Engine, semiring: Any, weights: Any, options: Any) -> None:
         super().__init__(formula, semiring, weights)
         self._options = options
-        self._p: dict[Hashable, float] = {}
+        self._p: dict[Hashable, float | dict[int, float]] = {}
         self._nodes: dict[int, Hashable] = {}
         self._constraints: list[Hashable] = []
 
@@ -90,8 +90,7 @@ class _GateEvaluator(Evaluator):
                 others.append(constraint)
             elif constraint.is_nontrivial():
                 probabilities = {node: max(weights[node][0], 0) for node in sorted(constraint.nodes)}
-                rest = 1 - math.fsum(probabilities.values())
-                self._choose([*probabilities.items(), (constraint.extra_node, rest if rest > ROUNDING else 0)], And())
+                self._add_disjunction(probabilities, constraint.extra_node)
         gates = []
         for index, node, kind in self.formula:
             if kind != "atom":
@@ -105,18 +104,13 @@ class _GateEvaluator(Evaluator):
             gate.operands = tuple(map(self._literal, children))
         self._constraints = [Or(*map(self._literal, clause)) for one in others for clause in one.as_clauses()]
 
-    def _choose(self, alternatives: list[tuple[int, float]], path: Hashable) -> None:
-        """Exclusive alternatives are the leaves of a balanced tree, whose forks are independent events."""
-        if len(alternatives) == 1:
-            self._nodes[alternatives[0][0]] = path
-            return
-        halves = alternatives[: len(alternatives) // 2], alternatives[len(alternatives) // 2 :]
-        # The event is that of the lighter half, since 1 - p would lose a small one.
-        (light, rare), (heavy, common) = sorted((math.fsum(p for _, p in half), half) for half in halves)
-        fork = ("fork", len(self._p))
-        self._p[fork] = light / (light + heavy) if light else 0
-        self._choose(rare, And(path, fork))
-        self._choose(common, And(path, Not(fork)))
+    def _add_disjunction(self, probabilities: dict[int, float], extra_node: int) -> None:
+        """Makes the nodes the alternatives of a choice. ProbLog's extra node stands for none of the others."""
+        rest = 1 - math.fsum(probabilities.values())
+        probabilities[extra_node] = rest if rest > ROUNDING else 0
+        name, total = ("disjunction", extra_node), math.fsum(probabilities.values())
+        self._p[name] = {node: probability / total for node, probability in probabilities.items()}
+        self._nodes |= {node: Is(name, node) for node in probabilities}
 
     def _literal(self, index: int | None) -> Hashable:
         if not index:
