@@ -45,7 +45,7 @@ std::optional<CancellingSum> along_path(const dnf::Alternatives& key, dnf::Varia
                                         const dnf::Weights& weights, std::span<const core::Signed> birnbaum,
                                         bool exact) {
   const core::Wide least_reach(1, 30 - CancellingSum::kNoiseBits);
-  std::vector<dnf::Literal> path;
+  core::Buffer<dnf::Literal> path;
   key.append_path(alternative, path);
   CancellingSum sum;
   core::Wide reach(1);
@@ -62,7 +62,7 @@ std::optional<CancellingSum> along_path(const dnf::Alternatives& key, dnf::Varia
 /// P(not alternative), as a sum over the ways to leave its path. Subtracting from 1 would lose a small one.
 core::Wide probability_against(const dnf::Alternatives& key, dnf::Variable alternative,
                                const dnf::Weights& weights) {
-  std::vector<dnf::Literal> path;
+  core::Buffer<dnf::Literal> path;
   key.append_path(alternative, path);
   dnf::ProbabilityPair all = dnf::pair_of(1);
   for (const dnf::Literal step : path)

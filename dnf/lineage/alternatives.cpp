@@ -76,7 +76,7 @@ double Alternatives::weigh(std::span<const double> probabilities, Weights& weigh
   return (leader + others).to_double();
 }
 
-void Alternatives::append_path(Variable alternative, std::vector<Literal>& cube) const {
+void Alternatives::append_path(Variable alternative, core::Buffer<Literal>& cube) const {
   if (led) cube.push_back(make_literal(first, alternative != first));
   if (led && alternative == first) return;
   const Variable root = first + (led ? 1 : 0);
@@ -116,7 +116,7 @@ DisjointCubes Alternatives::none_of(std::span<const Variable> excluded) const {
 }
 
 void ChoiceEncoder::add_key(const Alternatives& key) {
-  if (key_of_.size() < key.end) key_of_.resize(key.end, kPlain);
+  while (key_of_.size() < key.end) key_of_.push_back(kPlain);
   std::fill(key_of_.begin() + key.first, key_of_.begin() + key.end, keys_.size());
   keys_.push_back(key);
 }
@@ -132,7 +132,7 @@ Literal ChoiceEncoder::literal_for(Literal literal) {
   if (key_of(node) == kPlain) return literal;
   const auto [path_gate, is_new] = path_gates_.try_emplace(node);
   if (is_new) {
-    std::vector<Literal> path;
+    core::Buffer<Literal> path;
     keys_[key_of(node)].append_path(node, path);
     path_gate->second = all_of(path);
   }
@@ -157,8 +157,8 @@ void ChoiceEncoder::add_row(Cube row) {
 
 /// Adds what a row says of one key, and returns whether that is possible.
 bool ChoiceEncoder::add_choices(const Alternatives& key, Cube atoms) {
-  std::vector<Variable> chosen;
-  std::vector<Variable> excluded;
+  core::Buffer<Variable> chosen;
+  core::Buffer<Variable> excluded;
   for (const Literal atom : atoms) (is_negated(atom) ? excluded : chosen).push_back(variable_of(atom));
   if (chosen.size() == 1) key.append_path(chosen[0], cube_);
   return chosen.empty() ? !exclusions_.emplace_back(key.none_of(excluded)).empty() : chosen.size() == 1;
@@ -178,8 +178,7 @@ void ChoiceEncoder::multiply_out() {
   const std::size_t fixed = cube_.size();
   for (std::vector<std::size_t> picks(exclusions_.size());;) {
     cube_.resize(fixed);
-    for (std::size_t i = 0; i < picks.size(); ++i)
-      cube_.insert(cube_.end(), exclusions_[i][picks[i]].begin(), exclusions_[i][picks[i]].end());
+    for (std::size_t i = 0; i < picks.size(); ++i) cube_.append(exclusions_[i][picks[i]]);
     if (cubes.size() == kMaxCubes) throw core::LimitError("a lineage can hold at most 2^31 - 1 cubes");
     cubes.push_back(cube_);
     pacer_.step(cube_.size());

@@ -32,7 +32,7 @@ struct Alternatives {
   /// Weighs the variables, given each alternative's probability, and returns their sum. A sum that is above
   /// 1, or below it by no more than rounding explains, is scaled to 1.
   double weigh(std::span<const double> probabilities, Weights& weights);
-  void append_path(Variable alternative, std::vector<Literal>& cube) const;
+  void append_path(Variable alternative, core::Buffer<Literal>& cube) const;
   /// Turns the values of the variables into those of the alternatives, where no alternative leads. That of
   /// variable `first` is at `values`.
   void decode(std::vector<bool>::iterator values) const;
@@ -53,7 +53,7 @@ class ChoiceEncoder {
       : instance_(instance), events_(events), literals_(literals), most_cubes_(most_cubes), pacer_(pacer) {}
 
   void add_key(const Alternatives& key);
-  [[nodiscard]] const std::vector<Alternatives>& keys() const { return keys_; }
+  [[nodiscard]] std::span<const Alternatives> keys() const { return keys_; }
   /// Lets the next number after the events and the earlier gates stand for this literal of the instance.
   void number_gate(Literal gate) { gates_.push_back(gate); }
 
@@ -80,12 +80,12 @@ class ChoiceEncoder {
   std::size_t literals_;
   double most_cubes_;
   core::Pacer& pacer_;
-  std::vector<std::uint32_t> key_of_;  // by variable, up to the last key's: a place in keys_, or kPlain
-  std::vector<Alternatives> keys_;
-  std::vector<Literal> gates_;
+  core::Buffer<std::uint32_t> key_of_;  // by variable, up to the last key's: a place in keys_, or kPlain
+  core::Buffer<Alternatives> keys_;
+  core::Buffer<Literal> gates_;
   std::unordered_map<Variable, Literal> path_gates_;  // for alternatives
   // These two describe the row that is being added.
-  std::vector<Literal> cube_;
+  core::Buffer<Literal> cube_;
   std::vector<DisjointCubes> exclusions_;
 };
 

@@ -30,7 +30,7 @@ EncodedChoices::EncodedChoices(const Instance& stated, std::span<const Choice> c
     key.exhaustive = key.exhaustive && !style.keeps_none;
     encoder.add_key(key);
   }
-  keys_ = encoder.keys();
+  keys_.assign(encoder.keys().begin(), encoder.keys().end());
 
   std::vector<Literal> literals;
   const auto load = [&](Cube given) {

@@ -16,14 +16,15 @@ namespace {
 
 class Encoder {
  public:
-  Encoder(const Rows& rows, const EncodingStyle& style, core::Watch& watch)
+  Encoder(const Rows& rows, const EncodingStyle& style, core::Watch& watch, Encoding& result)
       : rows_(rows),
         table_(rows.events()),
         style_(style),
         pacer_(watch),
+        result_(result),
         choices_(result_.instance, table_.size(), rows.cubes().literals.size(), style.most_cubes, pacer_) {}
 
-  Encoding run() {
+  void run() {
     Instance& instance = result_.instance;
     instance.variables = table_.size();
     if (rows_.in_order() && !style_.leading) {
@@ -33,7 +34,6 @@ class Encoder {
     }
     instance.stated_cubes = instance.cubes.size();
     instance.halves_by_default = true;
-    return std::move(result_);
   }
 
  private:
@@ -54,7 +54,7 @@ class Encoder {
     Ordering ordering(rows_, pacer_);
     result_.events = ordering.sort_events();
     weigh_events();
-    std::vector<Literal> inputs;
+    core::Buffer<Literal> inputs;
     for (const EventGate& gate : ordering.number(result_.events).gates()) {
       inputs.clear();
       for (const Literal input : gate.inputs) inputs.push_back(choices_.literal_for(input));
@@ -101,7 +101,7 @@ class Encoder {
       std::swap(result_.events[first], result_.events[first + *style_.leading]);
       result_.leaders.push_back(first);
     }
-    std::vector<double> probabilities;
+    core::Buffer<double> probabilities;
     for (Variable variable = first; variable < end; ++variable, pacer_.step(64))
       probabilities.push_back(table_.probability(result_.events[variable]));
     Alternatives key{first, end, led};
@@ -117,7 +117,7 @@ class Encoder {
   template <class RowAt>
   void add_rows(std::size_t count, RowAt row_at) {
     if (count > kMaxCubes) throw core::LimitError("a lineage can hold at most 2^31 - 1 rows");
-    CubeList distinct;
+    CubeList& distinct = result_.instance.cubes;
     distinct.literals.reserve(rows_.cubes().literals.size());
     distinct.starts.reserve(count + 1);
     Cube last;
@@ -128,25 +128,26 @@ class Encoder {
       distinct.push_back(row);
       last = distinct[distinct.size() - 1];
     }
-    if (choices_.keys().empty() && !rows_.gates().has_networks()) {  // so the gates have kept their numbers
-      result_.instance.cubes = std::move(distinct);
-    } else {
-      for (std::size_t row = 0; row < distinct.size(); ++row) choices_.add_row(distinct[row]);
-    }
+    // Without keys and networks, the gates have kept their numbers.
+    if (choices_.keys().empty() && !rows_.gates().has_networks()) return;
+    const CubeList rows = std::exchange(distinct, {});
+    for (std::size_t row = 0; row < rows.size(); ++row) choices_.add_row(rows[row]);
   }
 
   const Rows& rows_;
   const EventTable& table_;
   const EncodingStyle& style_;
   core::Pacer pacer_;
-  Encoding result_;
+  Encoding& result_;
   ChoiceEncoder choices_;
 };
 
 }  // namespace
 
 Encoding encode(const Rows& rows, core::Watch& watch, const EncodingStyle& style) {
-  return Encoder(rows, style, watch).run();
+  Encoding result;
+  Encoder(rows, style, watch, result).run();
+  return result;
 }
 
 }  // namespace dnfcount::dnf
