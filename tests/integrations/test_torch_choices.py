@@ -137,6 +137,10 @@ class Choices(Case):
                 found = probability(Not(Or(*(Is("a", i) for i in range(classes)))), {"a": x.softmax(-1)})
                 self.assertEqual((found.dtype, found.max().item()), (dtype, 0))
 
+    def test_a_bad_row_is_reported_and_not_the_rows_that_it_stops(self):
+        p = torch.tensor([[0.03] * 190, [2.0] * 190])
+        self.assertRaisesRegex(InputError, "row 1", probability, tangle(), p, epsilon=1e-6, threads=2)
+
     def test_mistakes(self):
         p = digits(logits(3, 2, 4))
         for error, message, call in [

@@ -100,14 +100,20 @@ void PythonCall::for_each(std::size_t items, const char* noun,
   std::mutex mutex;
   std::size_t failed = items;
   std::exception_ptr failure;
+  const auto fail = [&](std::size_t item) {
+    const std::lock_guard lock(mutex);
+    if (item < failed) std::tie(failed, failure) = std::pair(item, std::current_exception());
+    stop.request_stop();
+  };
   const auto serve = [&] {
     for (std::size_t item = next++; item < items && !stop.stop_requested(); item = next++) {
       try {
         work(item, runtime);
+      } catch (const Error& error) {
+        // An item that was stopped because another failed must not hide that one's error.
+        if (error.kind() != Error::Kind::stopped || !stop.stop_requested()) fail(item);
       } catch (...) {
-        const std::lock_guard lock(mutex);
-        if (item < failed) std::tie(failed, failure) = std::pair(item, std::current_exception());
-        stop.request_stop();
+        fail(item);
       }
     }
   };
