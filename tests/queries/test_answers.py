@@ -2,8 +2,10 @@
 import random
 import sqlite3
 import unittest
+import warnings
 from contextlib import closing
 
+from dnfcount import InputWarning
 from dnfcount.sql import query
 from tests.queries.generator import Generator
 from tests.queries.worlds import HOSTS, UNCERTAIN, agrees, connect, expected, fill, random_tables
@@ -11,9 +13,13 @@ from tests.queries.worlds import HOSTS, UNCERTAIN, agrees, connect, expected, fi
 VIEWS = [
     "CREATE VIEW pairs(a, b) AS SELECT DISTINCT r.x, s.y FROM r JOIN s ON s.x = r.y OR s.x IS NULL",
     "CREATE VIEW sizes AS SELECT a, count(*) AS n FROM pairs GROUP BY a",
+    "CREATE VIEW crowded(a, b) AS SELECT x + 1 AS j, count(*) AS n FROM s GROUP BY j",
+    "CREATE VIEW reached AS WITH RECURSIVE w(n) AS (SELECT 1 UNION SELECT y FROM s JOIN w ON x = n) SELECT * FROM w",
     "CREATE VIEW totals AS SELECT x, sum(y) AS y FROM t GROUP BY x",
 ]
 EVERYWHERE = [
+    "SELECT * FROM crowded, reached WHERE a = n",
+    "SELECT x, s.x, count(*) FROM t LEFT JOIN s USING (x) GROUP BY s.x, t.x",
     "SELECT * FROM sizes JOIN totals ON totals.x = sizes.a",
     "WITH r AS (SELECT x, y FROM t) SELECT b, r.x FROM pairs, r WHERE a = r.y",
     "SELECT * FROM r FULL JOIN s USING (x, y)",
@@ -45,6 +51,7 @@ EVERYWHERE = [
     "WITH RECURSIVE w(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM w WHERE n < 2) SELECT n FROM w JOIN s ON x = n",
 ]
 BEYOND_SQLITE = [
+    "SELECT id FROM t WHERE EXISTS (SELECT unnest(CASE WHEN y > 1 THEN ARRAY[1] END) FROM s)",
     "SELECT id FROM t WHERE x > ALL (SELECT y FROM s) OR NOT y <= ANY (SELECT x FROM r)",
     "SELECT id FROM t WHERE NOT x = ALL (SELECT y FROM s) AND y <> ALL (SELECT x FROM r)",
     "SELECT x FROM s EXCEPT ALL SELECT y FROM r",
@@ -61,6 +68,7 @@ OWN = {
         "SELECT x + 1 AS z, count(*) AS n FROM s WHERE z > 1 GROUP BY z HAVING n > 1",
         "WITH v AS (SELECT y FROM s) SELECT x FROM t WHERE x NOT IN v",
         "SELECT x FROM s GROUP BY x HAVING min(y) < '0'",
+        "SELECT count(*) FROM s HAVING min(substr('aB', x, 1) COLLATE NOCASE) < 'C'",
         "SELECT value FROM r, json_each(json_array(r.x, r.y))",
     ],
     "duckdb": BEYOND_SQLITE
@@ -68,6 +76,7 @@ OWN = {
         "FROM r SEMI JOIN s USING (x) ANTI JOIN c ON c.x = r.y",
         "SELECT x + 1 AS a, a * 2, count(*) FROM s GROUP BY ALL",
         "SELECT * EXCLUDE (p, id), x / 2, x // 2 FROM s",
+        "SELECT x, max(y) AS y FROM s GROUP BY x HAVING y > 1",
         "SELECT unnest([x, y]) FROM s",
     ],
     "postgres": BEYOND_SQLITE + ["SELECT x::text || '%', x / 2, generate_series(0, y) FROM s"],
@@ -76,6 +85,7 @@ OWN = {
 
 class Answers(unittest.TestCase):
     def check(self, connection, answers):
+        self.enterContext(warnings.catch_warnings(action="ignore", category=InputWarning))  # some use only t
         for text, own in answers.items():
             with self.subTest(text=text):
                 rows = query(connection, text, UNCERTAIN, epsilon=1e-4, delta=1e-6)

@@ -76,6 +76,12 @@ class Command(unittest.TestCase):
             self.answers(path, other, *options, text="SELECT seen.site FROM seen JOIN other USING (id)"), ANSWERS
         )
 
+    def test_a_query_may_name_its_file_but_not_read_it(self):
+        path = self.file(CSV)
+        self.assertEqual(self.answers(path, text=f"SELECT site FROM '{path}'"), ANSWERS)
+        text = f"SELECT b.site FROM seen, read_csv('{path}') AS b"
+        self.assertIn("disabled", self.run_command(path, text=text, status=1))
+
     def test_text_stays_text(self):
         path = self.file('site,p\n"=1+1\x1b[0m,",1\n')
         self.assertEqual(self.answers(path), [["=1+1\x1b[0m,", 1]])

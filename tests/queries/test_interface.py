@@ -59,7 +59,7 @@ class OnHost:
 
     def test_the_rewritten_query_runs_alone(self):
         text = "SELECT x, count(*) AS n FROM s LEFT JOIN t USING (x) WHERE x = 1 GROUP BY x"
-        self.ask("SELECT 1")
+        self.assertWarnsRegex(InputWarning, "none of the uncertain", self.ask, "SELECT x FROM t")
         self.db.execute(f"CREATE VIEW answers AS {rewrite(text, UNCERTAIN, dialect=self.host)}")
         rows = self.db.execute("SELECT n, probability FROM answers ORDER BY n").fetchall()
         self.assertEqual(rows, [(1, 0.5), (2, 0.25)])
@@ -74,6 +74,24 @@ class OnHost:
         self.assertEqual((str(rows[0][1]), birnbaum["1"], birnbaum["3"]), ("1", 0.9, 0.5))
         self.assertEqual(str(importance(self.db, "SELECT x FROM s", UNCERTAIN, (None, 0.9))[0][1]), "4")
         self.assertRaisesRegex(InputError, "not a possible", importance, self.db, "SELECT y FROM s", UNCERTAIN, (8,))
+
+    def test_names_that_the_catalog_has_to_settle(self):
+        self.assertEqual(self.ask("SELECT x FROM s LIMIT 1"), [(None, 0.9)])
+        self.assertRaisesRegex(UnsupportedQuery, "ORDER BY y", self.ask, "SELECT -y AS y FROM s ORDER BY y + 0")
+        text = "SELECT x > 1 AS y, count(*) FROM s GROUP BY y, x"
+        self.assertRaisesRegex(UnsupportedQuery, "column or a result", rewrite, text, UNCERTAIN, self.host)
+        self.db.execute("CREATE TABLE k (id integer PRIMARY KEY, size real, p real)")
+        self.db.execute("INSERT INTO k VALUES (1, 0.1, 0.5)")
+        uncertain = {"k": Table()}
+        (answer,) = query(self.db, "SELECT size FROM k", uncertain)
+        self.assertEqual(len(importance(self.db, "SELECT size FROM k", uncertain, answer)), 1)
+        if self.host != "duckdb":
+            self.assertEqual(self.ask("SELECT p, count(*) FROM k GROUP BY id", None, uncertain), [(0.5, 1, 0.5)])
+        if self.host != "sqlite":
+            self.assertRaisesRegex(UnsupportedQuery, "whole row", self.ask, "SELECT q FROM (SELECT x FROM s) AS q")
+        if self.host == "postgres":
+            self.db.execute("CREATE TABLE child () INHERITS (s)")
+            self.assertRaisesRegex(UnsupportedQuery, "shares its rows", self.ask, "SELECT x FROM child")
 
     def test_keys(self):
         text = "SELECT 1 FROM s WHERE x = 1"

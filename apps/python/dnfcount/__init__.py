@@ -10,6 +10,7 @@ The modules dnfcount.problog, dnfcount.torch and dnfcount.spark each need the pa
 from dnfcount import _core
 from dnfcount._choices import Is
 from dnfcount._counting import count, importance, probabilities, probability, sample
+from dnfcount._duckdb import load_duckdb
 from dnfcount._errors import FileWarning, InputError, InputWarning, LimitError
 from dnfcount._files import Formula
 from dnfcount._graphs import Connected, Reaches
@@ -43,6 +44,7 @@ __all__ = [
     "Sketch",
     "count",
     "importance",
+    "load_duckdb",
     "load_sqlite",
     "probabilities",
     "probability",

@@ -17,6 +17,7 @@ from dnfcount.sql._statements import Query, guarantee
 from dnfcount.sql._table import Table
 
 __all__ = ["Rows", "Table", "UnsupportedQuery", "importance", "query", "rewrite"]
+_ALL_CERTAIN = "the query names none of the uncertain tables, so its answers are taken to be certain"
 
 
 class Rows(list[Row]):
@@ -45,6 +46,8 @@ def query(
     host = host_of(connection)
     rewritten = Query(host, text, uncertain, parameters)
     statement = rewritten.answers(epsilon, delta)
+    if uncertain and not rewritten.is_uncertain:
+        warn(_ALL_CERTAIN)
     host.load()
     return Rows(host.run(statement)[1], rewritten.columns)
 
@@ -69,8 +72,8 @@ def rewrite(
     if dialect is not None and Dialect(dialect).name != catalog.dialect.name:
         raise ValueError(f"the connection is to {catalog.dialect.name}, not to {dialect}")
     rewritten = Query(catalog, text, uncertain, None)
-    if connection is None and uncertain and not rewritten.is_uncertain:
-        warn("the query names none of the uncertain tables; if it uses them through a view, give a connection")
+    if uncertain and not rewritten.is_uncertain:
+        warn(_ALL_CERTAIN + "; if it uses them through a view, give a connection" * (connection is None))
     return rewritten.answers(epsilon, delta)
 
 

@@ -4,6 +4,7 @@ Afterwards, each CTE has a name of its own, a view of uncertain rows is replaced
 where the columns are known. A reference to a table has these in its `meta`:
 
     columns     the names of its columns, or None; any other source has this too
+    primary_key its primary key's columns, if it is a table of the database
     uncertain   whether it depends on uncertain rows
     table       the user's name for it, if it is an uncertain table
 """
@@ -63,6 +64,10 @@ class _Binder:
         is_source = node.arg_key == "this" and isinstance(node.parent, (exp.From, exp.Join, exp.Subquery))
         if isinstance(node, exp.Table) and isinstance(node.this, exp.Identifier):
             self._bind_table(node, ctes)
+        elif isinstance(node, exp.Table) and node.this and node.this.name.lower() in ("query", "query_table"):
+            raise UnsupportedQuery(
+                f"{node.this.name}() is not supported, since it may read uncertain rows; name the table"
+            )
         elif isinstance(node, exp.Select):
             self._expand_stars(node)
         elif is_source and not isinstance(node, exp.SetOperation) and not scopes.is_parenthesised_join(node):
@@ -125,6 +130,7 @@ class _Binder:
             for part, own in zip(("this", "db", "catalog"), reversed(entry.path)):
                 table.set(part, _identifier(own))
         table.meta["columns"] = self._renamed(table, entry.columns)
+        table.meta["primary_key"] = () if table.alias_column_names else entry.primary_key
         name, definition = self._context.tables.name_of(entry), self._uncertain_definition(entry)
         if name is not None and definition is not None:
             raise self._dialect.refuse(f"the view {name} as an uncertain table of its own")
@@ -143,9 +149,9 @@ class _Binder:
                 part: value for part, value in table.args.items() if part in ("alias", "joins", "sample", "pivots")
             }
             derived = exp.Subquery(this=definition, **parts)
-            for output, own in zip(list(scopes.first_select(definition).expressions), entry.columns or ()):
-                output.replace(exp.Alias(this=output.unalias().copy(), alias=_identifier(own)))
             self._name_source(table.replace(derived))
+            if derived.meta["columns"] is not None:
+                derived.meta["columns"] = table.meta["columns"]
 
     def _uncertain_definition(self, view: Entry) -> exp.Expr | None:
         if view.definition is None:

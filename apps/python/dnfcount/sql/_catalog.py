@@ -1,6 +1,6 @@
 """What is known of a database's tables and functions. Without a connection, that is only what the user has said."""
 import functools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from sqlglot import exp
@@ -12,7 +12,8 @@ from dnfcount.sql._table import Table
 # The hosts' own aggregates that sqlglot does not know as such.
 _AGGREGATES = """total string_agg group_concat json_group_array json_group_object jsonb_group_array jsonb_group_object
     json_agg jsonb_agg json_object_agg jsonb_object_agg every xmlagg range_agg bit_and bit_or bit_xor list mean product
-    histogram entropy fsum favg kahan_sum arbitrary mad count_star percentile decimal_sum""".split()
+    histogram entropy fsum favg kahan_sum arbitrary mad count_star percentile decimal_sum
+    sem sumkahan geomean wavg""".split()
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Entry:
     columns: list[str] | None = None
     definition: str | None = None  # of a view
     has_row_ids: bool = True
+    primary_key: Sequence[str] = ()
+    ancestors: Sequence[tuple[str, ...]] = ()  # the tables that it is a partition of, or inherits from
 
 
 class Catalog:
@@ -64,6 +67,9 @@ class UncertainTables:
         raise InputError(f"the database has no table {name!r}, which is named as uncertain")
 
     def name_of(self, used: Entry) -> str | None:
+        for name, (named, _) in self._tables.items():
+            if named.path in used.ancestors or used.path in named.ancestors:
+                raise self._dialect.refuse(f"{used.path[-1]}, which shares its rows with {name},", "query that table")
         names = [name for name, (named, _) in self._tables.items() if self._catalog.is_same(named, used)]
         names = [name for name in names if name == used.path[-1]] if used.columns is None and names[1:] else names
         if names[1:]:

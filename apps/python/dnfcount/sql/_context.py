@@ -88,7 +88,7 @@ def group_by(columns: Sequence[str]) -> str:
 def within_limits(relation: Relation) -> Relation:
     if len(relation) > MOST_BRANCHES:
         raise LimitError(
-            f"a SELECT would need over {MOST_BRANCHES} cases, for its outer joins and the conditions among its results; "
+            f"a SELECT would need over {MOST_BRANCHES} cases, for its outer joins and conditions among its results; "
             "move some of them into a subquery or a CTE"
         )
     within_size(sum(len(branch.source) + sum(map(len, branch.events)) for branch in relation))
@@ -149,24 +149,26 @@ class Context(abc.ABC):
         within_size(len(ctes) + len(statement))
         return _REFERENCE.sub(r"\1", f"WITH {ctes}\n{statement}" if ctes else statement)
 
-    def derived(self, statement: str, columns: Sequence[str], events: Sequence[str]) -> Branch:
+    def derived(self, statement: str, columns: Sequence[str], events: Sequence[str], is_shared: bool = False) -> Branch:
         """The rows of a statement, which has these names for its columns and events."""
-        return Branch(self.table(statement), (), tuple(map(RowEvent, events)), tuple(columns))
+        return Branch(self.table(statement, is_shared), (), tuple(map(RowEvent, events)), tuple(columns))
 
     def union(self, relation: Relation, columns: Sequence[str], event: str) -> str:
         """A statement for the relation, with these names for its columns and for its event."""
         selects = (branch.select(*named([*branch.columns, branch.event], [*columns, event])) for branch in relation)
         return "\nUNION ALL ".join(selects)
 
-    def nested(self, relation: Relation, columns: Sequence[str] | None = None) -> Branch:
+    def nested(self, relation: Relation, columns: Sequence[str] | None = None, is_shared: bool = False) -> Branch:
         """The relation as a derived table, which has only names that are made up."""
         first = relation[0]
         columns = self.names("c", len(first.columns)) if columns is None else columns
         if relation[1:] or not 0 < len(first.events) <= _MOST_ARGUMENTS:
             event = self.name("e")
-            return self.derived(self.union(relation, columns, event), columns, [event])
+            return self.derived(self.union(relation, columns, event), columns, [event], is_shared)
         events = self.names("e", len(first.events))  # an aggregate takes them at less cost than their conjunction
-        return self.derived(first.select(*named([*first.columns, *first.events], [*columns, *events])), columns, events)
+        return self.derived(
+            first.select(*named([*first.columns, *first.events], [*columns, *events])), columns, events, is_shared
+        )
 
     def some(self, rows: Branch, where: str = "", least: str = "") -> str:
         """The aggregate for the event that some of the rows are there, or `least` of them."""

@@ -11,7 +11,7 @@ from dnfcount.sql._aggregates import has_aggregate
 from dnfcount.sql._context import Branch, Context, Relation, group_by
 from dnfcount.sql._dialect import quote
 from dnfcount.sql._joins import columns_of
-from dnfcount.sql._scopes import alias_of, is_uncertain, items_of
+from dnfcount.sql._scopes import Item, alias_of, is_parenthesised_join, is_uncertain, items_of
 
 
 def with_clause(context: Context, clause: exp.With) -> str:
@@ -53,14 +53,25 @@ def _parts(context: Context, cte: exp.CTE) -> tuple[exp.Expr, list[exp.Expr], bo
         first = _unwrapped(first.this)
     is_distinct = bool(whole.args.get("distinct"))
     for step in steps:
-        references = _references(step, cte.alias)
         items = items_of(step) if isinstance(step, exp.Select) and not step.args.get("with_") else []
-        sides = {join.side for source, join in items if join and (join.side != "LEFT" or source in references)}
-        if len(references) != 1 or not any(source is references[0] for source, _ in items) or sides - {""}:
+        if len(_references(step, cte.alias)) != 1 or not _is_never_padded(items, cte.alias):
             raise refuse("a recursive step that does not join to the recursion exactly once, by an inner join,")
         if step.args.get("group") or has_aggregate(context, step) or (step.args.get("distinct") and not is_distinct):
             raise refuse("GROUP BY, an aggregate or DISTINCT in a recursive step")
     return first, steps, is_distinct
+
+
+def _is_never_padded(items: list[Item], name: str) -> bool:
+    """Whether a table is one of these sources, and on no side of an outer join that may be NULL."""
+    if any(join and join.side in ("RIGHT", "FULL") for _, join in items):
+        return False
+    return any(
+        _is_never_padded(items_of(source), name)
+        if is_parenthesised_join(source)
+        else isinstance(source, exp.Table) and source.name == name
+        for source, join in items
+        if not join or not (join.side or join.kind in ("SEMI", "ANTI"))
+    )
 
 
 def _unwrapped(query: exp.Expr) -> exp.Expr:

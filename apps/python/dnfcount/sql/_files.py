@@ -14,6 +14,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from dnfcount._duckdb import load_duckdb
 from dnfcount._errors import InputError
 from dnfcount.sql._csv import load_csv
 from dnfcount.sql._dialect import quote
@@ -44,10 +45,14 @@ def connect(sources: Sequence[str], is_probability: Callable[[str, str], bool]) 
         table = name or ("stdin" if path == "-" else stem)
         try:
             _load(connection, table, path, is_probability)
+            for name in {path, os.path.basename(path)} - {table}:  # FROM 'file.csv' is DuckDB's habit
+                connection.execute(f"CREATE VIEW IF NOT EXISTS {quote(name)} AS FROM {quote(table)}")
         except duckdb.CatalogException:
             raise InputError(f"another file is the table {table} too; name it as TABLE=FILE", path) from None
         except (duckdb.Error, EOFError, lzma.LZMAError, zlib.error, gzip.BadGzipFile, UnicodeError, csv.Error) as error:
             raise _unreadable(error, path) from None
+    # A query that read a file by itself would take its rows to be certain.
+    load_duckdb(connection).execute("SET enable_external_access = false")
     return connection
 
 

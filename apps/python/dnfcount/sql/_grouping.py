@@ -14,8 +14,18 @@ from sqlglot import exp
 
 from dnfcount.sql._aggregates import MIRRORED, Aggregate, comparison_with_constant, is_aggregate, read_aggregate
 from dnfcount.sql._context import CERTAIN, Branch, Context, Relation, all_of, group_by, named, negated
+from dnfcount.sql._dialect import column
 from dnfcount.sql._predicates import conjuncts, project, split, with_events
-from dnfcount.sql._scopes import Scope, is_same, is_uncertain, outer_references, own_nodes
+from dnfcount.sql._scopes import (
+    Scope,
+    alias_of,
+    is_same,
+    is_uncertain,
+    items_of,
+    outer_references,
+    own_nodes,
+    sources_of,
+)
 
 
 @dataclass(frozen=True)
@@ -108,9 +118,22 @@ class _Grouping:
     def _replace_by_key(self, reference: exp.Column) -> None:
         if key := self._key_of(reference):
             reference.replace(exp.column(key))
+        elif self._is_determined(reference):
+            key = self._context.name("k")
+            self._keys[key] = reference.copy()
+            reference.replace(exp.column(key))
         elif self._scope.has(reference) is not False:
             what = f"the column {self._dialect.shown(reference)} outside both GROUP BY and the aggregates"
             raise self._dialect.refuse(what, "add it to GROUP BY")
+
+    def _is_determined(self, reference: exp.Column) -> bool:
+        """Whether the primary key of a column's table is grouped by. Then the column can be too, with no effect."""
+        for source in sources_of(items_of(self._select)):
+            alias, key = alias_of(self._dialect, source), source.meta.get("primary_key")
+            own = (column(name, alias) for name in source.meta.get("columns") or ())
+            if key and any(is_same(self._dialect, self._scope, reference, other) for other in own):
+                return all(self._key_of(column(name, alias)) for name in key)
+        return False
 
     def _argument_of(self, aggregate: Aggregate) -> str:
         known = (name for name, other in self._arguments.items() if other == aggregate)
@@ -138,6 +161,9 @@ class _Grouping:
         number = self._dialect.integer(constant)
         if aggregate.function == "count" and (number is None or number >= 2**30):
             return None
+        is_number = number is not None or constant.is_number
+        if aggregate.function != "count" and self._dialect.name == "sqlite" and not is_number:
+            return None  # the least text by its column's collation need not be the least in the comparison
         if aggregate.function == "min":  # which is beyond a constant when it is less
             kind = MIRRORED[kind]
         if kind in (exp.EQ, exp.NEQ):
@@ -187,8 +213,8 @@ class _Grouping:
         return context.nested(rows, [*self._keys, *self._arguments])
 
     def _operand(self, argument: str) -> str:
-        """SQLite converts a constant to the type of a column that it is compared with, but not to an aggregate's."""
-        return f"+{argument}" if self._dialect.name == "sqlite" else argument
+        """In SQLite, an aggregate's value has neither the affinity nor the collation of its argument."""
+        return f"(+{argument} COLLATE BINARY)" if self._dialect.name == "sqlite" else argument
 
     def _uncertain_groups(self, having_needs_rows: bool) -> Branch:
         context, keys, rows = self._context, list(self._keys), self._rows_with_arguments()

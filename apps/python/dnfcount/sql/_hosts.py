@@ -72,7 +72,8 @@ class SQLite(Host):
             for name, kind, sql in self._rows(f"{listing} AND name = ? COLLATE NOCASE", path[-1]):
                 columns = self._columns((schema, name))
                 has_row_ids = kind == "table" and "ROWID" not in sql.upper().rpartition(")")[2] and _is_free(columns)
-                return Entry((schema, name), columns, sql if kind == "view" else None, has_row_ids)
+                key = [part for part, in self._rows("SELECT name FROM pragma_table_info(?, ?) WHERE pk", name, schema)]
+                return Entry((schema, name), columns, sql if kind == "view" else None, has_row_ids, key)
         return None
 
     @functools.cached_property
@@ -148,10 +149,19 @@ class PostgreSQL(Host):
         listing = """SELECT nspname, relname, relkind IN ('r', 'p', 'm'),
                             CASE WHEN relkind IN ('v', 'm') THEN pg_get_viewdef(c.oid) END,
                             ARRAY(SELECT attname::text FROM pg_attribute
-                                  WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped ORDER BY attnum)
+                                  WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped ORDER BY attnum),
+                            ARRAY(SELECT attname::text FROM pg_attribute JOIN pg_index ON indrelid = attrelid
+                                  WHERE attrelid = c.oid AND indisprimary AND attnum = ANY (indkey)),
+                            ARRAY(WITH RECURSIVE up(id) AS (
+                                    SELECT c.oid UNION SELECT inhparent FROM pg_inherits JOIN up ON inhrelid = id)
+                                  SELECT ARRAY[s.nspname::text, t.relname::text] FROM up
+                                  JOIN pg_class AS t ON t.oid = id
+                                  JOIN pg_namespace AS s ON s.oid = t.relnamespace WHERE id <> c.oid)
                      FROM pg_class AS c JOIN pg_namespace AS n ON n.oid = relnamespace WHERE c.oid = to_regclass($1)"""
-        for schema, name, has_row_ids, sql, columns in self._rows(listing, ".".join(map(quote, path[-2:]))):
-            return Entry((schema, name), columns, sql, has_row_ids)
+        for schema, name, has_row_ids, sql, columns, key, ancestors in self._rows(
+            listing, ".".join(map(quote, path[-2:]))
+        ):
+            return Entry((schema, name), columns, sql, has_row_ids, key, list(map(tuple, ancestors)))
         return None
 
     @functools.cached_property

@@ -28,7 +28,9 @@ class _Side:
 
 
 def unknown_columns(what: str) -> UnsupportedQuery:
-    return UnsupportedQuery(f"the columns of {what} are not known; name them, or give `rewrite` a connection")
+    return UnsupportedQuery(
+        f"the columns of {what} are not known; name them, or if it is a table's, give `rewrite` a connection"
+    )
 
 
 def joined(context: Context, items: list[scopes.Item]) -> Relation:
@@ -156,7 +158,7 @@ def _join(context: Context, left: _Side, right: _Side, join: exp.Join) -> _Side:
 
 
 def _shared_values(context: Context, side: _Side, star: scopes.Star, names: list[str]) -> list[str]:
-    """One side's columns of USING. They are given with their table where that is known, as a later one may have them."""
+    """One side's columns of USING. They come with their table where that is known, as a later one may have them."""
     dialect, sources = context.dialect, list(scopes.sources_of(side.items))
     table = None if sources[1:] else scopes.alias_of(dialect, sources[0])
     values = (scopes.lookup(dialect, star, name) or column(name, table) for name in names)

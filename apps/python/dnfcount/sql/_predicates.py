@@ -12,8 +12,8 @@ from dnfcount._errors import InputError
 from dnfcount.sql._aggregates import comparison_with_constant, has_aggregate
 from dnfcount.sql._context import CERTAIN, IMPOSSIBLE, Branch, Context, Relation
 from dnfcount.sql._context import all_of, any_of, negated, within_limits, within_size
-from dnfcount.sql._dialect import without_parentheses
-from dnfcount.sql._scopes import is_uncertain, outer_references
+from dnfcount.sql._dialect import MARK, without_parentheses
+from dnfcount.sql._scopes import first_select, is_uncertain, outer_references
 
 _COMPARISONS: dict[type[exp.Expr], str] = {
     exp.EQ: "=",
@@ -109,16 +109,25 @@ def _signed(condition: exp.Expr, truth: bool) -> exp.Expr:
 
 
 def _exists(context: Context, query: exp.Expr) -> str:
-    """Neither the results of a query nor a limit on their number bear on whether it has any."""
+    """A limit on the number of a query's rows does not bear on whether it has any."""
     query = query.copy()
     limit = query.args.get("limit")
-    if isinstance(limit, exp.Limit) and (context.dialect.integer(limit.expression) or 0) > 0:
+    if (
+        isinstance(limit, exp.Limit)
+        and not limit.args.get("limit_options")
+        and (context.dialect.integer(limit.expression) or 0) > 0
+    ):
         query.set("limit", None)
     if isinstance(query, exp.Select) and not query.args.get("group") and not has_aggregate(context, query):
         query.set(
             "expressions", [output for output in query.expressions if not output.is_star] or [exp.Literal.number(1)]
         )
-    return context.has_rows(context.relation(query, as_set=True))
+    relation = context.relation(query, as_set=True)
+    if any(
+        output.find(exp.Func) for output in first_select(query).expressions
+    ):  # it may return a set, and an empty one
+        return context.exists(context.nested(relation))
+    return context.has_rows(relation)
 
 
 def _quantified(node: exp.Expr) -> tuple[exp.Expr, str, bool, exp.Expr] | None:
@@ -141,7 +150,10 @@ def _quantified_event(
     """ANY is true if a row makes the comparison true, and false if no row makes it true or unknown. ALL is its dual."""
     if is_all and operator == "<>":
         return _quantified_event(context, left, "=", False, query, not truth)
-    rows = context.nested(context.relation(query, as_set=True))
+    relation = context.relation(query, as_set=True)
+    # A subquery that is more than a join is computed once, and not again for each row as SQLite would.
+    is_shared = not any(outer_references(context.dialect, query)) and (len(relation) > 1 or MARK in relation[0].source)
+    rows = context.nested(relation, is_shared=is_shared and context.dialect.name == "sqlite")
     left = without_parentheses(left)
     values = [
         f"({context.dialect.sql(part)})" for part in (left.expressions if isinstance(left, exp.Tuple) else [left])

@@ -2,12 +2,13 @@
 from sqlglot import exp
 
 from dnfcount.sql import _scopes as scopes
-from dnfcount.sql._aggregates import has_aggregate, is_aggregate
+from dnfcount.sql._aggregates import has_aggregate
 from dnfcount.sql._context import Branch, Context, Relation
 from dnfcount.sql._ctes import with_clause
 from dnfcount.sql._grouping import group
 from dnfcount.sql._joins import joined, unknown_columns
 from dnfcount.sql._predicates import project, split
+from dnfcount.sql._selects import prepare
 from dnfcount.sql._sets import combined
 
 # The clauses that have a rule. Any other is refused. The order of rows matters only to those.
@@ -26,6 +27,8 @@ class Rewriter(Context):
     def relation(self, query: exp.Expr, as_set: bool) -> Relation:
         if not scopes.is_uncertain(query) and not self._is_plain(query):
             return [self._certain(query)]
+        if not isinstance(query, (exp.Select, exp.SetOperation, exp.Subquery)):
+            raise self.dialect.refuse(query)
         if clause := query.args.get("with_"):
             definitions, body = with_clause(self, clause), query.copy()
             body.set("with_", None)
@@ -40,8 +43,7 @@ class Rewriter(Context):
             return self.relation(query.this, as_set)
         if isinstance(query, exp.SetOperation):
             return combined(self, query, as_set)
-        if not isinstance(query, exp.Select):
-            raise self.dialect.refuse(query)
+        assert isinstance(query, exp.Select)
         return self._select(query.copy(), as_set)
 
     def _is_plain(self, query: exp.Expr) -> bool:
@@ -67,8 +69,7 @@ class Rewriter(Context):
 
     def _select(self, select: exp.Select, as_set: bool) -> Relation:
         distinct = select.args.get("distinct")
-        self._check(select)
-        self._resolve_aliases(select)
+        prepare(self, select)
         where = select.args.get("where")
         rows = joined(self, scopes.items_of(select))
         conditions, events = split(self, where.this if where else None)
@@ -78,48 +79,3 @@ class Rewriter(Context):
             rows, outputs = group(self, select, rows, as_set or bool(distinct))
         rows = project(self, rows, outputs)
         return [self.distinct(rows)] if distinct and not as_set else rows
-
-    def _check(self, select: exp.Select) -> None:
-        """Refuses what would see all possible rows, and not those of a world."""
-        if scopes.has_unknown_outputs(select):
-            raise unknown_columns("*")
-        if select.args.get("distinct") and select.args["distinct"].args.get("on"):
-            raise self.dialect.refuse("DISTINCT ON")
-        select.set("order", None)
-        for node in scopes.own_nodes(select):
-            if isinstance(node, exp.Window):
-                raise self.dialect.refuse(f"the window function {self.dialect.shown(node)}")
-            if isinstance(node, exp.Column) and node.args.get("db"):  # an empty copy of its table has no schema
-                node.set("db", None)
-                node.set("catalog", None)
-        # SQL takes an aggregate in a subquery over the outer rows, if all its columns are theirs.
-        for inner in select.find_all(exp.Select):
-            calls = [node for node in scopes.own_nodes(inner) if is_aggregate(self, node)]
-            scope = scopes.Scope(self.dialect, inner)
-            for call in calls:
-                own = [scope.has(node) for node in scopes.own_nodes(call) if isinstance(node, exp.Column)]
-                if own and set(own) == {False} and inner is not select:
-                    raise self.dialect.refuse(f"{self.dialect.shown(call)}, which has no column of its own subquery,")
-
-    def _resolve_aliases(self, select: exp.Select) -> None:
-        """The results move to another SELECT than the clauses that use their names. A source's column goes first."""
-        fold, scope = self.dialect.fold, scopes.Scope(self.dialect, select)
-        aliases: dict[str, exp.Expr] = {}
-
-        def resolve(clause: exp.Expr, may_guess: bool) -> None:
-            for node in list(scopes.own_nodes(clause)):
-                if not isinstance(node, exp.Column) or node.table or fold(node.this) not in aliases:
-                    continue
-                value = aliases[fold(node.this)]
-                is_source = any(fold(own.this) == fold(node.this) for own in value.find_all(exp.Column))
-                if scope.has(node) is False or (scope.has(node) is None and may_guess and not is_source):
-                    node.replace(exp.Paren(this=value.copy()))
-
-        for output in list(select.expressions):
-            if self.dialect.name == "duckdb":  # which lets a result use those before it
-                resolve(output, False)
-            if isinstance(output, exp.Alias):
-                aliases.setdefault(fold(output.args["alias"]), output.this)
-        for name in ("group",) if self.dialect.name == "postgres" else ("group", "having", "where"):
-            if clause := select.args.get(name):
-                resolve(clause, name != "where")

@@ -132,6 +132,23 @@ class Scope:
         self._aliases = {dialect.fold(alias_of(dialect, source)) for source in sources}
         self._names = {dialect.fold(name) for source in sources for name in source.meta.get("columns") or ()}
         self._is_known = all(source.meta.get("columns") is not None for source in sources)
+        # An outer join's column of USING is not that of each side. None stands for any name.
+        joins = [join for join in own_nodes(select) if isinstance(join, exp.Join) and join.side]
+        self._merged = {None for join in joins if join.method == "NATURAL"} | {
+            dialect.fold(name.this if isinstance(name, exp.Column) else name)
+            for join in joins
+            for name in join.args.get("using") or ()
+        }
+        self._star = star_of(dialect, items_of(select)) if self._merged else None
+        self._dialect = dialect
+
+    def means(self, unqualified: exp.Column, qualified: exp.Column) -> bool:
+        """Whether two references with one name are to the same column."""
+        name = self._fold(unqualified.this)
+        if name not in self._merged and None not in self._merged:
+            return (self.has(unqualified) is False) == (self.has(qualified) is False)
+        value = lookup(self._dialect, self._star, name)
+        return isinstance(value, exp.Column) and self._fold(value.table) == self._fold(qualified.args["table"])
 
     def has(self, reference: exp.Column) -> bool | None:
         """None means that only the database knows."""
@@ -163,7 +180,7 @@ def is_same(dialect: Dialect, scope: Scope, a: object, b: object) -> bool:
         if a.table and b.table:
             same_table = dialect.fold(a.args["table"]) == dialect.fold(b.args["table"])
         else:
-            same_table = (scope.has(a) is False) == (scope.has(b) is False)
+            same_table = not (a.table or b.table) or (scope.means(b, a) if a.table else scope.means(a, b))
         return same_table and dialect.fold(a.this) == dialect.fold(b.this)
     if isinstance(a, list) and isinstance(b, list):
         return len(a) == len(b) and all(is_same(dialect, scope, x, y) for x, y in zip(a, b))

@@ -71,6 +71,8 @@ class Query:
             raise self._dialect.refuse("a subquery in ORDER BY or LIMIT")
         if order := outer.args.get("order"):
             self._order_answers(order, inner)
+        elif self._modifiers:
+            outer.set("order", exp.Order(expressions=[exp.Var(this=f"{probability} DESC")]))
         return self._context.closed(self._dialect.sql(outer))
 
     def _order_answers(self, order: exp.Expr, inner: list[str]) -> None:
@@ -82,6 +84,9 @@ class Query:
         while waiting:
             node = waiting.pop()
             is_name = isinstance(node, exp.Column) and not node.table and dialect.fold(node.this) in names
+            # Within an expression, a source's column goes before a result of the same name.
+            if is_name and not isinstance(node.parent, exp.Ordered) and dialect.fold(node.this) != names[-1]:
+                is_name = isinstance(node, exp.Column) and not scope.has(node)
             equal = [i for i, output in enumerate(outputs) if scopes.is_same(dialect, scope, node, output)]
             if is_name or (equal and not isinstance(node, exp.Literal)):
                 node.replace(exp.column(inner[names.index(dialect.fold(node.this)) if is_name else equal[0]]))
@@ -99,6 +104,8 @@ class Query:
             raise InputError(
                 f"an answer has a value for each of {', '.join(self.columns[:-1])}, not {len(answer)} values"
             )
+        if self._dialect.name == "postgres":  # text takes the column's type, whereas a double is not equal to a real
+            answer = [repr(value).removesuffix(".0") if isinstance(value, float) else value for value in answer]
         tests = [
             f"{column} IS NULL" if value is None else f"{column} = {self._dialect.parameter(value)}"
             for column, value in zip(rows.columns, answer)
