@@ -2,6 +2,7 @@
 
 #include <sys/mman.h>
 
+#include <array>
 #include <cstdint>
 #include <new>
 
@@ -50,17 +51,91 @@ void give_back(void* start) {
 }
 #endif
 
+/// The small blocks that a thread has released, in a free list for each size.
+///
+/// A query of many small groups takes and releases the same few dozen blocks for each, and malloc and free
+/// would be a quarter of its time. Each block is an allocation of its own, so any thread may release it.
+class FreeLists {
+ public:
+  /// Small blocks have a multiple of this size.
+  static constexpr std::size_t kStep = 128;
+#if defined(DNFCOUNT_SANITIZE)  // they have to see every release
+  static constexpr std::size_t kLargest = 0;
+#else
+  static constexpr std::size_t kLargest = 16 * kStep;
+#endif
+
+  void* take(std::size_t bytes) {
+    List& list = lists_[bytes / kStep];
+    if (list.first == nullptr) return take_aligned(bytes);
+    ++list.room;
+    return std::exchange(list.first, list.first->next);
+  }
+
+  void keep(void* block, std::size_t bytes) noexcept {
+    List& list = lists_[bytes / kStep];
+    if (list.room == 0) return open_and_free(block);
+    --list.room;
+    list.first = new (block) Link{list.first};
+  }
+
+ private:
+  static constexpr std::size_t kMostBlocks = 32;  // in each list, which makes 544 KiB in all
+
+  struct Link {
+    Link* next;
+  };
+  struct List {
+    Link* first = nullptr;
+    std::size_t room = 0;
+  };
+
+  /// The lists have room from the thread's first release until its end. They have no destructor themselves,
+  /// so a buffer that is released after that still finds them.
+  __attribute__((noinline)) void open_and_free(void* block) noexcept {
+    struct Closer {
+      FreeLists& owner;
+
+      ~Closer() {
+        for (List& list : owner.lists_) {
+          while (list.first != nullptr) give_back(std::exchange(list.first, list.first->next));
+          list.room = 0;
+        }
+      }
+    };
+    give_back(block);
+    if (std::exchange(opened_, true)) return;
+    thread_local const Closer closer{*this};
+    for (List& list : lists_) list.room = kMostBlocks;
+  }
+
+  std::array<List, kLargest / kStep + 1> lists_ = {};
+  bool opened_ = false;
+};
+
+constinit thread_local FreeLists free_lists;
+
 }  // namespace
 
 void Allocation::release() noexcept {
-  if (is_mapped(bytes_)) {
+  if (bytes_ <= FreeLists::kLargest) {
+    free_lists.keep(data_, bytes_);
+  } else if (is_mapped(bytes_)) {
     munmap(data_, bytes_);
   } else {
     give_back(data_);
   }
 }
 
+// NOLINTBEGIN(misc-no-recursion): reallocate calls grow only where that does not call it back
 void Allocation::grow(std::size_t bytes, std::size_t kept) {
+  if (data_ != nullptr || bytes > FreeLists::kLargest) return reallocate(bytes, kept);
+  bytes = (bytes + FreeLists::kStep - 1) / FreeLists::kStep * FreeLists::kStep;
+  data_ = free_lists.take(bytes);
+  bytes_ = bytes;
+}
+
+__attribute__((noinline)) void Allocation::reallocate(std::size_t bytes, std::size_t kept) {
   // What has grown this far is likely to go on, and one huge page costs no more than so many small ones.
   if (kept > 0 && is_mapped(4 * bytes)) bytes = std::max(bytes, kHugePage);
   if (is_mapped(bytes)) bytes = (bytes + kHugePage - 1) / kHugePage * kHugePage;
@@ -72,10 +147,15 @@ void Allocation::grow(std::size_t bytes, std::size_t kept) {
     return;
   }
   Allocation larger;
-  larger.data_ = is_mapped(bytes) ? map_huge(bytes) : take_aligned(bytes);
-  larger.bytes_ = bytes;
+  if (bytes <= FreeLists::kLargest) {
+    larger.grow(bytes, 0);
+  } else {
+    larger.data_ = is_mapped(bytes) ? map_huge(bytes) : take_aligned(bytes);
+    larger.bytes_ = bytes;
+  }
   if (kept > 0) std::memcpy(larger.data_, data_, kept);
   *this = std::move(larger);
 }
+// NOLINTEND(misc-no-recursion)
 
 }  // namespace dnfcount::core

@@ -12,6 +12,7 @@
 namespace dnfcount::core {
 
 /// Uninitialised bytes, aligned for any vector. Large allocations lie on huge pages and grow without a copy.
+/// Small ones are reused by the thread that releases them.
 class Allocation {
  public:
   Allocation() = default;
@@ -33,6 +34,7 @@ class Allocation {
 
  private:
   void release() noexcept;
+  void reallocate(std::size_t bytes, std::size_t kept);
 
   void* data_ = nullptr;
   std::size_t bytes_ = 0;
@@ -50,8 +52,10 @@ class Buffer {
   using value_type = T;
 
   Buffer() = default;
-  explicit Buffer(std::size_t size) { resize(size); }
-  Buffer(std::size_t size, const T& value) { assign(size, value); }
+  explicit Buffer(std::size_t size) : size_(size) {
+    if (size > 0) memory_.grow(std::max(size, kLeastGrowth) * sizeof(T), 0);
+  }
+  Buffer(std::size_t size, const T& value) : Buffer(size) { std::fill_n(data(), size, value); }
   Buffer(const Buffer& other) { append(other); }
   Buffer(Buffer&& other) noexcept : memory_(std::move(other.memory_)), size_(std::exchange(other.size_, 0)) {}
   Buffer& operator=(Buffer other) noexcept {

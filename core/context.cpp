@@ -32,12 +32,13 @@ struct Context::Job {
 };
 
 Context::~Context() {
+  if (pool_.empty()) return;
   {
     const std::lock_guard lock(mutex_);
     closing_ = true;
     ++generation_;
   }
-  posted_.notify_all();
+  posted_->notify_all();
   for (std::thread& thread : pool_) thread.join();
 }
 
@@ -52,14 +53,14 @@ void Context::parallel(std::size_t count, unsigned workers, const Body& body) {
     job_ = &job;
     ++generation_;
     lock.unlock();
-    posted_.notify_all();
+    posted_->notify_all();
     work(job, 0);
     lock.lock();
     job_ = nullptr;  // a thread that wakes only now has nothing to join
     lock.unlock();
     spin_briefly([&] { return busy_ == 0; });
     lock.lock();
-    while (!finished_.wait_for(lock, std::chrono::milliseconds(5), [&] { return busy_ == 0; })) {
+    while (!finished_->wait_for(lock, std::chrono::milliseconds(5), [&] { return busy_ == 0; })) {
       lock.unlock();
       const Body nothing = [](std::size_t, unsigned) {};
       Job idle{nothing, 1, 1};
@@ -72,6 +73,10 @@ void Context::parallel(std::size_t count, unsigned workers, const Body& body) {
 }
 
 void Context::start_threads(unsigned wanted) {
+  if (!posted_) {
+    posted_.emplace();
+    finished_.emplace();
+  }
   try {
     while (pool_.size() < wanted) pool_.emplace_back(&Context::serve, this, pool_.size() + 1);
   } catch (const std::system_error&) {
@@ -83,7 +88,7 @@ void Context::serve(unsigned worker) {
   for (std::uint64_t seen = 0;;) {
     spin_briefly([&] { return generation_ != seen; });
     std::unique_lock lock(mutex_);
-    posted_.wait(lock, [&] { return generation_ != seen; });
+    posted_->wait(lock, [&] { return generation_ != seen; });
     seen = generation_;
     if (closing_) return;
     if (job_ == nullptr || worker >= job_->workers) continue;
@@ -93,7 +98,7 @@ void Context::serve(unsigned worker) {
     work(job, worker);
     lock.lock();
     --busy_;
-    finished_.notify_one();
+    finished_->notify_one();
   }
 }
 

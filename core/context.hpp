@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <thread>
 #include <vector>
 
@@ -70,8 +71,9 @@ class Context {
   Watch& watch_;
   std::vector<std::thread> pool_;
   std::mutex mutex_;
-  std::condition_variable posted_;
-  std::condition_variable finished_;
+  // These two are made with the first thread, since most calls never start one.
+  std::optional<std::condition_variable> posted_;
+  std::optional<std::condition_variable> finished_;
   Job* job_ = nullptr;
   bool closing_ = false;
   std::atomic<std::uint64_t> generation_ = 0;  // changes under the mutex; read outside it while spinning

@@ -12,29 +12,38 @@ std::string_view name(Isa isa) {
   return kNames.at(static_cast<std::size_t>(isa));
 }
 
+namespace {
+
 // The features match the flags in cmake/Kernels.cmake. xsimd 8.1's own detection misreads CPUID and does not
 // ask whether the operating system saves the registers.
-std::vector<Isa> available_isas() {
+Isa best_isa() {
 #if defined(__x86_64__)
   __builtin_cpu_init();
   const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
                     __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
-  if (!avx2) return {Isa::sse2};
+  if (!avx2) return Isa::sse2;
   const bool avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512cd") &&
                       __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
                       __builtin_cpu_supports("avx512vl");
-  if (!avx512) return {Isa::sse2, Isa::avx2};
-  return {Isa::sse2, Isa::avx2, Isa::avx512};
+  return avx512 ? Isa::avx512 : Isa::avx2;
 #else
-  return {Isa::neon};
+  return Isa::neon;
 #endif
 }
 
+}  // namespace
+
+std::vector<Isa> available_isas() {
+  const Isa best = best_isa();
+  if (best == Isa::avx512) return {Isa::sse2, Isa::avx2, Isa::avx512};
+  if (best == Isa::avx2) return {Isa::sse2, Isa::avx2};
+  return {best};
+}
+
 Isa choose_isa(std::string_view wanted) {
-  const std::vector<Isa> available = available_isas();
-  if (wanted.empty()) return available.back();
+  if (wanted.empty()) return best_isa();
   std::string names;
-  for (const Isa isa : available) {
+  for (const Isa isa : available_isas()) {
     if (name(isa) == wanted) return isa;
     names += text(names.empty() ? "" : ", ", name(isa));
   }

@@ -25,6 +25,10 @@ struct SortItem {
 template <class Before>
 class RadixSorter {
  public:
+  static constexpr int kLeastBits = 5;
+  /// Up to so many items are sorted by insertion, with no spare room.
+  static constexpr std::size_t kFewItems = (1 << (kLeastBits - 1));
+
   RadixSorter(Before before, Pacer& pacer) : before_(before), pacer_(pacer) {}
 
   /// Sorts the `count` items at `items` into `out`. That is either `items` or `spare`, which has as much
@@ -69,9 +73,7 @@ class RadixSorter {
   }
 
  private:
-  static constexpr int kLeastBits = 5;
   static constexpr int kMostBits = 11;
-  static constexpr std::size_t kFewItems = (1 << (kLeastBits - 1));
 
   /// The range of the first key in which any items differ.
   struct KeyRange {
@@ -123,7 +125,7 @@ class RadixSorter {
 template <class Before>
 void radix_sort(Buffer<SortItem>& items, Buffer<SortItem>& spare, Before before, Pacer& pacer) {
   spare.clear();
-  spare.resize(items.size());
+  if (items.size() > RadixSorter<Before>::kFewItems) spare.resize(items.size());
   RadixSorter(before, pacer).sort(items.data(), spare.data(), items.size(), items.data());
 }
 

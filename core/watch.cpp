@@ -7,8 +7,10 @@
 
 namespace dnfcount::core {
 
-Watch::Watch(std::stop_token stop, std::optional<double> timeout, Observer observer)
-    : stop_(std::move(stop)), scope_{timeout}, observer_(std::move(observer)) {}
+Watch::Watch(std::stop_token stop, std::optional<double> timeout, Observer observer, bool timed)
+    : stop_(std::move(stop)), scope_{timeout}, observer_(std::move(observer)) {
+  if (timed || timeout) start_ = std::chrono::steady_clock::now();
+}
 
 Watch::Step::Step(Watch& watch, double first, double last, double deadline)
     : watch_(watch), outer_(watch.scope_), last_(last) {

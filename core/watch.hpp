@@ -45,7 +45,9 @@ class Watch {
   };
 
   Watch() : Watch({}, std::nullopt, nullptr) {}
-  Watch(std::stop_token stop, std::optional<double> timeout, Observer observer);
+  /// Reading the clock is a noticeable part of a tiny task. So a watch that is not `timed` and has no timeout
+  /// does that only once it is polled, and its seconds() count from the clock's own epoch.
+  Watch(std::stop_token stop, std::optional<double> timeout, Observer observer, bool timed = true);
 
   [[nodiscard]] bool stopped();
   /// Throws Stopped once stopped() holds.
@@ -71,7 +73,7 @@ class Watch {
   Scope scope_;
   Observer observer_;
   std::thread::id owner_ = std::this_thread::get_id();
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  std::chrono::steady_clock::time_point start_;
   double last_report_ = 0;
   std::string_view phase_;
   alignas(128) std::atomic<double> fraction_ = 0;  // written by every thread, so apart from what they read

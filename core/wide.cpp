@@ -5,37 +5,13 @@
 #include <cmath>
 #include <numbers>
 
-// The error-free sums and products here are Knuth's and Dekker's. They need -ffp-contract=off.
+#include "core/double_double.hpp"
 
 namespace dnfcount::core {
 namespace {
 
 constexpr int kBias = 1023;
 constexpr int kFractionBits = 52;
-
-struct Pair {
-  double high;
-  double low;
-};
-
-Pair exact_sum(double a, double b) {
-  const double sum = a + b;
-  const double part = sum - a;
-  return {sum, (a - (sum - part)) + (b - part)};
-}
-
-Pair halves(double a) {
-  const double scaled = a * (0x1p27 + 1);
-  const double high = scaled - (scaled - a);
-  return {high, a - high};
-}
-
-Pair exact_product(double a, double b) {
-  const double product = a * b;
-  const Pair x = halves(a);
-  const Pair y = halves(b);
-  return {product, ((x.high * y.high - product) + x.high * y.low + x.low * y.high) + x.low * y.low};
-}
 
 /// For an exponent in the normal range.
 double power_of_two(std::int64_t exponent) {
@@ -46,7 +22,7 @@ double power_of_two(std::int64_t exponent) {
 
 // Every operation ends here, so the ends of a double's range are kept out of line.
 inline Wide Wide::normalised(double high, double low, std::int64_t exponent) {
-  const Pair sum = exact_sum(high, low);
+  const DoubleDouble sum = exact_sum(high, low);
   if (sum.high <= 0) return {};
   const auto shift = static_cast<int>(std::bit_cast<std::uint64_t>(sum.high) >> kFractionBits) - kBias;
   if (std::abs(shift) >= kBias) return normalised_extreme(sum.high, sum.low, exponent);
@@ -58,7 +34,7 @@ __attribute__((noinline)) Wide Wide::normalised_extreme(double high, double low,
   return {std::scalbn(high, -shift), std::scalbn(low, -shift), exponent + shift};
 }
 
-Wide::Wide(double value, std::int64_t exponent) : Wide(normalised(value, 0, exponent)) {}
+Wide Wide::from_sum(double high, double low) { return normalised(high, low, 0); }
 
 Wide Wide::complement(double probability) { return normalised(1, -probability, 0); }
 
@@ -72,7 +48,7 @@ Wide Wide::ratio(std::uint64_t above, std::uint64_t below) {
   const auto a = static_cast<double>(static_cast<std::int64_t>(above));
   const auto b = static_cast<double>(static_cast<std::int64_t>(below));
   const double quotient = a / b;
-  const Pair back = exact_product(quotient, b);
+  const DoubleDouble back = exact_product(quotient, b);
   return normalised(quotient, ((a - back.high) - back.low) / b, 0);
 }
 
@@ -124,9 +100,9 @@ Wide Wide::combine(const Wide& a, const Wide& b, double sign) {
   constexpr std::int64_t kNegligible = 200;
   if (b.is_zero() || a.exponent_ - b.exponent_ > kNegligible) return a;
   const double scale = sign * power_of_two(b.exponent_ - a.exponent_);
-  const Pair high = exact_sum(a.high_, b.high_ * scale);
-  const Pair low = exact_sum(a.low_, b.low_ * scale);
-  const Pair sum = exact_sum(high.high, high.low + low.high);
+  const DoubleDouble high = exact_sum(a.high_, b.high_ * scale);
+  const DoubleDouble low = exact_sum(a.low_, b.low_ * scale);
+  const DoubleDouble sum = exact_sum(high.high, high.low + low.high);
   return normalised(sum.high, sum.low + low.low, a.exponent_);
 }
 
@@ -137,14 +113,14 @@ Wide operator+(const Wide& a, const Wide& b) {
 Wide operator-(const Wide& a, const Wide& b) { return a <= b ? Wide() : Wide::combine(a, b, -1); }
 
 Wide operator*(const Wide& a, const Wide& b) {
-  const Pair product = exact_product(a.high_, b.high_);
+  const DoubleDouble product = exact_product(a.high_, b.high_);
   return Wide::normalised(product.high, product.low + (a.high_ * b.low_ + a.low_ * b.high_),
                           a.exponent_ + b.exponent_);
 }
 
 Wide operator/(const Wide& a, const Wide& b) {
   const double quotient = a.high_ / b.high_;
-  const Pair back = exact_product(quotient, b.high_);
+  const DoubleDouble back = exact_product(quotient, b.high_);
   const double remainder = (a.high_ - back.high) - back.low + a.low_ - quotient * b.low_;
   return Wide::normalised(quotient, remainder / b.high_, a.exponent_ - b.exponent_);
 }

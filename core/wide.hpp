@@ -15,11 +15,25 @@ class Wide {
  public:
   constexpr Wide() = default;
   /// `value` * 2^`exponent`. `value` is finite and not negative.
-  explicit Wide(double value, std::int64_t exponent = 0);
+  explicit Wide(double value, std::int64_t exponent = 0) {
+    // This is inline so that constants such as Wide(1) cost nothing.
+    constexpr std::uint64_t kOne = std::bit_cast<std::uint64_t>(1.0);
+    constexpr std::uint64_t kLeastNormal = std::uint64_t{1} << 52;
+    if (value <= 0) return;
+    const auto bits = std::bit_cast<std::uint64_t>(value);
+    if (bits < kLeastNormal || bits >= std::bit_cast<std::uint64_t>(0x1p1023)) [[unlikely]] {
+      *this = normalised_extreme(value, 0, exponent);
+      return;
+    }
+    high_ = std::bit_cast<double>(kOne | bits % kLeastNormal);
+    exponent_ = exponent + (static_cast<std::int64_t>(bits - kOne) >> 52);
+  }
 
   static Wide from_integer(std::uint64_t value);
   /// `above` / `below`, which is not 0. It is what dividing from_integer's results gives, only faster.
   static Wide ratio(std::uint64_t above, std::uint64_t below);
+  /// `high` + `low`, exactly.
+  static Wide from_sum(double high, double low);
   /// 1 - `probability`, exactly.
   static Wide complement(double probability);
   static Wide power_of_ten(std::int64_t exponent);

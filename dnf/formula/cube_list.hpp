@@ -25,7 +25,14 @@ struct CubeList {
   /// Makes a cube of the literals appended since the last one.
   void end_cube() { starts.push_back(literals.size()); }
   void push_back(Cube cube) {
-    literals.append(cube);
+    constexpr std::size_t kShort = 8;  // a call of memcpy costs more than copying so many
+    if (cube.size() > kShort) {
+      literals.append(cube);
+    } else {
+      literals.resize(literals.size() + cube.size());
+      Literal* out = literals.end() - cube.size();
+      for (std::size_t i = 0; i < kShort && i < cube.size(); ++i) out[i] = cube[i];
+    }
     end_cube();
   }
 };

@@ -29,15 +29,9 @@ class VariableMap {
 
   /// The variable's number, which equals the old size() if it is new.
   std::uint32_t insert(Variable variable) {
-    const std::uint32_t known = find(variable);
-    if (known != kAbsent) return known;
-    if (variable >= direct_.size() && variable < 16 * std::size_t{size_} + 1024) {
-      const std::size_t old = direct_.size();
-      direct_.resize(2 * std::size_t{variable} + 1);
-      std::fill(direct_.begin() + old, direct_.end(), kAbsent);
-    }
-    (variable < direct_.size() ? direct_[variable] : scattered_[variable]) = size_;
-    return size_++;
+    if (variable >= direct_.size() || !scattered_.empty()) return insert_anywhere(variable);
+    if (direct_[variable] == kAbsent) direct_[variable] = size_++;
+    return direct_[variable];
   }
 
   /// By number.
@@ -51,6 +45,18 @@ class VariableMap {
   }
 
  private:
+  __attribute__((noinline)) std::uint32_t insert_anywhere(Variable variable) {
+    const std::uint32_t known = find(variable);
+    if (known != kAbsent) return known;
+    if (variable >= direct_.size() && variable < 16 * std::size_t{size_} + 1024) {
+      const std::size_t old = direct_.size();
+      direct_.resize(2 * std::size_t{variable} + 32);
+      std::fill(direct_.begin() + old, direct_.end(), kAbsent);
+    }
+    (variable < direct_.size() ? direct_[variable] : scattered_[variable]) = size_;
+    return size_++;
+  }
+
   core::Buffer<std::uint32_t> direct_;
   std::unordered_map<Variable, std::uint32_t> scattered_;
   std::uint32_t size_ = 0;

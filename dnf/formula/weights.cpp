@@ -55,7 +55,12 @@ void Weights::add_probability(Variable variable, double probability) {
     if (recent.probability != probability) recent = {probability, own};
     pair = recent.pair;
   }
-  if (pair == own) pairs_.push_back({core::Wide(probability), core::Wide::complement(probability)});
+  if (pair == own) {
+    // One by one, since copying a whole that was just written in parts stalls.
+    pairs_.resize(own + 1);
+    new (&pairs_[own][0]) core::Wide(probability);
+    new (&pairs_[own][1]) core::Wide(core::Wide::complement(probability));
+  }
   entries_.push_back({variable, pair, 0, 1, 1});
 }
 

@@ -50,6 +50,11 @@ class Weights {
   [[nodiscard]] core::Wide sum(const Entry& entry) const {
     return entry.both_given() ? pair(entry)[0] + pair(entry)[1] : core::Wide(1);
   }
+  /// The variable's probabilities if they are stored as such, and otherwise null.
+  [[nodiscard]] const Pair* stored_probabilities(Variable variable) const {
+    const std::uint32_t index = index_.find(variable);
+    return index == VariableMap::kAbsent || entries_[index].both_given() ? nullptr : &pair(entries_[index]);
+  }
   [[nodiscard]] bool empty() const { return entries_.empty(); }
   [[nodiscard]] bool has(Variable variable) const { return index_.find(variable) != VariableMap::kAbsent; }
   /// The variable's value, if one of its literals weighs 0.

@@ -20,6 +20,25 @@ TEST_CASE("a buffer keeps its contents as it grows onto huge pages") {
   CHECK(copy.back() == 2999999);
 }
 
+TEST_CASE("small buffers stay aligned and apart as they are reused, whichever thread releases them") {
+  std::vector<Buffer<std::uint32_t>> buffers(300);
+  Random random(1);
+  const auto replace_some = [&] {
+    for (std::uint32_t i = 0; i < buffers.size(); ++i) {
+      if (buffers[i].empty() || random.below(2) == 0) buffers[i] = {1 + random.below(600), i};
+      buffers[i].push_back(i);
+    }
+  };
+  for (int round = 0; round < 4; ++round) {
+    replace_some();
+    std::thread(replace_some).join();
+  }
+  for (std::uint32_t i = 0; i < buffers.size(); ++i) {
+    REQUIRE(reinterpret_cast<std::uintptr_t>(buffers[i].data()) % 64 == 0);
+    REQUIRE(std::ranges::count(buffers[i], i) == std::ssize(buffers[i]));
+  }
+}
+
 TEST_CASE("a radix sort agrees with comparing, for keys of any spread") {
   Random random(1);
   Watch endless;
