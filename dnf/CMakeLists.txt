@@ -141,6 +141,7 @@ dnfcount_add_layer(
           solve/importance/leaves.cpp
           solve/importance/ranker.cpp
           solve/portfolio.cpp
+          solve/recursive_conditioning.cpp
           solve/samples.cpp
           solve/scheduler.cpp
           solve/shares.cpp

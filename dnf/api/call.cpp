@@ -26,7 +26,12 @@ struct MethodEntry {
 constexpr std::array<MethodEntry, 7> kMethods = {{
     {Method::automatic,
      "auto",
-     {.sampling = true, .elimination = true, .search = true, .exact_bdds = true, .bdd_bounds = true}},
+     {.sampling = true,
+      .elimination = true,
+      .search = true,
+      .exact_bdds = true,
+      .bdd_bounds = true,
+      .conditioning = true}},
     {Method::symbolic, "symbolic", {Source::symbolic, dnf::count_by_symbolic_hashing}},
     {Method::elimination, "elimination", {Source::elimination, dnf::count_by_elimination}},
     {Method::sampling, "sampling", {.source = Source::sampling, .sampling = true}},
@@ -58,9 +63,9 @@ core::Watch::Observer observer_of(const Runtime& runtime) {
 
 }  // namespace
 
-Call::Call(const Runtime& runtime, std::string_view phase)
+Call::Call(const Runtime& runtime, std::string_view phase, bool timed)
     : runtime_(runtime),
-      watch_(runtime.stop, runtime.timeout, observer_of(runtime)),
+      watch_(runtime.stop, runtime.timeout, observer_of(runtime), timed),
       context_(core::choose_isa(runtime.isa), runtime.threads, watch_) {
   watch_.begin(phase);
 }
@@ -88,9 +93,7 @@ Result blank_result(const dnf::Instance& instance, const Options& options, doubl
 Result count_literal(const dnf::Instance& instance, dnf::Literal literal, const Options& options, Call& call,
                      double read_seconds) {
   const double start = call.watch().seconds();
-  const dnf::Target target = dnf::Target::of(literal);
-  const dnf::Outcome outcome =
-      std::move(dnf::count(instance, {&target, 1}, call.request(options), options.delta).front());
+  const dnf::Outcome outcome = dnf::count(instance, literal, call.request(options), options.delta);
   if (outcome.refusal) throw core::LimitError(outcome.refusal->diagnosis());
   Result result = blank_result(instance, options, read_seconds);
   // Cubes can hold even where they weigh nothing.

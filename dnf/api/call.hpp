@@ -10,8 +10,9 @@ namespace dnfcount::detail {
 /// One call of the library: its watch, its threads, and what it asks of the solver.
 class Call {
  public:
-  /// Throws UsageError for a wrong `runtime`, which must outlive this. `phase` is as in Progress.
-  explicit Call(const Runtime& runtime, std::string_view phase = {});
+  /// Throws UsageError for a wrong `runtime`, which must outlive this. `phase` is as in Progress, and `timed`
+  /// as for a Watch.
+  explicit Call(const Runtime& runtime, std::string_view phase = {}, bool timed = true);
 
   [[nodiscard]] core::Context& context() { return context_; }
   [[nodiscard]] core::Watch& watch() { return watch_; }

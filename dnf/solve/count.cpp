@@ -10,6 +10,7 @@
 #include "dnf/engines/transform/cone.hpp"
 #include "dnf/formula/compile.hpp"
 #include "dnf/solve/count_job.hpp"
+#include "dnf/solve/recursive_conditioning.hpp"
 
 namespace dnfcount::dnf {
 
@@ -105,19 +106,30 @@ Outcome sum_of_terms(const Target& target, std::span<const Outcome* const> terms
 
 }  // namespace
 
+// A lone output is compiled by itself, so that its cubes can stay packed.
+Outcome count(const Instance& instance, Literal output, const Request& request, double delta) {
+  if (const std::optional<Wide> value =
+          request.strategy.conditioning ? solve_by_conditioning(instance, output) : std::nullopt) {
+    request.limits.say(
+        "conditioning on its shared variables solves the small formula, so the count is exact");
+    Outcome outcome;
+    outcome.bounds.know({*value});
+    return outcome;
+  }
+  CountJob job(
+      [&](Request&) {
+        return compile(instance, {&output, 1}, request.watch());
+      },
+      request, DeltaBudget(delta));
+  CountJob::run_all({&job, 1});
+  return std::move(job.outcome());
+}
+
 std::vector<Outcome> count(const Instance& instance, std::span<const Target> targets, const Request& request,
                            double delta) {
   core::Watch& watch = request.watch();
-  // A lone output is compiled by itself, so that its cubes can stay packed.
-  if (targets.size() == 1 && is_one_term(targets[0])) {
-    CountJob job(
-        [&](Request&) {
-          return compile(instance, {&targets[0].terms[0].literal, 1}, watch);
-        },
-        request, DeltaBudget(delta));
-    CountJob::run_all({&job, 1});
-    return {std::move(job.outcome())};
-  }
+  if (targets.size() == 1 && is_one_term(targets[0]))
+    return {count(instance, targets[0].terms[0].literal, request, delta)};
 
   std::vector<Literal> literals;
   for (const Target& target : targets) {

@@ -17,6 +17,8 @@ struct Strategy {
   bool search = false;
   bool exact_bdds = false;
   bool bdd_bounds = false;
+  /// Whether a count of a small instance first tries recursive conditioning.
+  bool conditioning = false;
 
   /// Whether it seeks an exact result, and takes proven bounds for an answer. If not, its engine always
   /// draws, and takes only cubes.

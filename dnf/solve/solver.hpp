@@ -20,6 +20,9 @@ struct Outcome {
   std::optional<core::LimitError> refusal = std::nullopt;  ///< the limit that it is past, if any
 };
 
+/// The probability of one literal.
+Outcome count(const Instance& instance, Literal output, const Request& request, double delta);
+
 /// The values of the targets, which share their work. `delta` holds for each on its own.
 std::vector<Outcome> count(const Instance& instance, std::span<const Target> targets, const Request& request,
                            double delta);

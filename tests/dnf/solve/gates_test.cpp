@@ -1,6 +1,8 @@
 #include <doctest/doctest.h>
 
 #include "core/text.hpp"
+#include "dnf/api/access.hpp"
+#include "dnf/solve/recursive_conditioning.hpp"
 #include "tests/support/machine.hpp"
 #include "tests/support/specimen.hpp"
 
@@ -101,6 +103,56 @@ Model joins(int size, double p) {
   model.add_gate("tangled", 3, {{"hard"}, {"second"}, {"third", true}, {"hard0"}, {"second0"}, {"third0"}});
   model.add_gate("easy", 2, {{"hard0"}, {"second0"}});
   return model;
+}
+
+std::optional<core::Wide> by_conditioning(const Formula& formula, bool negated = false) {
+  return dnf::solve_by_conditioning(detail::Access::instance(formula),
+                                    dnf::Instance::kAnyCube ^ (negated ? 1 : 0));
+}
+
+TEST_CASE("recursive conditioning gives small gates and their negations the probability of brute force") {
+  core::Random random(2);
+  constexpr int kRounds = 1500;
+  int solved = 0;
+  for (int round = 0; round < kRounds; ++round) {
+    const VotingGates gates(2 + round % 9, 1 + round % 7, true, random);
+    const bool negated = round % 2 == 1;
+    CAPTURE(round);
+    const std::optional<core::Wide> value = by_conditioning(gates.formula(true), negated);
+    if (!value) continue;
+    REQUIRE(near(value->to_double(), gates.brute_force({negated ? -gates.top() : gates.top()}), 1e-12));
+    ++solved;
+  }
+  CHECK(solved > 0.9 * kRounds);
+}
+
+TEST_CASE("recursive conditioning gives small cubes the same double as the search") {
+  core::Random random(3);
+  for (int round = 0; round < 300; ++round) {
+    const Formula formula = Specimen::random({3 + round % 20, round % 13, 1, 4, true}, random).formula();
+    CAPTURE(round);
+    REQUIRE(by_conditioning(formula).value().to_double() ==
+            count(formula, {.method = Method::exact}).probability.to_double());
+  }
+}
+
+TEST_CASE("recursive conditioning leaves alone what it has too few bits or too little range for") {
+  const auto pairs = [](int shared) {
+    Formula formula(3 * shared);
+    formula.set_probability(1, 0.25);
+    for (int i = 1; i <= 2 * shared; ++i) formula.add_cube({(i + 1) / 2, shared + i});
+    return formula;
+  };
+  CHECK(near(by_conditioning(pairs(64), true).value().to_double(), 0.8125 * std::pow(0.625, 63), 1e-12));
+  CHECK(!by_conditioning(pairs(65)));
+
+  Formula rare(3);
+  for (const int variable : {1, 2, 3}) rare.set_probability(variable, 1e-200);
+  rare.add_cube({1, 2});
+  CHECK(!by_conditioning(rare));
+  CHECK(count(rare).probability.log10() == doctest::Approx(-400));
+  rare.add_cube({3});
+  CHECK(by_conditioning(rare).value().to_double() == 1e-200);
 }
 
 TEST_CASE("every method counts random gates as brute force does, or refuses them by name") {

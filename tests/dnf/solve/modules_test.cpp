@@ -39,10 +39,13 @@ TEST_CASE("the budget of delta cannot be overdrawn") {
 
 TEST_CASE("a small formula is exact even where its easy parts alone would meet epsilon") {
   const GatedJoins gated({"likely", {0, 0.99}, {{1, {1, 2}}}, {{3}}}, {{5, 8, 0.3}});
-  const auto [result, cores] = count_cores(gated.whole.formula(), {});
-  CHECK(cores == 1);
-  CHECK(result.exact);
-  CHECK(near(result.count.to_double(), gated.probability(), 1e-12));
+  // The method auto solves it by conditioning, before it is decomposed.
+  for (const Method method : {Method::automatic, Method::diagram}) {
+    const auto [result, cores] = count_cores(gated.whole.formula(), {.method = method});
+    CHECK(cores == (method == Method::diagram ? 1 : 0));
+    CHECK(result.exact);
+    CHECK(near(result.count.to_double(), gated.probability(), 1e-12));
+  }
 }
 
 TEST_CASE("hard parts under gates are estimated each on its own") {
