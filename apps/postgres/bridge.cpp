@@ -79,7 +79,7 @@ DnfValue dnf_bridge_recode(DnfValue event) {
 // The bytes can only be those of DNF_STATE, since SQL cannot call a function that takes `internal`.
 DnfState* dnf_bridge_new(const DnfValue* serialised) {
   return guarded([&] {
-    if (serialised == nullptr) return new DnfState();
+    if (serialised == nullptr) return new DnfState;
     return new DnfState{sql::Aggregate::deserialise(sql::bytes_of(*serialised), runtime())};
   });
 }

@@ -66,7 +66,10 @@ void Aggregate::absorb(Aggregate& other, const Runtime& runtime) {
   for (core::Buffer<char>& part : std::exchange(other.parts_, {})) parts_.push_back(std::move(part));
   part_bytes_ += std::exchange(other.part_bytes_, 0);
   nodes_.append(other.nodes_);
-  const dnf::Rows& rows = other.queue_.rows();
+  dnf::Rows& rows = other.queue_.rows();
+  // The smaller table is merged into the larger, unless the rows' order matters, as that of links does.
+  const bool may_swap = queue_.rows().cubes().size() == 0 || (nodes_.empty() && dropped_ == 0);
+  if (may_swap && rows.cubes().size() > queue_.rows().cubes().size()) std::swap(rows, queue_.rows());
   core::Watch watch = watch_of(runtime);
   if (rows.cubes().size() > 0) queue_.rows().merge(rows, watch);
 }
@@ -88,16 +91,16 @@ Aggregate Aggregate::deserialise(std::string_view bytes, const Runtime& runtime)
   return aggregate;
 }
 
-const dnf::Rows& Aggregate::all_rows(std::optional<dnf::Rows>& merged, core::Watch& watch) {
+const dnf::Rows& Aggregate::all_rows(std::unique_ptr<dnf::Rows>& merged, core::Watch& watch) {
   dnf::Rows& rows = queue_.rows();
   rows.rest();
   if (parts_.empty()) return rows;
   std::vector<std::string_view> parts;
   parts.reserve(parts_.size());
   for (const core::Buffer<char>& part : parts_) parts.emplace_back(part.data(), part.size());
-  dnf::Rows& all = merged.emplace(dnf::merge_parts(parts, watch));
-  if (rows.cubes().size() > 0) all.merge(rows, watch);
-  return all;
+  merged = std::make_unique<dnf::Rows>(dnf::merge_parts(parts, watch));
+  if (rows.cubes().size() > 0) merged->merge(rows, watch);
+  return *merged;
 }
 
 DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Runtime& runtime) {
@@ -108,12 +111,10 @@ DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Runtime& ru
     nodes_.drop_rows(dropped_);
     queue_.rows().merge(all, watch, std::exchange(dropped_, 0));
   }
-  std::optional<dnf::Rows> merged;
+  std::unique_ptr<dnf::Rows> merged;
   const dnf::Rows& rows = all_rows(merged, watch);
-  const auto result = [&] {
-    const Options options =
-        parameters_.epsilon != 0 ? Options{parameters_.epsilon, parameters_.delta} : Options();
-    return detail::count_rows(rows, options, runtime, merged ? &*merged : nullptr);
+  const auto options = [&] {
+    return parameters_.epsilon != 0 ? Options{parameters_.epsilon, parameters_.delta} : Options();
   };
   switch (what) {
     case DNF_ALL:
@@ -142,13 +143,13 @@ DnfValue Aggregate::finish(DnfFinal what, std::string& buffer, const Runtime& ru
     case DNF_LINEAGE:
       return value_of(DNF_TEXT, buffer = dnf::lineage_text(rows, watch));
     case DNF_REPORT: {
-      Result found = result();
+      Result found = detail::count_rows(rows, options(), runtime, merged.get());
       // A group without rows was given no epsilon or delta, and its probability is exactly 0.
       if (parameters_.epsilon == 0) found.epsilon = found.delta = 0;
       return value_of(DNF_TEXT, buffer = found.to_json());
     }
     default:
-      return value_of(probability_of(result()));
+      return value_of(detail::probability_of_rows(rows, options(), runtime, merged.get()));
   }
 }
 

@@ -21,18 +21,10 @@ double converted_number(const DnfValue& value, std::string_view what) {
       fault == std::errc::result_out_of_range ? " is not a number that a double holds" : " is not a number"));
 }
 
-// A value of another type than a blob is passed on as no bytes, which are not an event.
-std::string_view event_of(const DnfValue& value) {
-  if (value.kind != DNF_NULL) return value.kind == DNF_BLOB ? bytes_of(value) : "";
+void refuse_null_event() {
   throw core::InputError(
       "an argument is NULL, which is not an event; where a missing row means that the event fails, write "
       "coalesce(event, dnf_or())");
-}
-
-EventViews events_of(Arguments values) {
-  EventViews events;
-  for (const DnfValue& value : values) events.push_back(event_of(value));
-  return events;
 }
 
 detail::SketchState sketch_of(const DnfValue& value) {

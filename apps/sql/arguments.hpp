@@ -17,7 +17,7 @@ using EventViews = boost::container::small_vector<std::string_view, 8>;
 /// A watch that calls the host's progress callback. It is cheaper than a detail::Call, so a row can afford
 /// it.
 inline core::Watch watch_of(const Runtime& runtime) {
-  return {{}, std::nullopt, [&runtime](std::string_view, double) { runtime.progress({}); }};
+  return {{}, std::nullopt, [&runtime](std::string_view, double) { runtime.progress({}); }, false};
 }
 
 inline std::string_view bytes_of(const DnfValue& value) { return {value.data, value.size}; }
@@ -32,8 +32,17 @@ double converted_number(const DnfValue& value, std::string_view what);
 inline double number_of(const DnfValue& value, std::string_view what) {
   return value.kind == DNF_REAL ? value.real : converted_number(value, what);
 }
-std::string_view event_of(const DnfValue& value);
-EventViews events_of(Arguments values);
+[[noreturn]] void refuse_null_event();
+/// A value of another type than a blob is passed on as no bytes, which are not an event.
+inline std::string_view event_of(const DnfValue& value) {
+  if (value.kind == DNF_NULL) refuse_null_event();
+  return value.kind == DNF_BLOB ? bytes_of(value) : std::string_view();
+}
+inline EventViews events_of(Arguments values) {
+  EventViews events;
+  for (const DnfValue& value : values) events.push_back(event_of(value));
+  return events;
+}
 detail::SketchState sketch_of(const DnfValue& value);
 /// The bytes of a key, as in dnf/lineage/key.hpp. They are empty for NULL.
 std::string key_of(const DnfValue& value);

@@ -77,7 +77,7 @@ class Aggregate {
   void merge_sketch(detail::SketchState sketch);
   /// Returns the group's own rows if there are no parts, and otherwise `merged`, filled with all rows. The
   /// group keeps only the packed parts, since those are what the host has accounted for.
-  const dnf::Rows& all_rows(std::optional<dnf::Rows>& merged, core::Watch& watch);
+  const dnf::Rows& all_rows(std::unique_ptr<dnf::Rows>& merged, core::Watch& watch);
 
   dnf::RowQueue queue_;
   LinkNodes nodes_;                        // empty unless the rows are links, which are never left in parts

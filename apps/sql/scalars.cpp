@@ -1,3 +1,5 @@
+#include <forward_list>
+
 #include "apps/sql/functions.hpp"
 #include "dnf/api/events.hpp"
 #include "dnf/lineage/key.hpp"
@@ -5,6 +7,26 @@
 
 namespace dnfcount::sql {
 namespace {
+
+/// Views the keys of values. Those of the usual kinds need no allocation.
+class KeyViews {
+ public:
+  /// The view lasts as long as this object and the value's bytes.
+  dnf::KeyView of(const DnfValue& value) {
+    if (value.kind == DNF_TEXT) return {dnf::KeyKind::text, bytes_of(value)};
+    if (value.kind == DNF_BLOB) return dnf::bytes_key_view(dnf::KeyKind::blob, bytes_of(value));
+    if (value.kind != DNF_INTEGER || used_ == integers_.size())
+      return dnf::KeyView(others_.emplace_front(key_of(value)));
+    char* key = integers_[used_++].data();
+    dnf::store_integer_key(key, value.integer);
+    return {dnf::KeyKind::integer, {key + 1, dnf::kIntegerKeyBytes - 1}};
+  }
+
+ private:
+  std::array<std::array<char, dnf::kIntegerKeyBytes>, 8> integers_;
+  std::size_t used_ = 0;
+  std::forward_list<std::string> others_;
+};
 
 /// Evaluates dnf_event or dnf_choice. The key is examined first, since an outer join makes the other columns
 /// NULL along with it.
@@ -23,18 +45,20 @@ void write_event(Arguments arguments, std::string& event) {
   }
   if (is_choice && arguments[2].kind == DNF_NULL) throw core::InputError("the alternative is NULL");
   if (arguments[0].kind == DNF_NULL) throw core::InputError("the relation's name is NULL");
-  const std::string alternative = is_choice ? key_of(arguments[2]) : std::string();
-  dnf::write_named_event(event, bytes_of(arguments[0]), key_of(arguments[1]),
-                         is_choice ? std::optional<std::string_view>(alternative) : std::nullopt,
+  KeyViews keys;
+  dnf::write_named_event(event, bytes_of(arguments[0]), keys.of(arguments[1]),
+                         is_choice ? keys.of(arguments[2]) : dnf::KeyView(),
                          number_of(arguments.back(), "the probability"));
 }
 
 DnfValue key_of_columns(Arguments arguments, std::string& buffer) {
   if (arguments.empty()) throw core::UsageError("at least one value is needed");
-  boost::container::small_vector<std::string, 4> keys;
-  for (const DnfValue& value : arguments) keys.push_back(key_of(value));
-  if (std::all_of(keys.begin(), keys.end(), [](const std::string& key) { return key.empty(); })) return {};
-  return value_of(DNF_BLOB, buffer = dnf::columns_blob({keys.data(), keys.size()}));
+  if (std::ranges::all_of(arguments, [](const DnfValue& value) { return value.kind == DNF_NULL; })) return {};
+  KeyViews keys;
+  boost::container::small_vector<dnf::KeyView, 4> columns;
+  for (const DnfValue& value : arguments) columns.push_back(keys.of(value));
+  dnf::write_columns_blob(buffer, {columns.data(), columns.size()});
+  return value_of(DNF_BLOB, buffer);
 }
 
 double sketch_probability(const DnfValue& value) {
@@ -66,7 +90,7 @@ DnfValue call_scalar(DnfScalar function, Arguments arguments, std::string& buffe
     case DNF_PROB_OF: {
       dnf::Rows rows;
       rows.add(std::array{event_of(arguments[0])});
-      return value_of(probability_of(detail::count_rows(rows, options_of(arguments.subspan(1)), runtime)));
+      return value_of(detail::probability_of_rows(rows, options_of(arguments.subspan(1)), runtime));
     }
     case DNF_PROB_GIVEN:
       return value_of(probability_of(detail::count_given(event_of(arguments[0]), event_of(arguments[1]),

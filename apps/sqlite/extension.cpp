@@ -72,6 +72,23 @@ bool serve(sqlite3_context* context, Body body) noexcept {
   return false;
 }
 
+/// The fast path of dnf_event, for an integer key and nothing unusual. It returns false for any other call.
+bool give_numbered_event(sqlite3_context* context, sqlite3_value** values) noexcept {
+  if (sqlite3_value_type(values[1]) != SQLITE_INTEGER || sqlite3_value_type(values[2]) != SQLITE_FLOAT ||
+      sqlite3_value_type(values[0]) != SQLITE_TEXT)
+    return false;
+  const auto* relation = reinterpret_cast<const char*>(sqlite3_value_text(values[0]));
+  const auto size = static_cast<std::size_t>(sqlite3_value_bytes(values[0]));
+  const double probability = sqlite3_value_double(values[2]);
+  if (relation == nullptr || size > DNF_LONGEST_NUMBERED_RELATION || !(probability >= 0 && probability <= 1))
+    return false;
+  std::array<char, DNF_LONGEST_NUMBERED_RELATION + dnf::kNumberedEventBytes> event;
+  dnf::store_numbered_event(event.data(), {relation, size}, sqlite3_value_int64(values[1]), probability);
+  sqlite3_result_blob(context, event.data(), static_cast<int>(size + dnf::kNumberedEventBytes),
+                      SQLITE_TRANSIENT);
+  return true;
+}
+
 void scalar(sqlite3_context* context, int count, sqlite3_value** values) {
   serve(context, [&](const Function& function, Connection& connection) {
     Values arguments = values_of(count, values);
@@ -84,6 +101,10 @@ void scalar(sqlite3_context* context, int count, sqlite3_value** values) {
     set_result(context, call_scalar(function.scalar, {arguments.data(), arguments.size()}, connection.buffer,
                                     connection.runtime));
   });
+}
+
+void named_event(sqlite3_context* context, int count, sqlite3_value** values) {
+  if (count != 3 || !give_numbered_event(context, values)) scalar(context, count, values);
 }
 
 /// SQLite allocates a zeroed slot for each group. It calls `finish` once for each slot, also when a query
@@ -100,7 +121,7 @@ void step(sqlite3_context* context, int count, sqlite3_value** values) {
     if (const std::size_t leading = leading_arguments(function.step); std::cmp_less_equal(count, leading))
       throw std::invalid_argument(core::text("at least one event is needed, as argument ", leading + 1));
     std::unique_ptr<Aggregate> aggregate(slot->aggregate != nullptr ? std::exchange(slot->aggregate, nullptr)
-                                                                    : new Aggregate());
+                                                                    : new Aggregate);
     const Values arguments = values_of(count, values);
     aggregate->add_row(function.step, {arguments.data(), arguments.size()}, connection.runtime);
     *slot = {aggregate.release(), connection.failures.count()};
@@ -114,7 +135,7 @@ void inverse(sqlite3_context* context, int /*count*/, sqlite3_value** /*values*/
   });
 }
 
-void current_value(sqlite3_context* context) {
+void give_value(sqlite3_context* context, bool is_last) {
   auto* slot = static_cast<GroupSlot*>(sqlite3_aggregate_context(context, 0));
   Aggregate* aggregate = slot != nullptr ? slot->aggregate : nullptr;
   const bool given = serve(context, [&](const Function& function, Connection& connection) {
@@ -125,14 +146,11 @@ void current_value(sqlite3_context* context) {
                             ? aggregate->finish(function.value, connection.buffer, connection.runtime)
                             : Aggregate().finish(function.value, connection.buffer, connection.runtime));
   });
-  if (!given && slot != nullptr) delete std::exchange(slot->aggregate, nullptr);
+  if ((is_last || !given) && slot != nullptr) delete std::exchange(slot->aggregate, nullptr);
 }
 
-void finish(sqlite3_context* context) {
-  current_value(context);
-  auto* slot = static_cast<GroupSlot*>(sqlite3_aggregate_context(context, 0));
-  if (slot != nullptr) delete std::exchange(slot->aggregate, nullptr);
-}
+void current_value(sqlite3_context* context) { give_value(context, false); }
+void finish(sqlite3_context* context) { give_value(context, true); }
 
 void release(void* binding) { delete static_cast<Binding*>(binding); }
 
@@ -140,9 +158,9 @@ int register_functions(sqlite3* db) {
   constexpr int kFlags = SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS;
   const auto connection = std::make_shared<Connection>(Connection{runtime_of(db)});
   for (const Function& function : kScalars) {
-    const int status =
-        sqlite3_create_function_v2(db, function.name, function.arguments, kFlags,
-                                   new Binding{function, connection}, scalar, nullptr, nullptr, release);
+    const int status = sqlite3_create_function_v2(
+        db, function.name, function.arguments, kFlags, new Binding{function, connection},
+        function.scalar == DNF_EVENT ? named_event : scalar, nullptr, nullptr, release);
     if (status != SQLITE_OK) return status;
   }
   for (const Function& function : kAggregates) {

@@ -31,13 +31,32 @@ std::optional<dnf::Encoding> encode_unless_stopped(const dnf::Rows& rows, Call& 
   }
 }
 
+dnf::Encoding encode_for_count(const dnf::Rows& rows, Call& call, dnf::Rows* freed) {
+  dnf::Encoding encoding = dnf::encode(rows, call.watch());
+  encoding.events = {};
+  if (freed != nullptr) *freed = {};
+  return encoding;
+}
+
 }  // namespace
 
 Result count_rows(const dnf::Rows& rows, const Options& options, const Runtime& runtime, dnf::Rows* freed) {
   Call call(runtime, "counting");
-  const dnf::Instance instance = dnf::encode(rows, call.watch()).instance;
-  if (freed != nullptr) *freed = {};
-  return count_literal(instance, dnf::Instance::kAnyCube, options, call, call.watch().seconds());
+  const dnf::Encoding encoding = encode_for_count(rows, call, freed);
+  return count_literal(encoding.instance, dnf::Instance::kAnyCube, options, call, call.watch().seconds());
+}
+
+double probability_of_rows(const dnf::Rows& rows, const Options& options, const Runtime& runtime,
+                           dnf::Rows* freed) {
+  Call call(runtime, "counting", false);
+  const dnf::Encoding encoding = encode_for_count(rows, call, freed);
+  const dnf::Outcome outcome =
+      dnf::count(encoding.instance, dnf::Instance::kAnyCube, call.request(options), options.delta);
+  if (outcome.refusal) throw core::LimitError(outcome.refusal->diagnosis());
+  if (outcome.bounds.exact) return outcome.bounds.exact->value.to_double();
+  Result result = Result::unknown(options);
+  conclude(result, outcome.bounds, core::Wide(1), options);
+  return result.probability.to_double();
 }
 
 Result count_given(std::string_view event, std::string_view condition, const Options& options,

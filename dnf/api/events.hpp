@@ -12,6 +12,9 @@ namespace dnfcount::detail {
 /// that the count can use their memory.
 Result count_rows(const dnf::Rows& rows, const Options& options, const Runtime& runtime,
                   dnf::Rows* freed = nullptr);
+/// The `probability` of that result alone, which spares a tiny count the making of the rest.
+double probability_of_rows(const dnf::Rows& rows, const Options& options, const Runtime& runtime,
+                           dnf::Rows* freed = nullptr);
 
 /// As dnfcount::probability_given.
 Result count_given(std::string_view event, std::string_view condition, const Options& options,

@@ -10,10 +10,10 @@ namespace dnfcount {
 
 namespace {
 
-std::string named_event(std::string_view relation, std::string_view key,
-                        std::optional<std::string_view> alternative, double probability) {
+std::string named_event(std::string_view relation, std::string_view key, std::string_view alternative,
+                        double probability) {
   std::string event;
-  dnf::write_named_event(event, relation, key, alternative, probability);
+  dnf::write_named_event(event, relation, dnf::KeyView(key), dnf::KeyView(alternative), probability);
   return event;
 }
 
@@ -52,9 +52,11 @@ Key Key::time(Time kind, std::int64_t days, std::int64_t microseconds) {
 }
 
 Key Key::columns(std::span<const Key> keys) {
-  std::vector<std::string> columns;
-  for (const Key& key : keys) columns.push_back(key.bytes_);
-  return blob(dnf::columns_blob(columns));
+  std::vector<dnf::KeyView> columns;
+  for (const Key& key : keys) columns.emplace_back(key.bytes_);
+  std::string bytes;
+  dnf::write_columns_blob(bytes, columns);
+  return blob(bytes);
 }
 
 Event Event::certain() { return Event(std::string(dnf::kCertainEvent)); }
@@ -62,7 +64,7 @@ Event Event::certain() { return Event(std::string(dnf::kCertainEvent)); }
 Event Event::impossible() { return Event(std::string(dnf::kImpossibleEvent)); }
 
 Event Event::tuple(std::string_view relation, const Key& key, double probability) {
-  return Event(named_event(relation, key.bytes_, std::nullopt, probability));
+  return Event(named_event(relation, key.bytes_, {}, probability));
 }
 
 Event Event::choice(std::string_view relation, const Key& key, const Key& alternative, double probability) {

@@ -43,15 +43,15 @@ Number get_big_endian(std::string_view bytes) {
 
 using FieldLength = std::uint32_t;
 
-inline FieldLength length_of(std::string_view field) {
+inline FieldLength checked_length(std::size_t size) {
   constexpr std::size_t kLongest = std::size_t{1} << 28;
-  if (field.size() > kLongest)
+  if (size > kLongest)
     throw core::LimitError("a relation's name or a key is over 256 MiB long; use a shorter one");
-  return static_cast<FieldLength>(field.size());
+  return static_cast<FieldLength>(size);
 }
 
 inline void put_field(std::string& out, std::string_view field) {
-  put_big_endian(out, length_of(field));
+  put_big_endian(out, checked_length(field.size()));
   out += field;
 }
 
@@ -85,6 +85,20 @@ DNFCOUNT_INLINE char* copy_short(char* out, std::string_view bytes) {
       std::memcpy(out + at, bytes.data() + at, kStep);
   } else {
     std::memcpy(out, bytes.data(), size);
+  }
+  return out + size;
+}
+
+/// The same for any number of bytes, even less than a word.
+DNFCOUNT_INLINE char* copy_bytes(char* out, std::string_view bytes) {
+  constexpr std::size_t kHalf = kWordBytes / 2;
+  const std::size_t size = bytes.size();
+  if (size >= kWordBytes) return copy_short(out, bytes);
+  if (size >= kHalf) {
+    for (const std::size_t at : {std::size_t{0}, size - kHalf})
+      std::memcpy(out + at, bytes.data() + at, kHalf);
+  } else if (size > 0) {
+    for (const std::size_t at : {std::size_t{0}, size / 2, size - 1}) out[at] = bytes[at];
   }
   return out + size;
 }

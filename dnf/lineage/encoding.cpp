@@ -98,7 +98,7 @@ struct Alternatives {
     return (leader + others).to_double();
   }
 
-  void append_path(Variable alternative, std::vector<Literal>& cube) const {
+  void append_path(Variable alternative, core::Buffer<Literal>& cube) const {
     if (led) cube.push_back(make_literal(first, alternative != first));
     if (led && alternative == first) return;
     const Variable root = first + (led ? 1 : 0);
@@ -134,10 +134,10 @@ constexpr std::size_t kExpansionPerLiteral = 256;
 
 class Encoder {
  public:
-  Encoder(const Rows& rows, const EncodingStyle& style, core::Watch& watch)
-      : rows_(rows), table_(rows.events()), style_(style), pacer_(watch) {}
+  Encoder(const Rows& rows, const EncodingStyle& style, core::Watch& watch, Encoding& result)
+      : rows_(rows), table_(rows.events()), style_(style), pacer_(watch), result_(result) {}
 
-  Encoding run() {
+  void run() {
     Instance& instance = result_.instance;
     instance.variables = table_.size();
     if (rows_.in_order() && !style_.leading) {
@@ -147,7 +147,6 @@ class Encoder {
     }
     instance.stated_cubes = instance.cubes.size();
     instance.halves_by_default = true;
-    return std::move(result_);
   }
 
  private:
@@ -173,7 +172,7 @@ class Encoder {
     Ordering ordering(rows_, pacer_);
     result_.events = ordering.sort_events();
     weigh_events();
-    std::vector<Literal> inputs;
+    core::Buffer<Literal> inputs;
     for (const EventGate& gate : ordering.number(result_.events).gates()) {
       inputs.clear();
       for (const Literal input : gate.inputs) inputs.push_back(literal_for(input));
@@ -219,13 +218,13 @@ class Encoder {
       std::swap(result_.events[first], result_.events[first + *style_.leading]);
       result_.leaders.push_back(first);
     }
-    std::vector<double> probabilities;
+    core::Buffer<double> probabilities;
     for (Variable variable = first; variable < end; ++variable, pacer_.step(64))
       probabilities.push_back(table_.probability(result_.events[variable]));
     if (key_of_.empty()) key_of_.assign(table_.size(), kPlain);
     std::fill(&key_of_[first], &key_of_[first] + (end - first), keys_.size());
-    const double sum =
-        keys_.emplace_back(Alternatives{first, end, led}).weigh(probabilities, result_.instance.weights);
+    keys_.push_back({first, end, led});
+    const double sum = keys_.back().weigh(probabilities, result_.instance.weights);
     if (sum <= 1 + Alternatives::kTolerance) return;
     reject("the alternatives of ", EventName(name_of(first).tuple()).describe_briefly(), " sum to ",
            core::rounded(sum, 9),
@@ -236,7 +235,7 @@ class Encoder {
   template <class RowAt>
   void add_rows(std::size_t count, RowAt row_at) {
     if (count > kMaxCubes) throw core::LimitError("a lineage can hold at most 2^31 - 1 rows");
-    CubeList distinct;
+    CubeList& distinct = result_.instance.cubes;
     distinct.literals.reserve(rows_.cubes().literals.size());
     distinct.starts.reserve(count + 1);
     Cube last;
@@ -247,11 +246,9 @@ class Encoder {
       distinct.push_back(row);
       last = distinct[distinct.size() - 1];
     }
-    if (keys_.empty() && !rows_.gates().has_networks()) {  // so the gates have kept their numbers
-      result_.instance.cubes = std::move(distinct);
-    } else {
-      for (std::size_t row = 0; row < distinct.size(); ++row) add_row(distinct[row]);
-    }
+    if (keys_.empty() && !rows_.gates().has_networks()) return;  // so the gates have kept their numbers
+    const CubeList rows = std::exchange(distinct, {});
+    for (std::size_t row = 0; row < rows.size(); ++row) add_row(rows[row]);
   }
 
   Literal add_gate(std::size_t least, Cube inputs) {
@@ -266,7 +263,7 @@ class Encoder {
     if (key_of(node) == kPlain) return literal;
     const auto [path_gate, is_new] = path_gates_.try_emplace(node);
     if (is_new) {
-      std::vector<Literal> path;
+      core::Buffer<Literal> path;
       keys_[key_of(node)].append_path(node, path);
       path_gate->second = all_of(path);
     }
@@ -291,8 +288,8 @@ class Encoder {
 
   /// Adds what a row says of one key, and returns whether that is possible.
   bool add_choices(const Alternatives& key, Cube atoms) {
-    std::vector<Variable> chosen;
-    std::vector<Variable> excluded;
+    core::Buffer<Variable> chosen;
+    core::Buffer<Variable> excluded;
     for (const Literal atom : atoms) (is_negated(atom) ? excluded : chosen).push_back(variable_of(atom));
     if (chosen.size() == 1) key.append_path(chosen[0], cube_);
     return chosen.empty() ? !exclusions_.emplace_back(key.none_of(excluded)).empty() : chosen.size() == 1;
@@ -312,8 +309,7 @@ class Encoder {
     const std::size_t fixed = cube_.size();
     for (std::vector<std::size_t> picks(exclusions_.size());;) {
       cube_.resize(fixed);
-      for (std::size_t i = 0; i < picks.size(); ++i)
-        cube_.insert(cube_.end(), exclusions_[i][picks[i]].begin(), exclusions_[i][picks[i]].end());
+      for (std::size_t i = 0; i < picks.size(); ++i) cube_.append(exclusions_[i][picks[i]]);
       if (cubes.size() == kMaxCubes) throw core::LimitError("a lineage can hold at most 2^31 - 1 cubes");
       cubes.push_back(cube_);
       pacer_.step(cube_.size());
@@ -335,20 +331,22 @@ class Encoder {
   const EventTable& table_;
   const EncodingStyle& style_;
   core::Pacer pacer_;
-  Encoding result_;
+  Encoding& result_;
   core::Buffer<std::uint32_t> key_of_;  // by variable: a place in keys_, or kPlain; empty without keys
-  std::vector<Alternatives> keys_;
-  std::vector<Literal> gates_;                        // for those of the GateOrder
+  core::Buffer<Alternatives> keys_;
+  core::Buffer<Literal> gates_;                       // for those of the GateOrder
   std::unordered_map<Variable, Literal> path_gates_;  // for alternatives
   // These two describe the row that is being added.
-  std::vector<Literal> cube_;
+  core::Buffer<Literal> cube_;
   std::vector<DisjointCubes> exclusions_;
 };
 
 }  // namespace
 
 Encoding encode(const Rows& rows, core::Watch& watch, const EncodingStyle& style) {
-  return Encoder(rows, style, watch).run();
+  Encoding result;
+  Encoder(rows, style, watch, result).run();
+  return result;
 }
 
 }  // namespace dnfcount::dnf

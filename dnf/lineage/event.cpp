@@ -68,21 +68,19 @@ void Atom::append_to(std::string& event) const {
   event.append(head.data(), head.size()).append(name.bytes());
 }
 
-void write_named_event(std::string& event, std::string_view relation, std::string_view key,
-                       std::optional<std::string_view> alternative, double probability) {
+void write_named_event(std::string& event, std::string_view relation, const KeyView& key,
+                       const KeyView& alternative, double probability) {
   const std::size_t name = kCertainEvent.size() + Atom::kPrefixBytes;
-  event.resize(name + 2 * sizeof(FieldLength) + length_of(relation) + length_of(key) +
-               (alternative ? sizeof(FieldLength) + length_of(*alternative) : 0));
-  char* out = store_prefix(event.data(), alternative.has_value(), probability);
-  const auto put = [&](std::string_view field) {
-    out = std::copy(field.begin(), field.end(), store_big_endian(out, length_of(field)));
-  };
-  put(relation);
-  put(key);
-  if (alternative) put(*alternative);
-  const EventName written({event.data() + name, event.size() - name});
-  if (!written.fits_version_1()) event[kVersionAt] = kAllKeysVersion;
+  const bool is_choice = !alternative.is_null();
+  event.resize(name + 2 * sizeof(FieldLength) + checked_length(relation.size()) + checked_length(key.size()) +
+               (is_choice ? sizeof(FieldLength) + checked_length(alternative.size()) : 0));
+  char* out = store_prefix(event.data(), is_choice, probability);
+  out = key.store_field(copy_bytes(store_big_endian(out, checked_length(relation.size())), relation));
+  if (is_choice) alternative.store_field(out);
+  if (!is_of_version_1(key.kind) || (is_choice && !is_of_version_1(alternative.kind)))
+    event[kVersionAt] = kAllKeysVersion;
   if (probability >= 0 && probability <= 1) return;
+  const EventName written({event.data() + name, event.size() - name});
   reject("the probability of ", written.describe_briefly(), " is ",
          std::isnan(probability) ? "NaN" : core::text(probability), "; it must be from 0 to 1");
 }
@@ -90,7 +88,7 @@ void write_named_event(std::string& event, std::string_view relation, std::strin
 void store_numbered_event(char* out, std::string_view relation, std::int64_t key,
                           double probability) noexcept {
   out = store_big_endian(store_prefix(out, false, probability), static_cast<FieldLength>(relation.size()));
-  out += relation.copy(out, relation.size());
+  out = copy_bytes(out, relation);
   store_integer_key(store_big_endian(out, FieldLength{kIntegerKeyBytes}), key);
 }
 

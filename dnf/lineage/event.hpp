@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "dnf/lineage/bytes.hpp"
+#include "dnf/lineage/key.hpp"
 
 namespace dnfcount::dnf {
 
@@ -80,10 +81,10 @@ struct Atom {
   void append_to(std::string& event) const;
 };
 
-/// Writes the event of a tuple, or of one `alternative` of a key. Keys are as in key.hpp. Throws InputError
+/// Writes the event of a tuple, or of one `alternative` of a key unless that is NULL. Throws InputError
 /// unless `probability` is from 0 to 1.
-void write_named_event(std::string& event, std::string_view relation, std::string_view key,
-                       std::optional<std::string_view> alternative, double probability);
+void write_named_event(std::string& event, std::string_view relation, const KeyView& key,
+                       const KeyView& alternative, double probability);
 /// The same for the commonest event, a tuple with a whole number for a key, without any copy or check. `out`
 /// has room for the relation's name and kNumberedEventBytes.
 void store_numbered_event(char* out, std::string_view relation, std::int64_t key,

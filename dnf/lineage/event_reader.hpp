@@ -49,7 +49,10 @@ class EventBytes {
 
   DNFCOUNT_INLINE void take_key(int version) {
     const std::string_view key = take(take_word());
-    if (key.size() != kIntegerKeyBytes || kind_of_key(key) != KeyKind::integer) check_key(key, version);
+    const KeyKind kind = key.empty() ? KeyKind::null : kind_of_key(key);
+    if (kind == KeyKind::integer ? key.size() != kIntegerKeyBytes
+                                 : kind != KeyKind::text && kind != KeyKind::blob)
+      check_key(key, version);
   }
 
   std::string_view rest_;

@@ -35,7 +35,7 @@ void EventTable::enter(Slot slot) {
 void EventTable::reserve(std::size_t events) {
   if (2 * events <= slots_.size()) return;
   check_room(events);
-  events = std::max(events, kFirstEvents);
+  events = std::max({events, events_.size() + 1, kFirstEvents});
   events_.reserve(kFirstEvents);
   names_.reserve(kFirstEvents * kUsualNameBytes);
   const core::Buffer<Slot> old = std::exchange(slots_, {std::bit_ceil(2 * events), Slot()});
@@ -55,6 +55,22 @@ DNFCOUNT_INLINE std::uint32_t EventTable::append(EventName name, double probabil
   events_.push_back({names_.size(), probability});
   has_choices_ = has_choices_ || name.is_choice();
   return size() - 1;
+}
+
+std::uint32_t EventTable::intern_by_scan(EventName name, double probability) {
+  if (events_.empty()) {
+    events_.reserve(kFirstEvents);
+    names_.reserve(kFirstEvents * kUsualNameBytes);
+  }
+  // Names mostly differ in their last word.
+  const std::uint64_t ending = word_in(name.bytes(), name.bytes().size() - kWordBytes);
+  const std::string_view names(names_.data(), names_.size());
+  for (std::uint32_t id = 0; id < size(); ++id) {
+    if (word_in(names, events_[id].name_end - kWordBytes) != ending || !is_named(id, name)) continue;
+    if (events_[id].probability != probability) refuse_twice(name, events_[id].probability, probability);
+    return id;
+  }
+  return append(name, probability);
 }
 
 std::uint32_t EventTable::intern_in_order(EventName name, double probability) {

@@ -29,7 +29,8 @@ class EventTable {
   /// Throws InputError if the event is known with another probability.
   std::uint32_t intern(EventName name, double probability, std::uint32_t hash);
   std::uint32_t intern(EventName name, double probability) {
-    return intern(name, probability, prepare(name));
+    return size() < kUnindexedEvents && slots_.empty() ? intern_by_scan(name, probability)
+                                                       : intern(name, probability, prepare(name));
   }
   /// The same for several dozen events, whose cache misses overlap.
   void intern(std::span<const Lookup> lookups, std::span<std::uint32_t> ids);
@@ -62,6 +63,9 @@ class EventTable {
     std::uint32_t number = 0;  ///< the id plus 1, or 0 for none
   };
 
+  /// So few events are found sooner by comparing them all than by making an index.
+  static constexpr std::uint32_t kUnindexedEvents = 12;
+
   // Tables are mostly scanned in the order of a key that counts up. So eight names that differ only in their
   // last three bits start in one cache line of slots, each at its own, and go on in step from there.
   static constexpr std::uint32_t kNeighbours = 8;
@@ -82,6 +86,7 @@ class EventTable {
     return static_cast<std::uint32_t>(fold(hash ^ last / kNeighbours)) ^ last % kNeighbours;
   }
 
+  std::uint32_t intern_by_scan(EventName name, double probability);
   void enter(Slot slot);
   inline std::uint32_t append(EventName name, double probability);
   [[nodiscard]] inline bool is_named(std::uint32_t id, EventName name) const;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <optional>
-#include <unordered_map>
 #include <vector>
 
 #include "core/watch.hpp"
@@ -19,11 +18,12 @@ inline bool has_complementary_pair(Cube sorted) {
 /// A gate on its way into or out of a GateTable. It is a network if it has a topology, and otherwise says
 /// that at least `least` of its inputs hold.
 struct EventGate {
-  std::vector<Literal> inputs;
+  core::Buffer<Literal> inputs;
   std::uint32_t least = 0;
   std::optional<Topology> topology;
 
-  auto operator<=>(const EventGate& other) const = default;
+  /// By the inputs, and then by the rest.
+  bool operator<(const EventGate& other) const;
 };
 
 /// The gates of a lineage, over the ids of its events. Gates are hash-consed, so an event that is used many
@@ -56,12 +56,12 @@ class GateTable {
   }
 
   /// A literal for "at least `least` of the inputs hold". A repeated input counts twice. Overwrites `inputs`.
-  Literal at_least(std::size_t least, std::vector<Literal>& inputs);
+  Literal at_least(std::size_t least, std::span<Literal> inputs);
   /// The same, but it flattens nested "and"s and nested "or"s. So combining an event with one of its own
   /// parts gives that event again.
-  Literal combine(std::size_t least, std::vector<Literal>& inputs);
-  /// A literal for the event of a network whose links work if the inputs hold. Overwrites `inputs`.
-  Literal network(Topology topology, std::vector<Literal>& inputs);
+  Literal combine(std::size_t least, std::span<Literal> inputs);
+  /// A literal for the event of a network whose links work if these literals hold.
+  Literal network(Topology topology, Cube links);
   /// A literal for a gate of either kind. Overwrites `gate`.
   Literal add(EventGate& gate) {
     return gate.topology ? network(std::move(*gate.topology), gate.inputs)
@@ -69,18 +69,24 @@ class GateTable {
   }
 
   /// By place: whether `roots` depend on the gate.
-  [[nodiscard]] std::vector<bool> cone(Cube roots, core::Pacer& pacer) const;
+  [[nodiscard]] core::Buffer<bool> cone(Cube roots, core::Pacer& pacer) const;
 
  private:
   /// For a network, least_ holds this plus its place in topologies_. No gate has so many inputs.
   static constexpr std::uint32_t kFirstNetwork = std::uint32_t{1} << 31;
 
+  struct Slot {
+    std::uint32_t hash = 0;
+    Variable gate = 0;  ///< 0 for none
+  };
+
+  void enter(Slot slot);
   [[nodiscard]] std::uint32_t least(Variable gate) const { return least_[place(gate)]; }
   /// Null unless the gate is a network.
   [[nodiscard]] const Topology* topology(Variable gate) const {
     return least(gate) >= kFirstNetwork ? &topologies_[least(gate) - kFirstNetwork] : nullptr;
   }
-  Literal all_of(std::vector<Literal>& inputs);
+  Literal all_of(std::span<Literal> inputs);
   Literal intern(std::uint32_t least, Cube inputs);
   /// Returns the gate with this hash and these inputs for which `is_same` holds, and adds it if there is
   /// none.
@@ -88,10 +94,10 @@ class GateTable {
   Literal find_or_add(std::uint64_t hash, std::uint32_t least, Cube inputs, IsSame is_same);
 
   std::optional<CubeList> inputs_;  // most lineages have no gate, and there may be very many
-  std::vector<std::uint32_t> least_;
+  core::Buffer<std::uint32_t> least_;
   std::vector<Topology> topologies_;
   std::size_t topology_bytes_ = 0;
-  std::unordered_multimap<std::uint64_t, Variable> by_hash_;
+  core::Buffer<Slot> slots_;  // an open-addressed index, which is at most half full
 };
 
 /// Numbers events and gates in an order that does not depend on how they arrived.
@@ -113,7 +119,7 @@ class GateOrder {
 
  private:
   std::span<const Variable> events_;
-  std::vector<Variable> numbers_;  // by place
+  core::Buffer<Variable> numbers_;  // by place
   std::vector<EventGate> gates_;
 };
 

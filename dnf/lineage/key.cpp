@@ -57,11 +57,25 @@ std::optional<std::string> normal_scientific(std::string_view number) {
 
 }  // namespace
 
-std::string bytes_key(KeyKind kind, std::string_view bytes) {
-  if (const auto columns = kind == KeyKind::blob ? columns_of(bytes) : std::nullopt) {
-    if (columns->size() == 1 && !columns->front().empty()) return std::string(columns->front());
+char* KeyView::store_field(char* out) const {
+  out = store_big_endian(out, checked_length(size()));
+  if (is_null()) return out;
+  *out++ = static_cast<char>(kind);
+  return copy_bytes(out, value);
+}
+
+KeyView bytes_key_view(KeyKind kind, std::string_view bytes) {
+  if (kind == KeyKind::blob && bytes.starts_with(kColumnsMark)) {
+    std::string_view rest = bytes.substr(kColumnsMark.size());
+    const std::optional<std::string_view> first = take_field(rest);
+    if (first && rest.empty() && is_key(*first)) return KeyView(*first);
   }
-  return core::text(static_cast<char>(kind), bytes);
+  return {kind, bytes};
+}
+
+std::string bytes_key(KeyKind kind, std::string_view bytes) {
+  const KeyView key = bytes_key_view(kind, bytes);
+  return core::text(static_cast<char>(key.kind), key.value);
 }
 
 void store_integer_key(char* out, std::int64_t value) {
@@ -107,10 +121,12 @@ std::string time_key(KeyKind kind, std::int64_t days, std::int64_t microseconds)
   return key;
 }
 
-std::string columns_blob(std::span<const std::string> keys) {
-  std::string blob(kColumnsMark);
-  for (const std::string& key : keys) put_field(blob, key);
-  return blob;
+void write_columns_blob(std::string& blob, std::span<const KeyView> keys) {
+  std::size_t size = kColumnsMark.size();
+  for (const KeyView& key : keys) size += sizeof(FieldLength) + checked_length(key.size());
+  blob.resize(size);
+  char* out = std::copy(kColumnsMark.begin(), kColumnsMark.end(), blob.data());
+  for (const KeyView& key : keys) out = key.store_field(out);
 }
 
 std::optional<std::vector<std::string_view>> columns_of(std::string_view blob) {
@@ -134,6 +150,8 @@ bool is_key(std::string_view key) {
   if (key.empty()) return false;
   const std::string_view value = key.substr(1);
   switch (kind_of_key(key)) {
+    case KeyKind::null:
+      return false;
     case KeyKind::integer:
       return value.size() == sizeof(std::int64_t);
     case KeyKind::real:

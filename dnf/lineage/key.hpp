@@ -12,6 +12,7 @@
 namespace dnfcount::dnf {
 
 enum class KeyKind : char {
+  null = 0,  ///< never stored, since NULL has no bytes
   integer = 'i',
   real = 'r',
   text = 't',
@@ -31,7 +32,27 @@ inline bool is_of_version_1(KeyKind kind) {
   return kind == integer || kind == real || kind == text || kind == blob || kind == uuid;
 }
 
+/// A key as its kind and the bytes of its value, which need not lie side by side. So text can go from a row
+/// into an event with no copy in between.
+struct KeyView {
+  KeyView() = default;
+  KeyView(KeyKind own_kind, std::string_view own_value) : kind(own_kind), value(own_value) {}
+  /// Views a whole key, which is empty for NULL.
+  explicit KeyView(std::string_view key) {
+    if (!key.empty()) *this = {kind_of_key(key), key.substr(1)};
+  }
+
+  [[nodiscard]] bool is_null() const { return kind == KeyKind::null; }
+  [[nodiscard]] std::size_t size() const { return is_null() ? 0 : 1 + value.size(); }
+  /// Writes the key as a field (bytes.hpp), and returns where that ends.
+  char* store_field(char* out) const;
+
+  KeyKind kind = KeyKind::null;
+  std::string_view value;
+};
+
 /// For text, blobs, and the 16 bytes of a UUID. The blob of a single column is that column's key.
+KeyView bytes_key_view(KeyKind kind, std::string_view bytes);
 std::string bytes_key(KeyKind kind, std::string_view bytes);
 std::string integer_key(std::int64_t value);
 inline constexpr std::uint32_t kIntegerKeyBytes = 9;
@@ -45,8 +66,8 @@ std::string decimal_key(std::string_view decimal);
 /// days of `microseconds` are carried over.
 std::string time_key(KeyKind kind, std::int64_t days, std::int64_t microseconds);
 
-/// A blob that holds the keys of several columns. One that is NULL is empty.
-std::string columns_blob(std::span<const std::string> keys);
+/// Writes a blob that holds the keys of several columns.
+void write_columns_blob(std::string& blob, std::span<const KeyView> keys);
 /// The keys in a blob, if it is one of those.
 std::optional<std::vector<std::string_view>> columns_of(std::string_view blob);
 

@@ -13,10 +13,13 @@ namespace {
 
 void put_gate(std::string& bytes, const EventGate& gate) {
   const std::optional<Topology>& topology = gate.topology;
-  put_big_endian(bytes, !topology ? gate.least : topology->directed ? kDirectedNetwork : kUndirectedNetwork);
-  put_big_endian(bytes, static_cast<std::uint32_t>(gate.inputs.size()));
-  bytes.resize(bytes.size() + sizeof(Literal) * gate.inputs.size());
-  char* out = bytes.data() + bytes.size() - sizeof(Literal) * gate.inputs.size();
+  const std::size_t size = sizeof(Literal) * (2 + gate.inputs.size());
+  bytes.resize(bytes.size() + size);
+  char* out = bytes.data() + bytes.size() - size;
+  out = store_big_endian(out, !topology            ? gate.least
+                              : topology->directed ? kDirectedNetwork
+                                                   : kUndirectedNetwork);
+  out = store_big_endian(out, static_cast<std::uint32_t>(gate.inputs.size()));
   for (const Literal input : gate.inputs) out = store_big_endian(out, input);
   if (!topology) return;
   bytes[kVersionAt] = kNetworkEvent[kVersionAt];
@@ -41,7 +44,7 @@ std::optional<std::string> negate_at_root(std::string_view event, core::Watch& w
     atoms.push_back(*atom);
   }
   EventGate last;
-  const std::vector<Literal>& inputs = last.inputs;
+  const core::Buffer<Literal>& inputs = last.inputs;
   std::size_t gates = 0;
   for (; reader.next_gate(last); ++gates) pacer.step(1 + inputs.size());
   const Literal root = negation(reader.root());
@@ -67,13 +70,13 @@ std::string write_event(const EventTable& events, const GateTable& gates, Litera
     return std::string(root == GateTable::kTrue ? kCertainEvent : kImpossibleEvent);
   const Cube parts = gates.conjuncts(root);
   const bool is_flat = !GateTable::is_gate(variable_of(parts.back()));  // they are sorted
-  std::vector<Literal> atoms;
+  core::Buffer<Literal> atoms;
   if (is_flat) {
-    atoms.assign(parts.begin(), parts.end());
+    atoms.append(parts);
   } else {
     atoms.reserve(events.size());
-    std::vector<bool> used(events.size());
-    const std::vector<bool> needed = gates.cone({&root, 1}, pacer);
+    core::Buffer<bool> used(events.size(), false);
+    const core::Buffer<bool> needed = gates.cone({&root, 1}, pacer);
     for (std::size_t i = 0; i < needed.size(); ++i) {
       for (const Literal input : needed[i] ? gates.inputs(GateTable::at(i)) : Cube()) {
         if (GateTable::is_gate(variable_of(input)) || used[variable_of(input)]) continue;
@@ -86,8 +89,8 @@ std::string write_event(const EventTable& events, const GateTable& gates, Litera
     pacer.step(4);
     return events.name(variable_of(a)).bytes() < events.name(variable_of(b)).bytes();
   });
-  // Enough unless there are many gates.
-  std::size_t size = 32;
+  // Enough unless the gates are wide.
+  std::size_t size = is_flat ? kCertainEvent.size() : 32 + 16 * std::min(gates.size(), atoms.size());
   for (const Literal atom : atoms)
     size += Atom::kPrefixBytes + events.name(variable_of(atom)).bytes().size() + sizeof atom;
   std::string bytes;
@@ -99,7 +102,7 @@ std::string write_event(const EventTable& events, const GateTable& gates, Litera
         bytes);
   if (is_flat) return bytes;
 
-  std::vector<Variable> numbers(events.size());
+  core::Buffer<Variable> numbers(events.size());
   for (Variable number = 0; number < atoms.size(); ++number) numbers[variable_of(atoms[number])] = number;
   const GateOrder order(gates, {&root, 1}, numbers, static_cast<Variable>(atoms.size()), pacer);
   for (const EventGate& gate : order.gates()) {
@@ -114,16 +117,17 @@ std::string event_of_rows(const Rows& rows, std::size_t least, core::Watch& watc
   core::Pacer pacer(watch);
   const CubeList& cubes = rows.cubes();
   GateTable gates = rows.gates();
-  std::vector<Literal> roots;
-  std::vector<Literal> inputs;
+  core::Buffer<Literal> roots;
+  core::Buffer<Literal> inputs;
   if (least == cubes.size()) {  // the rows need no gates of their own
-    roots.assign(cubes.literals.begin(), cubes.literals.end());
+    roots = cubes.literals;
     least = roots.size();
   } else {
     roots.resize(cubes.size());
     for (std::size_t row = 0; row < cubes.size(); ++row) {
       const Cube cube = cubes[row];
-      if (cube.size() != 1) inputs.assign(cube.begin(), cube.end());
+      inputs.clear();
+      if (cube.size() != 1) inputs.append(cube);
       roots[row] = cube.size() == 1 ? cube[0] : gates.at_least(inputs.size(), inputs);
       pacer.step(32 + 8 * cube.size());
     }

@@ -3,6 +3,8 @@
 // An estimate depends on how variables are numbered and on the order of the cubes, and a query's rows arrive
 // in any order. So events are numbered by their names, and rows are sorted.
 
+#include <boost/container/small_vector.hpp>
+
 #include "core/radix_sort.hpp"
 #include "dnf/lineage/rows.hpp"
 
@@ -41,15 +43,15 @@ class Ordering {
   // These serve for the events and then the rows, since fresh pages cost as much as sorting.
   core::Buffer<core::SortItem> items_;
   core::Buffer<core::SortItem> spare_;
-  CubeList tails_;  // by a row's index; the first is empty
-  core::Buffer<Literal> row_;
+  std::optional<CubeList> tails_;  // by a row's index, once a row has one; the first is empty
+  boost::container::small_vector<Literal, 16> row_;
 };
 
 inline Cube Ordering::row(std::size_t place) {
   constexpr std::size_t kAhead = 8;
-  if (tails_.size() > 1 && place + 2 * kAhead < items_.size()) {
-    __builtin_prefetch(&tails_.starts[items_[place + 2 * kAhead].index]);
-    __builtin_prefetch(tails_[items_[place + kAhead].index].data());
+  if (tails_ && place + 2 * kAhead < items_.size()) {
+    __builtin_prefetch(&tails_->starts[items_[place + 2 * kAhead].index]);
+    __builtin_prefetch((*tails_)[items_[place + kAhead].index].data());
   }
   const core::SortItem item = items_[place];
   std::size_t width = 0;
@@ -57,7 +59,7 @@ inline Cube Ordering::row(std::size_t place) {
     row_[width] = code - 1;
     width += code != 0 ? 1 : 0;
   }
-  for (const Literal literal : tails_[item.index]) row_[width++] = literal;
+  for (const Literal literal : item.index != 0 ? (*tails_)[item.index] : Cube()) row_[width++] = literal;
   return {row_.data(), width};
 }
 

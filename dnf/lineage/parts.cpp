@@ -112,7 +112,7 @@ class PartCursor {
     const std::string_view rest = in_.bytes(in_.number());
     probability_ = in_.raw<double>();
     name_.resize(shared + rest.size());
-    for (std::size_t i = 0; i < rest.size(); ++i) name_[shared + i] = rest[i];
+    copy_bytes(name_.data() + shared, rest);
     hint_ = name().sort_hint();
     return true;
   }
@@ -141,7 +141,18 @@ class PartCursor {
 
   [[nodiscard]] std::size_t impossible_rows() const { return impossible_; }
   [[nodiscard]] std::size_t rows_left() const { return rows_left_; }
-  bool next_row() { return ++at_ < batch_.size() || read_rows(); }
+  bool next_row() {
+    if (++at_ >= batch_.size() && !read_rows()) return false;
+    const Cube own = row();
+    const auto code = [&](std::size_t place) {
+      return place < own.size() ? std::uint64_t{own[place]} + 1 : 0;
+    };
+    row_start_ = code(0) << 32 | code(1);
+    return true;
+  }
+  [[nodiscard]] bool row_is_before(const PartCursor& other) const {
+    return row_start_ != other.row_start_ ? row_start_ < other.row_start_ : sorts_before(row(), other.row());
+  }
   [[nodiscard]] Cube row() const { return batch_[at_]; }
 
  private:
@@ -189,6 +200,7 @@ class PartCursor {
   LastRow last_;
   CubeList batch_;
   std::size_t at_ = 0;
+  std::uint64_t row_start_ = 0;  // the row's first two literals, each plus 1
 };
 
 /// A k-way merge. Calls `take` for the least of the cursors and moves that one on, until `next` fails for
@@ -243,7 +255,7 @@ Rows read_parts(std::span<const std::string_view> parts, bool are_sorted, core::
   cubes.starts.reserve(possible + impossible + 1);
   merge_cursors(
       cursors, [](PartCursor& cursor) { return cursor.next_row(); },
-      [](const PartCursor& a, const PartCursor& b) { return sorts_before(a.row(), b.row()); },
+      [](const PartCursor& a, const PartCursor& b) { return a.row_is_before(b); },
       [&](const PartCursor& cursor) {
         cubes.push_back(cursor.row());
         pacer.step(4 * cursor.row().size() + 1);

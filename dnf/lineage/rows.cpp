@@ -1,6 +1,5 @@
 #include "dnf/lineage/rows.hpp"
 
-#include <boost/container/small_vector.hpp>
 #include <vector>
 
 #include "dnf/lineage/bytes.hpp"
@@ -8,8 +7,14 @@
 namespace dnfcount::dnf {
 
 void Rows::add(std::span<const std::string_view> events) {
-  boost::container::small_vector<EventTable::Lookup, 8> atoms;
+  const auto add_atom = [&](const Atom& atom) {
+    cubes_.literals.push_back(make_literal(events_.intern(atom.name, atom.probability), atom.negated));
+  };
   for (const std::string_view event : events) {
+    if (const std::optional<Atom> atom = numbered_atom(event)) {
+      add_atom(*atom);
+      continue;
+    }
     EventReader reader(event);
     if (reader.impossible()) cubes_.literals.push_back(GateTable::kFalse);
     if (reader.nested()) {
@@ -17,11 +22,8 @@ void Rows::add(std::span<const std::string_view> events) {
       if (root != GateTable::kTrue) cubes_.literals.append(gates_.conjuncts(root));
       continue;
     }
-    while (const std::optional<Atom> atom = reader.next())
-      atoms.push_back({*atom, events_.prepare(atom->name)});
+    while (const std::optional<Atom> atom = reader.next()) add_atom(*atom);
   }
-  for (const auto& [atom, hash] : atoms)
-    cubes_.literals.push_back(make_literal(events_.intern(atom.name, atom.probability, hash), atom.negated));
   cubes_.end_cube();
 }
 
@@ -38,7 +40,7 @@ void Rows::add_conjunctions(std::span<const EventTable::Lookup> atoms, std::span
 Literal Rows::add_nested(std::string_view event, EventReader& reader) {
   constexpr std::size_t kWorthKeeping = 512;
   if (event == last_nested_) return last_root_;
-  std::vector<Literal> nodes;
+  core::Buffer<Literal> nodes;
   while (const std::optional<Atom> atom = reader.next())
     nodes.push_back(make_literal(events_.intern(atom->name, atom->probability), atom->negated));
   const auto own = [&](std::uint32_t literal) { return nodes[literal / 2] ^ literal % 2; };
@@ -57,7 +59,7 @@ Literal Rows::add_nested(std::string_view event, EventReader& reader) {
 void Rows::merge(const Rows& other, core::Watch& watch, std::size_t first) {
   constexpr Variable kUnmapped = ~Variable{0};
   core::Pacer pacer(watch);
-  std::vector<Variable> ids(other.events_.size(), kUnmapped);
+  core::Buffer<Variable> ids(other.events_.size(), kUnmapped);
   if (first == 0) {
     // The events are interned in their own order, so that their slots can be prefetched.
     constexpr Variable kAhead = 8;
@@ -72,7 +74,7 @@ void Rows::merge(const Rows& other, core::Watch& watch, std::size_t first) {
         hashes[id % kAhead] = events_.prepare(other.events_.name(static_cast<Variable>(id)));
     }
   }
-  std::vector<Literal> gates(other.gates_.size());
+  core::Buffer<Literal> gates(other.gates_.size());
   const auto own = [&](Literal literal) {
     const Variable node = variable_of(literal);
     pacer.step(8);
@@ -82,7 +84,7 @@ void Rows::merge(const Rows& other, core::Watch& watch, std::size_t first) {
       ids[node] = events_.intern(other.events_.name(node), other.events_.probability(node));
     return make_literal(ids[node], is_negated(literal));
   };
-  const std::vector<bool> needed =
+  const core::Buffer<bool> needed =
       other.gates_.cone(Cube(other.cubes_.literals).subspan(other.cubes_.starts[first]), pacer);
   for (std::size_t i = 0; i < gates.size(); ++i) {
     if (!needed[i]) continue;
