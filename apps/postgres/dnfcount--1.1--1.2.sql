@@ -1,5 +1,13 @@
 \echo Use "ALTER EXTENSION dnfcount UPDATE" to load this file. \quit
 
+-- Passing a group from one process to another costs as much as adding dozens of rows to it. So the planner should
+-- aggregate in parallel only if groups are large.
+ALTER FUNCTION dnf_serialise(internal) COST 500;
+ALTER FUNCTION dnf_deserialise(bytea, internal) COST 500;
+-- Most events take a microsecond or two. A higher cost makes the server compile the query, which takes longer.
+ALTER FUNCTION dnf_prob_of(bytea) COST 100;
+ALTER FUNCTION dnf_prob_of(bytea, double precision, double precision) COST 100;
+
 -- The parts of the new aggregates.
 CREATE FUNCTION dnf_add_arc(internal, "any", "any", "any", "any", VARIADIC "any") RETURNS internal
   AS 'MODULE_PATHNAME' LANGUAGE C IMMUTABLE PARALLEL SAFE;
