@@ -1,45 +1,12 @@
 // The SQL functions as a loadable SQLite extension.
 
+#include "apps/sql/signatures.hpp"
 #include "apps/sqlite/failures.hpp"
 
 SQLITE_EXTENSION_INIT1
 
 namespace dnfcount::sql {
 namespace {
-
-struct Function {
-  const char* name;
-  int arguments;  ///< -1 for any number
-  DnfScalar scalar = {};
-  // These two are for an aggregate.
-  DnfStep step = {};
-  DnfFinal value = {};
-};
-
-constexpr std::array<Function, 11> kScalars = {{{"dnf_event", 3, DNF_EVENT},
-                                                {"dnf_choice", 4, DNF_EVENT},
-                                                {"dnf_not", 1, DNF_NOT},
-                                                {"dnf_and", -1, DNF_AND},
-                                                {"dnf_or", -1, DNF_OR},
-                                                {"dnf_key", -1, DNF_KEY},
-                                                {"dnf_prob_of", 1, DNF_PROB_OF},
-                                                {"dnf_prob_of", 3, DNF_PROB_OF},
-                                                {"dnf_prob_given", 2, DNF_PROB_GIVEN},
-                                                {"dnf_prob_given", 4, DNF_PROB_GIVEN},
-                                                {"dnf_sketch_prob", 1, DNF_SKETCH_PROB}}};
-
-constexpr std::array<Function, 11> kAggregates = {
-    {{"dnf_all", 1, {}, DNF_ROW, DNF_ALL},
-     {"dnf_any", -1, {}, DNF_ROW, DNF_ANY},
-     {"dnf_at_least", -1, {}, DNF_ROW_AT_LEAST, DNF_ANY},
-     {"dnf_reaches", -1, {}, DNF_ARC, DNF_REACHES},
-     {"dnf_connected", -1, {}, DNF_EDGE, DNF_CONNECTED},
-     {"dnf_prob", -1, {}, DNF_ROW, DNF_PROBABILITY},
-     {"dnf_prob_within", -1, {}, DNF_ROW_WITHIN, DNF_PROBABILITY},
-     {"dnf_report", -1, {}, DNF_ROW_WITHIN, DNF_REPORT},
-     {"dnf_lineage", -1, {}, DNF_ROW, DNF_LINEAGE},
-     {"dnf_sketch", -1, {}, DNF_ROW_SKETCHED, DNF_SKETCH},
-     {"dnf_sketch_merge", 1, {}, DNF_STORED_SKETCH, DNF_SKETCH}}};
 
 /// What the functions of one connection share. SQLite runs them one at a time.
 struct Connection {
@@ -50,7 +17,7 @@ struct Connection {
 
 /// A function on one connection.
 struct Binding {
-  const Function& function;
+  const Signature& function;
   std::shared_ptr<Connection> connection;
 };
 
@@ -90,7 +57,7 @@ bool give_numbered_event(sqlite3_context* context, sqlite3_value** values) noexc
 }
 
 void scalar(sqlite3_context* context, int count, sqlite3_value** values) {
-  serve(context, [&](const Function& function, Connection& connection) {
+  serve(context, [&](const Signature& function, Connection& connection) {
     Values arguments = values_of(count, values);
     if (function.scalar == DNF_EVENT && arguments[0].kind != DNF_TEXT && arguments[0].kind != DNF_NULL) {
       // A relation's name may be any value that SQLite can convert to text.
@@ -116,7 +83,7 @@ struct GroupSlot {
 
 void step(sqlite3_context* context, int count, sqlite3_value** values) {
   auto* slot = static_cast<GroupSlot*>(sqlite3_aggregate_context(context, sizeof(GroupSlot)));
-  serve(context, [&](const Function& function, Connection& connection) {
+  serve(context, [&](const Signature& function, Connection& connection) {
     if (slot == nullptr) throw std::bad_alloc();
     if (const std::size_t leading = leading_arguments(function.step); std::cmp_less_equal(count, leading))
       throw std::invalid_argument(core::text("at least one event is needed, as argument ", leading + 1));
@@ -130,7 +97,7 @@ void step(sqlite3_context* context, int count, sqlite3_value** values) {
 
 void inverse(sqlite3_context* context, int /*count*/, sqlite3_value** /*values*/) {
   auto* slot = static_cast<GroupSlot*>(sqlite3_aggregate_context(context, 0));
-  serve(context, [&](const Function& /*function*/, Connection& /*connection*/) {
+  serve(context, [&](const Signature& /*function*/, Connection& /*connection*/) {
     if (slot != nullptr && slot->aggregate != nullptr) slot->aggregate->drop_row();
   });
 }
@@ -138,7 +105,7 @@ void inverse(sqlite3_context* context, int /*count*/, sqlite3_value** /*values*/
 void give_value(sqlite3_context* context, bool is_last) {
   auto* slot = static_cast<GroupSlot*>(sqlite3_aggregate_context(context, 0));
   Aggregate* aggregate = slot != nullptr ? slot->aggregate : nullptr;
-  const bool given = serve(context, [&](const Function& function, Connection& connection) {
+  const bool given = serve(context, [&](const Signature& function, Connection& connection) {
     if (aggregate != nullptr &&
         connection.failures.is_cleaning_up(sqlite3_context_db_handle(context), slot->failures))
       throw Cancelled();
@@ -157,13 +124,13 @@ void release(void* binding) { delete static_cast<Binding*>(binding); }
 int register_functions(sqlite3* db) {
   constexpr int kFlags = SQLITE_UTF8 | SQLITE_DETERMINISTIC | SQLITE_INNOCUOUS;
   const auto connection = std::make_shared<Connection>(Connection{runtime_of(db)});
-  for (const Function& function : kScalars) {
+  for (const Signature& function : kScalarSignatures) {
     const int status = sqlite3_create_function_v2(
         db, function.name, function.arguments, kFlags, new Binding{function, connection},
         function.scalar == DNF_EVENT ? named_event : scalar, nullptr, nullptr, release);
     if (status != SQLITE_OK) return status;
   }
-  for (const Function& function : kAggregates) {
+  for (const Signature& function : kAggregateSignatures) {
     const int status = sqlite3_create_window_function(db, function.name, function.arguments, kFlags,
                                                       new Binding{function, connection}, step, finish,
                                                       current_value, inverse, release);
