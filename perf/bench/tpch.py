@@ -1,11 +1,12 @@
 """Times TPC-H queries on uncertain rows beside the same queries on certain ones."""
 import csv
+import functools
 import math
 import random
 import re
 import shutil
 import subprocess
-import time
+import timeit
 from pathlib import Path
 
 from dnfcount.sql import Table, rewrite
@@ -171,9 +172,9 @@ def run(settings: Settings) -> None:
     for host, execute in HOSTS.items():
         script, rewriting = "", []
         for certain, by_hand, ordinary in QUERIES.values():
-            start = time.perf_counter()
-            rewritten = rewrite(ordinary, UNCERTAIN, host.lower())
-            rewriting.append(time.perf_counter() - start)
+            rewriter = functools.partial(rewrite, ordinary, UNCERTAIN, host.lower())
+            rewritten = rewriter()
+            rewriting.append(min(timeit.repeat(rewriter, number=1, repeat=ROUNDS)))
             script += "".join(
                 f"SELECT 'sum', sum(probability) FROM ({sql}) AS q;\n" for sql in (certain, by_hand, rewritten)
             )

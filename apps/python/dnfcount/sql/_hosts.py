@@ -4,7 +4,7 @@ import functools
 from collections.abc import Sequence
 from typing import Any
 
-from dnfcount._errors import InputError
+from dnfcount._errors import InputError, LimitError
 from dnfcount.sql._catalog import Catalog, Entry
 from dnfcount.sql._dialect import FAILURE, Dialect, quote
 
@@ -46,6 +46,8 @@ class Host(Catalog, abc.ABC):
         except Exception as error:
             if complaint := FAILURE.search(str(error).partition("\nLINE ")[0]):
                 raise InputError(complaint[1]) from None
+            if str(error) in ("parser stack overflow", "VIEWs and/or subqueries nested too deep"):
+                raise LimitError("the rewritten query is nested too deeply for SQLite; DuckDB takes it") from None
             raise
 
 
