@@ -71,7 +71,7 @@ std::array<Real, 2> at_least(std::size_t least, const Events& events, PairOf pai
   if (least == events.size()) {  // an "and" is by far the commonest, and needs no list
     std::array<Real, 2> all{one, zero};
     for (const auto& event : events) {
-      const std::array<Real, 2> own = pair_of(event);
+      const std::array<Real, 2>& own = pair_of(event);
       all = {all[0] * own[0], all[1] + all[0] * own[1]};
       pacer.step(16);
     }

@@ -56,8 +56,8 @@ Literal GateTable::find_or_add(std::uint64_t hash, std::uint32_t least, Cube inp
   for (const Literal input : inputs) hash = core::Random::mix(hash + input + 1);
   const auto short_hash = static_cast<std::uint32_t>(hash);
   if (2 * size() >= slots_.size()) {
-    constexpr std::size_t kFirstSlots = 16;
-    for (const Slot& slot : std::exchange(slots_, {std::max(2 * slots_.size(), kFirstSlots), Slot()})) {
+    constexpr std::size_t kFewestSlots = 16;
+    for (const Slot& slot : std::exchange(slots_, {std::max(2 * slots_.size(), kFewestSlots), Slot()})) {
       if (slot.gate != 0) enter(slot);
     }
   }

@@ -97,9 +97,10 @@ class FailureCounts {
   core::Buffer<DoubleDouble> of_count_;
 };
 
-class Conditioning {
+class RecursiveConditioning {
  public:
-  explicit Conditioning(const Instance& instance) : instance_(instance), nodes_(instance.variables) {}
+  explicit RecursiveConditioning(const Instance& instance)
+      : instance_(instance), nodes_(instance.variables) {}
 
   std::optional<core::Wide> run(Literal output) {
     const bool of_cubes = variable_of(output) == variable_of(Instance::kAnyCube);
@@ -453,7 +454,7 @@ std::optional<core::Wide> solve_by_conditioning(const Instance& instance, Litera
   if (std::max<std::size_t>(items, instance.variables) > kMostConditionedItems || instance.weights.empty() ||
       instance.shown)
     return std::nullopt;
-  return Conditioning(instance).run(output);
+  return RecursiveConditioning(instance).run(output);
 }
 
 }  // namespace dnfcount::dnf
