@@ -98,7 +98,7 @@ class ApproxMc {
   /// of a chain are a martingale for any rows, so Doob's inequality bounds them all at once. Dense rows also
   /// allow Chebyshev's inequality at each level, if the cell was counted in full.
   void report(std::int64_t rows, std::uint64_t models, bool in_full) const {
-    const double alpha = task_.delta * dnf::kAnytimeShare / 2;
+    const double alpha = task_.anytime_delta / 2;
     task_.bounds.at_least(Wide(static_cast<double>(models) * alpha, rows));
     if (!in_full || !dense_) return;
     task_.bounds.at_most(Wide(

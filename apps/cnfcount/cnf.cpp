@@ -1,5 +1,7 @@
 #include "apps/cnfcount/cnf.hpp"
 
+#include <numeric>
+
 #include "dnf/formula/compile.hpp"
 
 namespace dnfcount::cnf {
@@ -35,6 +37,10 @@ Cnf Cnf::of_clauses(const dnf::Instance& instance, core::Watch& watch) {
     }
   }
   cnf.counted = names.size();
+  if (!instance.weights.empty()) {
+    for (const Variable variable : names.variables())
+      cnf.weights.push_back(instance.weights.probabilities(variable));
+  }
   const auto rename = [&](Variable variable) { return names.insert(variable); };
   append_renamed(cnf.clauses, instance.cubes, false, watch, rename);
   append_renamed(cnf.parities, instance.parities, false, watch, rename);
@@ -61,6 +67,17 @@ Cnf Cnf::power(std::uint32_t copies, core::Watch& watch) const {
     append_renamed(product.parities, parities, false, watch, rename);
   }
   return product;
+}
+
+Occurrences::Occurrences(const Cnf& cnf, core::Pacer& pacer) : starts_(2 * std::size_t{cnf.variables} + 1) {
+  for (std::size_t i = 0; i < cnf.lines(); ++i, pacer.step(16)) {
+    for (const Literal literal : cnf.line(i)) ++starts_[literal];
+  }
+  std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+  lines_.resize(starts_.back());
+  for (std::size_t i = cnf.lines(); i-- > 0; pacer.step(16)) {
+    for (const Literal literal : cnf.line(i)) lines_[--starts_[literal]] = static_cast<std::uint32_t>(i);
+  }
 }
 
 }  // namespace dnfcount::cnf

@@ -12,8 +12,8 @@ struct CnfMethod {
   Engine* engine;
 };
 
-/// The first is the default. It tries the exact engines before it hashes, and leaves weights and gates to the
-/// library. docs/cnf.md has the measurement behind its choice of dense rows.
+/// The first is the default. It recovers gates and tries the library's engines before it hashes, and it alone
+/// takes weights. docs/cnf.md has the measurement behind its choice of dense rows.
 inline constexpr std::array<CnfMethod, 5> kMethods = {{
     {"auto", count_with_dense_rows},
     {"dense", count_with_dense_rows},

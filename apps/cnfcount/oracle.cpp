@@ -128,4 +128,15 @@ std::uint64_t Oracle::count(std::size_t first, std::size_t end, std::uint64_t li
   return std::min(found, limit);
 }
 
+bool Oracle::extends(const gf2::BitVector& values) {
+  std::vector<CMSat::Lit> assumptions;
+  assumptions.reserve(counted_.size());
+  for (const std::uint32_t variable : counted_) assumptions.emplace_back(variable, !values.get(variable));
+  while (true) {
+    watch_.poll();
+    const CMSat::lbool outcome = solver_->solve(&assumptions, true);
+    if (outcome == CMSat::l_True || outcome == CMSat::l_False) return outcome == CMSat::l_True;
+  }
+}
+
 }  // namespace dnfcount::cnf

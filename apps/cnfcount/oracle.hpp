@@ -54,6 +54,8 @@ class Oracle {
   /// BoundedCount: the lesser of `limit` and the number of models that meet the rows from `first` to `end`.
   std::uint64_t count(std::size_t first, std::size_t end, std::uint64_t limit);
   [[nodiscard]] const std::vector<gf2::BitVector>& models() const { return models_; }
+  /// Whether these values of the counted variables extend to a model that count() has not found.
+  bool extends(const gf2::BitVector& values);
 
  private:
   [[nodiscard]] bool meets(const gf2::BitVector& model, std::size_t first, std::size_t end) const;

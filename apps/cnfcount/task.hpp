@@ -40,6 +40,7 @@ struct CnfTask {
   const Cnf& cnf;
   double epsilon;
   double delta;
+  double anytime_delta;  ///< what is left of the part dnf::kAnytimeShare of `delta`
   bool paper;
   BoundsSettings settings;
   core::Random random;
@@ -63,5 +64,10 @@ Engine count_with_dense_rows;
 Engine count_with_sparse_rows;
 Engine count_by_sparsecount2;
 Engine prove_count_bounds;  ///< only the interval of its result has a meaning
+
+/// Narrows `bounds` on the probability of a weighted formula, with intervals that hold together except with
+/// `delta`. It settles them at `epsilon`, unless models turn out to be rare. The oracle is new.
+void sample_with_oracle(const Cnf& cnf, Oracle& oracle, double epsilon, double delta, core::Random random,
+                        dnf::Bounds& bounds);
 
 }  // namespace dnfcount::cnf

@@ -12,6 +12,7 @@ from perf.bench.measure import Row, Settings, report, run_once
 EPSILON, DELTA = 0.8, 0.1
 SEEDS = (1, 2, 3)
 VARIANTS: dict[str, list[str]] = {
+    "auto": [],
     "dense": ["--method", "dense"],
     "sparse": ["--method", "sparse"],
     "dense --paper": ["--method", "dense", "--paper"],
@@ -44,14 +45,14 @@ def bits(number: str) -> float:
 
 
 def time_counts(settings: Settings) -> None:
-    """Sparse against dense rows, each schedule, and SparseCount2."""
+    """The default against plain hashing, sparse against dense rows, each schedule, and SparseCount2."""
     rows: list[Row] = []
     for path in files(settings):
         for variant, options in VARIANTS.items():
             # The default schedule is one chain, whose time varies with the seed. The others average over many.
             timings = [
                 run_once(settings.counter("cnfcount", EPSILON, DELTA, *options, "--seed", seed, path), settings.cutoff)
-                for seed in (SEEDS if variant in ("dense", "sparse") else SEEDS[:1])
+                for seed in (SEEDS if variant in ("auto", "dense", "sparse") else SEEDS[:1])
             ]
             found = bits(timings[0].result["count"]) if timings[0].output else math.nan
             seconds = statistics.mean(timing.seconds for timing in timings)
