@@ -125,6 +125,8 @@ class FileJob {
       for (std::size_t i = 0; i < targets.size(); ++i) {
         try {
           if (refusals[i].empty()) draw(drawn[i], part, model, targets[i]);
+        } catch (const FileError& error) {  // an event has no value
+          refusals[i] = error.what();
         } catch (const Error& error) {
           if (error.kind() != Error::Kind::limit) throw;
           refusals[i] = error.what();
@@ -145,7 +147,9 @@ class FileJob {
       if (answer.refusal.empty()) {
         done.text += with_details(request_.json ? presentation().json(answer) : "", one, samples);
       } else {
-        complain(file_, 0, text(core::quoted(answer.target), ": ", answer.refusal));
+        const std::optional<FileError>& cause = answer.missing_value;
+        complain(cause ? cause->file().native() : file_, cause ? cause->line() : 0,
+                 text(core::quoted(answer.target), ": ", answer.refusal));
       }
       done.bad = done.bad || !answer.refusal.empty();
       done.stopped = done.stopped || !answer.result.complete;

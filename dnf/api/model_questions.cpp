@@ -29,17 +29,57 @@ void check_declared_gates(const ModelData& data) {
   }
 }
 
-/// Throws FileError if one of the targets depends on an event without a probability.
-std::vector<dnf::Target> targets_named(const ModelData& data, std::span<const std::string> names) {
-  if (data.may_have_loops) check_declared_gates(data);
-  std::vector<dnf::Target> targets = data.model.find_targets(names);
-  if (const auto* event = data.model.unquantified_under(targets)) {
-    throw FileError({core::text("the basic event ", dnf::quoted_name(event->name), " has no probability"),
-                     {Remedy::set_probability},
-                     "give it one"},
-                    data.files[event->origin.file], event->origin.line);
+/// The targets that were asked for, in two parts.
+struct Selection {
+  std::vector<dnf::Target> targets;  ///< those that can be quantified
+  /// The answers of those that depend on an event without a probability, by their places among all.
+  std::map<std::size_t, Answer> refused;
+
+  /// Puts the refused among the `answers` of the others.
+  template <class Item>
+  [[nodiscard]] std::vector<Item> with_refused(std::vector<Item> answers) const {
+    for (const auto& [place, answer] : refused)
+      answers.insert(answers.begin() + static_cast<std::ptrdiff_t>(place), Item{answer});
+    return answers;
   }
-  return targets;
+};
+
+/// Throws FileError if every target depends on an event without a probability.
+Selection select_targets(const ModelData& data, std::span<const std::string> names, const Options& options) {
+  if (data.may_have_loops) check_declared_gates(data);
+  core::Watch endless;
+  core::Pacer pacer(endless);
+  Selection selection;
+  for (dnf::Target& target : data.model.find_targets(names)) {
+    const auto* event = data.model.unquantified_under(target, pacer);
+    if (event == nullptr) {
+      selection.targets.push_back(std::move(target));
+      continue;
+    }
+    const FileError error(
+        {core::text("the basic event ", dnf::quoted_name(event->name), " has no probability"),
+         {Remedy::set_probability},
+         "give it one"},
+        data.files[event->origin.file], event->origin.line);
+    Answer answer{target.name, target.label, Result::unknown(options), error.what()};
+    answer.result.frequency = target.is_frequency;
+    answer.result.variables = data.model.events;
+    answer.diagnosis = error.diagnosis();
+    answer.missing_value = error;
+    selection.refused.emplace(selection.targets.size() + selection.refused.size(), std::move(answer));
+  }
+  if (selection.targets.empty() && !selection.refused.empty()) {
+    if (const auto& error = selection.refused.begin()->second.missing_value) throw FileError(*error);
+  }
+  return selection;
+}
+
+/// The one target that `name` stands for.
+dnf::Target only_target(const ModelData& data, std::string_view name) {
+  Selection selection = select_targets(data, std::array{std::string(name)}, {});
+  if (selection.targets.size() + selection.refused.size() > 1)
+    detail::reject(dnf::quoted_name(name), " follows several initiators; write it in full");
+  return std::move(selection.targets[0]);
 }
 
 /// Completes a result that has its count. A model's value is not relative to anything, so that is its
@@ -58,6 +98,7 @@ void describe(Result& result, const ModelData& data, detail::Call& call) {
 Answer blank_answer(const ModelData& data, const dnf::Target& target, const dnf::Outcome& outcome,
                     const Options& options) {
   Answer answer{target.name, target.label, Result::unknown(options)};
+  answer.result.frequency = target.is_frequency;
   if (outcome.refusal) {
     answer.refusal = outcome.refusal->what();
     answer.diagnosis = outcome.refusal->diagnosis();
@@ -76,7 +117,8 @@ std::vector<Answer> quantify(const Model& model, std::span<const std::string> na
                              const Runtime& runtime) {
   const ModelData& data = detail::ModelAccess::data(model);
   detail::Call call(runtime, "counting");
-  const std::vector<dnf::Target> targets = targets_named(data, names);
+  const Selection selection = select_targets(data, names, options);
+  const std::vector<dnf::Target>& targets = selection.targets;
   const std::vector<dnf::Outcome> outcomes =
       dnf::count(data.model.instance, targets, call.request(options), options.delta);
   std::vector<Answer> answers;
@@ -85,18 +127,20 @@ std::vector<Answer> quantify(const Model& model, std::span<const std::string> na
     detail::conclude(result, outcomes[i].bounds, targets[i].scale(), options);
     describe(result, data, call);
   }
-  return answers;
+  return selection.with_refused(std::move(answers));
 }
 
 Result probability_given(const Model& model, const Model::Input& event, const Model::Input& condition,
                          const Options& options, const Runtime& runtime) {
   const ModelData& data = detail::ModelAccess::data(model);
   const auto literal_of = [&](const Model::Input& input) {
-    const std::string name = targets_named(data, std::array{std::string(input.name)})[0].name;
-    if (!data.model.names.contains(name))
-      detail::reject(dnf::quoted_name(name),
-                     " is a sequence, and a conditional probability is of gates and events");
-    return dnf::make_literal(data.model.find(name).second.node, input.negated);
+    const dnf::Target target = select_targets(data, std::array{std::string(input.name)}, options).targets[0];
+    const auto named = data.model.names.find(target.name);
+    if (named == data.model.names.end() || target.is_frequency) {
+      detail::reject(dnf::quoted_name(target.name),
+                     " is a sequence or a sum of them, and a conditional probability is of gates and events");
+    }
+    return dnf::make_literal(named->second.node, input.negated);
   };
   detail::Call call(runtime, "counting");
   const std::string name =
@@ -114,7 +158,8 @@ std::vector<Importance> importance(const Model& model, std::span<const std::stri
                                    const Options& options, const Runtime& runtime) {
   const ModelData& data = detail::ModelAccess::data(model);
   detail::Call call(runtime, "ranking");
-  const std::vector<dnf::Target> targets = targets_named(data, names);
+  const Selection selection = select_targets(data, names, options);
+  const std::vector<dnf::Target>& targets = selection.targets;
   const auto event_names = data.model.event_names();
   std::vector<dnf::DeltaBudget> budgets;
   std::vector<detail::ImportanceList> lists;
@@ -149,19 +194,17 @@ std::vector<Importance> importance(const Model& model, std::span<const std::stri
     detail::conclude_ranking(found.answer.result, std::move(rankings[i]), targets[i].scale(), options);
     describe(found.answer.result, data, call);
   }
-  return all;
+  return selection.with_refused(std::move(all));
 }
 
 Samples sample(const Model& model, const std::string& name, std::uint64_t count, const Options& options,
                const Runtime& runtime) {
   const ModelData& data = detail::ModelAccess::data(model);
-  const std::vector<dnf::Target> targets = targets_named(data, {&name, 1});
-  if (targets.size() > 1)
-    detail::reject(dnf::quoted_name(name), " follows several initiators; write it in full");
+  const dnf::Target target = only_target(data, name);
   detail::Call call(runtime, "sampling");
   core::Watch endless;
   core::Pacer pacer(endless);
-  const std::vector<bool> used = data.model.instance.support(targets[0], pacer);
+  const std::vector<bool> used = data.model.instance.support(target, pacer);
   const auto event_names = data.model.event_names();
   Samples samples;
   std::vector<dnf::Variable> columns;
@@ -171,7 +214,7 @@ Samples sample(const Model& model, const std::string& name, std::uint64_t count,
     columns.push_back(event);
   }
   samples.complete =
-      dnf::sample(data.model.instance, targets[0], columns, count, call.request(options), samples.models);
+      dnf::sample(data.model.instance, target, columns, count, call.request(options), samples.models);
   return samples;
 }
 

@@ -22,10 +22,11 @@ struct Target {
   /// The sum of the factors.
   [[nodiscard]] core::Wide scale() const;
 
-  /// Only a sequence of an event tree that collects expressions has several terms, or a factor other than 1.
+  /// Factors come from frequencies, split fractions and the phases' shares of time. They may exceed 1.
   std::vector<Term> terms;
   std::string name = {};
   std::string label = {};
+  bool is_frequency = false;  ///< rather than a probability; this changes only how it is reported
 };
 
 /// What every reader and every host produces, and the solver takes: independent variables with weights, gates

@@ -42,6 +42,7 @@ const NamedModel::Names::value_type& NamedModel::find(std::string_view name) con
 std::vector<Target> NamedModel::find_targets(std::span<const std::string> wanted) const {
   std::unordered_map<std::string_view, const Target*> by_name;
   for (const Target& target : instance.targets) by_name.emplace(target.name, &target);
+  for (const Target& target : other_targets) by_name.emplace(target.name, &target);
   std::vector<Target> targets;
   for (const std::string& name : wanted) {
     const std::size_t before = targets.size();
@@ -71,14 +72,10 @@ std::vector<const NamedModel::Names::value_type*> NamedModel::event_names() cons
   return table;
 }
 
-const NamedModel::Unquantified* NamedModel::unquantified_under(std::span<const Target> targets) const {
+const NamedModel::Unquantified* NamedModel::unquantified_under(const Target& target,
+                                                               core::Pacer& pacer) const {
   if (unquantified.empty()) return nullptr;
-  Target all;
-  for (const Target& target : targets)
-    all.terms.insert(all.terms.end(), target.terms.begin(), target.terms.end());
-  core::Watch endless;
-  core::Pacer pacer(endless);
-  const std::vector<bool> needed = instance.support(all, pacer);
+  const std::vector<bool> needed = instance.support(target, pacer);
   for (const auto& [node, event] : unquantified) {
     if (needed[node]) return &event;
   }

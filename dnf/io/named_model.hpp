@@ -38,6 +38,9 @@ struct NamedModel {
 
   Instance instance;  ///< its cubes are the rows of a table of cut sets, if the model has one
   Names names;        ///< a variable may have several
+  /// Targets that are answered only if they are named. Like the instance's, each hides an event or a gate of
+  /// its name.
+  std::vector<Target> other_targets;
   std::uint32_t events = 0;
   /// A network's names have no private parts, and its house events are the links and nodes that never fail.
   bool is_network = false;
@@ -56,8 +59,8 @@ struct NamedModel {
   /// By variable: the name of each event that is not a house event, or null.
   [[nodiscard]] std::vector<const Names::value_type*> event_names() const;
 
-  /// An event without a probability that one of the `targets` depends on, or null.
-  [[nodiscard]] const Unquantified* unquantified_under(std::span<const Target> targets) const;
+  /// An event without a probability that the target depends on, or null.
+  [[nodiscard]] const Unquantified* unquantified_under(const Target& target, core::Pacer& pacer) const;
   [[nodiscard]] Approximations approximate_cut_sets() const;
 };
 

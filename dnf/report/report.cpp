@@ -133,6 +133,7 @@ void for_each_model(const Samples& samples, char separator, Quote quote, Line li
 
 std::string Presentation::json(const Result& result) const {
   Json object = json_of(result, file, bounds_only);
+  if (result.frequency) object["frequency"] = true;
   if (is_partial_stream(result)) object["covers"] = "only the cubes read";
   return json_line(object);
 }
@@ -140,6 +141,7 @@ std::string Presentation::json(const Result& result) const {
 std::string Presentation::json(const Answer& answer) const {
   Json object = {{"file", file}, {"target", answer.target}, {"label", answer.label}};
   object.update(json_of(answer.result, file, bounds_only));
+  if (answer.result.frequency) object["frequency"] = true;
   if (answer.rare_event) object["rare_event"] = answer.rare_event->to_string(kEstimateDigits);
   if (answer.mcub) object["mcub"] = answer.mcub->to_string(kEstimateDigits);
   return json_line(object);

@@ -59,12 +59,15 @@ Cells cells_of(const Answer& answer) {
   const std::string kind(kind_of(answer));
   const std::string name = dnf::printable(answer.target);
   const std::string label = dnf::printable(answer.label);
-  if (!answer.refusal.empty()) return {name, "-", "", "", kind, label};
-  if (result.exact) return {name, scientific(result.count, digits), "", "", kind, label};
+  const bool is_refused = !answer.refusal.empty();
+  const bool has_interval = !is_refused && !result.exact;
+  const std::string value =
+      !is_refused && (result.exact || result.epsilon) ? scientific(result.count, digits) : "-";
   return {name,
-          result.epsilon ? scientific(result.count, digits) : "-",
-          scientific(result.lower, digits, Rounding::down),
-          scientific(result.upper, digits, Rounding::up),
+          result.frequency ? "" : value,
+          result.frequency ? value : "",
+          has_interval ? scientific(result.lower, digits, Rounding::down) : "",
+          has_interval ? scientific(result.upper, digits, Rounding::up) : "",
           kind,
           label};
 }
@@ -123,12 +126,15 @@ Cells importance_cells(const EventImportance& event) {
 }  // namespace
 
 std::string Presentation::table(std::span<const Answer> answers) const {
-  std::vector<Cells> rows = {{"target", "probability", "lower", "upper", "result", "label"}};
+  std::vector<Cells> rows = {{"target", "probability", "frequency", "lower", "upper", "result", "label"}};
   for (const Answer& answer : answers) rows.push_back(cells_of(answer));
   std::string out = text(name_file ? text("file ", dnf::json_string(file), "\n") : "", aligned(rows));
   for (const Answer& answer : answers) out += approximations(answer);
   if (!comments || answers.empty()) return out;
-  const Result& last = answers.back().result;
+  // A target that was refused for a missing value has no times.
+  const Result& last = std::ranges::max_element(answers, {}, [](const Answer& answer) {
+                         return answer.result.count_seconds;
+                       })->result;
   const double seconds = detail::shown_seconds(last);
   return text(out, "\n", legend(answers), last.variables, " events, ",
               last.cubes > 0 ? text(last.cubes, " cut sets, ") : "", answers.size(),

@@ -226,6 +226,15 @@ class OpenPsa(Case):
         for words in (["--set", "a"], ["--set", "a=2"], ["--mission-time", "-1"]):
             self.assertEqual(run(DNFCOUNT, PUMPS, *words).returncode, 2)
 
+    def test_a_target_without_values_is_refused_alone(self):
+        text = model(tree(gate("G", refs("x")), gate("H", refs("a"))), tag("define-basic-event", name="x"), DATA)
+        for options in ([], ["--importance"], ["--samples", 2], ["--timeout", 60]):
+            done = run(DNFCOUNT, "--json", "-", *options, input=text)
+            self.assertEqual((done.returncode, json.loads(done.stdout)["count"]), (1, "0.1"))
+            self.assertRegex(done.stderr, "^-:3: 'G': the basic event 'x' has no probability")
+        self.assertRegex(run(DNFCOUNT, "-", input=text).stdout, r"G +- +refused\nH +1.00000e-01 +exact")
+        self.check(text, {"G": 0.5, "H": 0.1}, "--set", "x=0.5")
+
     def test_entities(self):
         body = model(tree(gate("G", tag("label", "&e9;") + refs("a"))), DATA)
         secret = self.write("secret", "unread")

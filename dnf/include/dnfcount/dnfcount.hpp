@@ -203,6 +203,8 @@ struct Result {
   std::uint64_t cubes = 0;
   double read_seconds = 0;
   double count_seconds = 0;
+  /// Whether this is the frequency of a Model's target, in the unit of its initiators'. It may exceed 1.
+  bool frequency = false;
 
   /// That of a run that was stopped before it had a formula.
   static Result unknown(const Options& options);
@@ -214,15 +216,18 @@ struct Result {
 struct Answer {
   std::string target;
   std::string label;
-  /// Its `count` and `probability` are both the target's probability, times any expressions that a sequence
-  /// collects. The times are those of all targets together.
+  /// Its `count` and `probability` are both the target's value, which is a frequency if the result says so.
+  /// The times are those of all targets together.
   Result result = {};
-  /// Empty, unless the target is past a limit. Then this explains it, and the result is incomplete.
+  /// Empty, unless the target is past a limit or needs an event that has no value. Then this explains it,
+  /// and the result is incomplete.
   std::string refusal = {};
   /// For a table of cut sets: the sum of their probabilities, and their union's if they were independent.
   std::optional<Number> rare_event = std::nullopt;
   std::optional<Number> mcub = std::nullopt;
   Diagnosis diagnosis = {};  ///< the refusal, with its remedies as data
+  /// Set if the refusal is for an event without a value. It has the place where that event is defined.
+  std::optional<FileError> missing_value = std::nullopt;
 };
 
 /// A figure, and an interval that holds its true value. All three are equal if it is exact.
@@ -403,7 +408,8 @@ std::variant<Formula, Model> read_any(std::span<const std::filesystem::path> pat
                                       const Runtime& runtime = {});
 
 /// The probabilities of the events, gates or sequences that are named, such as model.targets(). They share
-/// their work, and delta holds for each. A run that is stopped returns the intervals proved so far.
+/// their work, and delta holds for each. A run that is stopped returns the intervals proved so far. A target
+/// that needs an event without a value is refused on its own, but if all do, that FileError is thrown.
 std::vector<Answer> quantify(const Model& model, std::span<const std::string> names,
                              const Options& options = {}, const Runtime& runtime = {});
 
