@@ -89,6 +89,13 @@ dnfcount_add_layer(
           io/networks/graph.cpp
           io/networks/graphml.cpp
           io/networks/relnet.cpp
+          io/plants/formats.cpp
+          io/plants/ftrex.cpp
+          io/plants/galileo.cpp
+          io/plants/mard.cpp
+          io/plants/plant.cpp
+          io/plants/saphsolve.cpp
+          io/plants/to_model.cpp
           io/psa/common_cause.cpp
           io/psa/expressions.cpp
           io/psa/failure_models.cpp

@@ -30,33 +30,82 @@ void begin(std::size_t files, const ModelOptions& options, detail::Call& call) {
   call.watch().begin("reading");
 }
 
-Model finish(dnf::ModelReader& reader, Paths paths, const ModelOptions& options, detail::Call& call) {
-  const dnf::SourceWarning warn = [&](dnf::Origin origin, std::string_view message) {
-    if (options.warning) options.warning(paths[origin.file], origin.line, message);
-  };
-  Model model;
-  auto& data = detail::ModelAccess::data(model);
-  data.model = with_file_errors(paths, 0, [&] { return reader.finish(options.mission_time, warn); });
-  data.files.assign(paths.begin(), paths.end());
-  data.read_seconds = call.watch().seconds();
-  return model;
-}
+/// Reads the files of one model, and keeps their paths for its messages.
+class ModelFiles {
+ public:
+  ModelFiles(Paths given, const ModelOptions& options, detail::Call& call)
+      : paths_(given.begin(), given.end()),
+        options_(options),
+        call_(call),
+        reader_(options.terminals, call.watch()) {}
 
-/// `open` gives the bytes of a file by its number.
-template <class Open>
-Model read_model(Paths paths, const ModelOptions& options, const Runtime& runtime, Open open) {
-  detail::Call call(runtime);
-  begin(paths.size(), options, call);
-  dnf::ModelReader reader(options.terminals, call.watch());
-  for (std::size_t file = 0; file < paths.size(); ++file) {
-    with_file_errors(paths, file, [&] {
-      const auto source = open(file, call.context());
-      dnf::TextSource text(*source, call.watch());
-      reader.add(text);
+  /// Each of the given files is added in turn, from one of these three.
+  void add(dnf::TextSource& text) {
+    with_file_errors(paths_, added_++,
+                     [&] { std::ranges::move(reader_.add(text), std::back_inserter(listed_)); });
+  }
+  void add_file() {
+    with_file_errors(paths_, added_, [&] {
+      const auto source = dnf::open_file(paths_[added_], call_.context());
+      dnf::TextSource text(*source, call_.watch());
+      add(text);
     });
   }
-  return finish(reader, paths, options, call);
-}
+  void add_contents(std::string_view contents) {
+    with_file_errors(paths_, added_, [&] {
+      dnf::MemorySource source(contents);
+      dnf::TextSource text(source, call_.watch());
+      add(text);
+      // Text has no folder, so the files that it lists have to be among the other texts.
+      if (!listed_.empty() && paths_.size() == 1)
+        dnf::reject("this is only a list of files; read it by its path, or add the text of those files");
+      listed_.clear();
+    });
+  }
+
+  Model finish() {
+    find_listed_files();
+    while (added_ < paths_.size()) {
+      add_file();
+      if (!listed_.empty()) throw FileError("a listed file cannot be a list itself", paths_[added_ - 1], 0);
+    }
+    Model model;
+    auto& data = detail::ModelAccess::data(model);
+    data.model = with_file_errors(paths_, 0, [&] {
+      return reader_.finish(options_.mission_time, std::bind_front(&ModelFiles::warn, this));
+    });
+    data.files = paths_;
+    data.read_seconds = call_.watch().seconds();
+    return model;
+  }
+
+ private:
+  void warn(dnf::Origin origin, std::string_view message) const {
+    if (options_.warning) options_.warning(paths_[origin.file], origin.line, message);
+  }
+
+  void find_listed_files() {
+    for (const auto& [relative, origin, is_optional] : std::exchange(listed_, {})) {
+      call_.watch().poll();
+      try {
+        const std::optional<std::filesystem::path> path =
+            dnf::find_listed_file(paths_[origin.file], relative);
+        if (path && std::ranges::count(paths_, *path) == 0) paths_.push_back(*path);
+        if (!path && !is_optional)
+          warn(origin, core::text("the listed file ", dnf::quoted_name(relative), " does not exist"));
+      } catch (const core::InputError& error) {
+        throw FileError(error.diagnosis(), paths_[origin.file], origin.line);
+      }
+    }
+  }
+
+  std::vector<std::filesystem::path> paths_;
+  std::size_t added_ = 0;
+  const ModelOptions& options_;
+  detail::Call& call_;
+  dnf::ModelReader reader_;
+  std::vector<dnf::plants::ListedFile> listed_;
+};
 
 }  // namespace
 
@@ -67,18 +116,22 @@ void ModelOptions::check() const {
 }
 
 Model Model::read(Paths paths, const ModelOptions& options, const Runtime& runtime) {
-  return read_model(paths, options, runtime, [&](std::size_t file, core::Context& context) {
-    return dnf::open_file(paths[file], context);
-  });
+  detail::Call call(runtime);
+  begin(paths.size(), options, call);
+  ModelFiles files(paths, options, call);
+  for (std::size_t file = 0; file < paths.size(); ++file) files.add_file();
+  return files.finish();
 }
 
 Model Model::parse(std::span<const std::string_view> contents, const ModelOptions& options,
                    const Runtime& runtime) {
   std::vector<std::filesystem::path> names;
   while (names.size() < contents.size()) names.emplace_back(core::text(names.size()));
-  return read_model(names, options, runtime, [&](std::size_t file, core::Context&) {
-    return std::make_unique<dnf::MemorySource>(contents[file]);
-  });
+  detail::Call call(runtime);
+  begin(names.size(), options, call);
+  ModelFiles files(names, options, call);
+  for (const std::string_view text : contents) files.add_contents(text);
+  return files.finish();
 }
 
 std::variant<Formula, Model> read_any(Paths paths, const ReadOptions& for_formula,
@@ -99,14 +152,14 @@ AnyInput read_input(Paths paths, const ReadOptions& for_formula, const ModelOpti
     const auto file = dnf::open_file(paths[0], call.context());
     dnf::TextSource text(*file, call.watch());
     // Terminals go with nothing but a network, so the reader of models has the error for any other file.
-    if (for_model.terminals.empty() && !text.is_xml() && !dnf::is_network(text)) {
+    if (for_model.terminals.empty() && !dnf::ModelReader::is_model(text)) {
       if (std::optional<Sketch> sketch = detail::load_sketch(text, call.watch())) return std::move(*sketch);
       dnf::Instance instance = dnf::read_instance(text, detail::settings_of(for_formula), call.context());
       return detail::Access::wrap(std::move(instance), call.watch().seconds());
     }
-    dnf::ModelReader reader(for_model.terminals, call.watch());
-    reader.add(text);
-    return finish(reader, paths, for_model, call);
+    ModelFiles files(paths, for_model, call);
+    files.add(text);
+    return files.finish();
   });
 }
 

@@ -120,7 +120,51 @@ int write_beside(const std::filesystem::path& path, const struct stat* old, std:
   }
 }
 
+/// The entry of `folder` with this name, or else the one whose name differs as find_listed_file allows.
+std::optional<std::filesystem::path> find_entry(const std::filesystem::path& folder, std::string name) {
+  std::error_code error;
+  if (exists(folder / name, error)) return folder / name;
+  std::ranges::transform(name, name.begin(), lower_case);
+  std::optional<std::filesystem::path> found;
+  for (std::filesystem::directory_iterator entry(folder.empty() ? "." : folder, error), end;
+       !error && entry != end; entry.increment(error)) {
+    const std::string own = entry->path().filename();
+    if (!is_word(own, name) && !is_word(own, name + ".gz") && !is_word(own, name + ".xz")) continue;
+    if (found) {
+      reject("both ", quoted_name(found->filename().native()), " and ", quoted_name(own),
+             " could be the listed file; remove one");
+    }
+    found = folder / own;
+  }
+  return found;
+}
+
 }  // namespace
+
+std::optional<std::filesystem::path> find_listed_file(const std::filesystem::path& list,
+                                                      const std::filesystem::path& relative) {
+  std::error_code error;
+  if (list == "-" || !is_regular_file(list, error))
+    reject("this lists other files, which are sought in its folder; give its path, or give those files");
+  std::filesystem::path path = list.parent_path();
+  const std::filesystem::path folder = canonical(path.empty() ? "." : path, error);
+  if (error) fail_to("find the folder of", error.value());
+  const auto refuse_path = [&] {
+    reject(quoted_name(relative.native()), " is not under the folder of this file, so it is not read; ",
+           "move it there, or give it as a further file");
+  };
+  const bool has_drive = relative.native().find(':') == 1;
+  if (relative.is_absolute() || has_drive || std::ranges::count(relative, "..") > 0) refuse_path();
+  for (const std::filesystem::path& part : relative) {
+    const std::optional<std::filesystem::path> entry = find_entry(path, part);
+    if (!entry) return std::nullopt;
+    path = *entry;
+    const std::filesystem::path real = canonical(path, error);
+    if (error) return std::nullopt;
+    if (std::ranges::mismatch(folder, real).in1 != folder.end()) refuse_path();
+  }
+  return is_regular_file(path, error) ? std::optional(path) : std::nullopt;
+}
 
 std::unique_ptr<ByteSource> open_file(const std::filesystem::path& path, core::Context& context) {
   return std::make_unique<FileSource>(path, context);

@@ -11,9 +11,18 @@ namespace {
 constexpr std::string_view kNetworkComesFirst =
     "this is a network, which has to be the first file of its model";
 
+plants::PlantFormat plant_format(const TextSource& text) {
+  return text.is_xml() || text.has_numbered_header() ? plants::PlantFormat::none
+                                                     : plants::recognise(text.head());
+}
+
 }  // namespace
 
-void ModelReader::add(TextSource& text) {
+bool ModelReader::is_model(const TextSource& text) {
+  return text.is_xml() || is_network(text) || plant_format(text) != plants::PlantFormat::none;
+}
+
+std::vector<plants::ListedFile> ModelReader::add(TextSource& text) {
   const auto file = static_cast<std::uint32_t>(unread_formats_.size());
   unread_formats_.push_back(unread_format(text));
   if (text.has_numbered_header() && (file > 0 || terminals_.empty())) {
@@ -22,8 +31,33 @@ void ModelReader::add(TextSource& text) {
   }
   if (text.has_numbered_header())
     refuse_at({}, "only a network has terminals, and this is a numbered formula");
-  if (text.is_xml()) return add_xml(text, file);
-  add_table(text, file);
+  const plants::PlantFormat format = plant_format(text);
+  if (file == 0 ? format != plants::PlantFormat::none : !plant_files_.empty())
+    return add_plant(text, format, file);
+  if (text.is_xml()) {
+    add_xml(text, file);
+  } else {
+    add_table(text, file);
+  }
+  return {};
+}
+
+std::vector<plants::ListedFile> ModelReader::add_plant(TextSource& text, plants::PlantFormat format,
+                                                       std::uint32_t file) {
+  using plants::PlantFormat;
+  if (text.is_xml()) {
+    refuse_unread_format(file);
+    refuse_at({file, 0}, "this is XML, which cannot be added to a plant model in another format");
+  }
+  // SAPHIRE writes the files of a list even if it has nothing to put in them.
+  if (text.is_empty() &&
+      std::ranges::count(plant_files_, PlantFormat::mard_list, &plants::PlantFile::format) > 0)
+    return {};
+  if (format != PlantFormat::none) unread_formats_[file].reset();
+  plant_files_.push_back(
+      {format == PlantFormat::none ? PlantFormat::table : format, to_utf8(text.rest()), file});
+  if (format != PlantFormat::mard_list) return {};
+  return plants::read_mard_list(plant_files_.back());
 }
 
 void ModelReader::add_xml(TextSource& text, std::uint32_t file) {
@@ -70,6 +104,7 @@ NamedModel ModelReader::finish(double mission_time, const SourceWarning& warn) {
       refuse_at({}, "only a network has terminals, and this is none",
                 tables_.empty() ? "" : "; an edge list needs headings such as 'source' and 'target'");
     }
+    if (!plant_files_.empty()) return plants::read_plant(plant_files_, mission_time, warn, watch_);
     NamedModel model = roots_.empty() ? NamedModel() : read_open_psa(mission_time, warn);
     if (tables_.empty()) return model;
     if (is_alone) {

@@ -1,20 +1,26 @@
 #pragma once
 
+#include "dnf/io/plants/formats.hpp"
 #include "dnf/io/psa/xml.hpp"
 
 namespace dnfcount::dnf {
 
 /// Reads a model from several files, whose formats it tells from their contents. The first file decides. An
 /// Open-PSA file is followed by others. A table of cut sets is followed by its events, in tables or Open-PSA
-/// files. A network is followed by tables of its nodes, or of more links.
+/// files. A network is followed by tables of its nodes, or of more links. A plant model in another
+/// format is followed by more files in any such format, or by tables of its events.
 class ModelReader {
  public:
   /// `terminals` replace those of a network, and are an error for any other model. They must outlive this.
   ModelReader(std::span<const std::string> terminals, core::Watch& watch)
       : terminals_(terminals), watch_(watch) {}
 
-  /// Reads the next file. This and finish throw SourceError.
-  void add(TextSource& text);
+  /// Whether a file that is given alone is a model, rather than a numbered formula or a sketch.
+  static bool is_model(const TextSource& text);
+
+  /// Reads the next file, and returns the files that it lists, which have to be added too. This and finish
+  /// throw SourceError.
+  std::vector<plants::ListedFile> add(TextSource& text);
   /// `mission_time` is in hours.
   NamedModel finish(double mission_time, const SourceWarning& warn);
 
@@ -26,6 +32,7 @@ class ModelReader {
   };
 
   void add_xml(TextSource& text, std::uint32_t file);
+  std::vector<plants::ListedFile> add_plant(TextSource& text, plants::PlantFormat format, std::uint32_t file);
   void add_table(TextSource& text, std::uint32_t file);
   NamedModel read_open_psa(double mission_time, const SourceWarning& warn);
   NamedModel read_network(const SourceWarning& warn);
@@ -37,6 +44,7 @@ class ModelReader {
   XmlStore store_;
   std::vector<const Element*> roots_;
   std::vector<Table> tables_;  // the files that are not XML
+  std::vector<plants::PlantFile> plant_files_;
   NetworkFormat network_ = NetworkFormat::none;
   bool has_terse_headings_ = false;  // the first file is an edge list only if it is alone, or has terminals
 };

@@ -1,6 +1,7 @@
 #include "dnf/io/reader.hpp"
 
 #include "dnf/io/networks/graph.hpp"
+#include "dnf/io/plants/formats.hpp"
 #include "dnf/io/unicode.hpp"
 
 namespace dnfcount::dnf {
@@ -19,17 +20,14 @@ constexpr FormatMark kFormatMarks[] = {
     {{"\narrow1\0", 8}, "an Arrow file"},
     {"\n\xd0\xcf\x11\xe0", "a spreadsheet or another Office document"},
     {"\n%pdf-", "a PDF document"},
+    {{"\nfved\0", 6}, "a binary fault tree of CAFTA (export it as an FTREX flat file)"},
+    {"\nld90l", "a binary event tree of CAFTA (export its sequences as an FTREX flat file)"},
+    // It starts with a zero byte, so its mark, "Standard", has been decoded as UTF-16.
+    {{"\n\x01\0\u5374\u616e\u6461\u7264", 15}, "an Access database, such as CAFTA keeps its events in"},
+    {"\n$$psa project", "a project file of CAFTA"},
+    {"\n<praquant", "a file of PRAQuant's settings and results"},
     {{"\0ustar", 6}, "a tar archive"},
     {{"\0", 1}, "binary data, or text that is damaged by NUL bytes"},
-    {"\n**char", "an FTREX fault tree"},
-    {"\nendtree\n", "an FTREX fault tree"},
-    {"\n*saphire", "a MAR-D file of SAPHIRE"},
-    {"\n^eos\n", "a MAR-D file of SAPHIRE"},
-    {"=\n* name", "a MAR-D file of SAPHIRE"},
-    {" tran\n", "a MAR-D file of SAPHIRE"},
-    {"_subs\\", "a MAR-D file of SAPHIRE"},
-    {"\"saphiresolveinput\"", "a SAPHSOLVE model in JSON"},
-    {"\ntoplevel ", "a Galileo fault tree"},
     {"<gexf", "a GEXF network"},
     {"\ngraph [\n", "a GML network"},
     {"\n*vertices ", "a Pajek network"},
@@ -57,11 +55,22 @@ std::string folded_lines(const TextSource& text) {
   return folded;
 }
 
+std::string_view plant_format_name(plants::PlantFormat format) {
+  using enum plants::PlantFormat;
+  if (format == ftrex) return "an FTREX fault tree";
+  if (format == mard || format == mard_list) return "a MAR-D file of SAPHIRE";
+  if (format == saphsolve) return "a SAPHSOLVE model";
+  return format == galileo ? "a Galileo fault tree" : "";
+}
+
 std::string with_formats(std::string_view fault, Format wanted) {
-  return core::text(fault, wanted == Format::cnf ? "; cnfcount reads CNF formulas in DIMACS format"
-                                                 : "; dnfcount reads DNF formulas in DIMACS format, Open-PSA "
-                                                   "models, CSV tables of cut sets, networks in RelNet's "
-                                                   "format, CSV or GraphML, and its own sketches");
+  return core::text(
+      fault,
+      wanted == Format::cnf
+          ? "; cnfcount reads CNF formulas in DIMACS format"
+          : "; dnfcount reads DNF formulas in DIMACS format, Open-PSA, "
+            "FTREX, MAR-D, SAPHSOLVE and static Galileo models, CSV tables of cut sets, networks in RelNet's "
+            "format, CSV or GraphML, and its own sketches");
 }
 
 }  // namespace
@@ -77,6 +86,12 @@ std::optional<std::string> unread_format(const TextSource& text, Format wanted) 
   if (text.is_empty()) return with_formats("the file is empty", wanted);
   const std::string lines = folded_lines(text);
   if (text.has_numbered_header() || lines.find("<opsa-mef") != std::string::npos) return std::nullopt;
+  if (const std::string_view name = plant_format_name(plants::recognise(text.head())); !name.empty()) {
+    if (wanted == Format::cnf) return with_formats(core::text("this looks like ", name), wanted);
+    return core::text(
+        "this looks like ", name,
+        ", which is read only as a model, alone or after FTREX, MAR-D, SAPHSOLVE or Galileo files");
+  }
   for (const auto& [mark, name] : kFormatMarks) {
     if (lines.find(mark) != std::string::npos)
       return with_formats(core::text("this looks like ", name, ", which cannot be read here"), wanted);
