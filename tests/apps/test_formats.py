@@ -12,14 +12,10 @@ FILES = [
     ("empty", b""),
     ("empty", b"\xef\xbb\xbf \r\n\n"),
     ("empty", gzip.compress(b"")),
-    ("FTREX", b"**CHAR32\n" + b"TOP * A B\n" * 1000),
-    ("FTREX", "TOP + A B\r\nendtree \r\nPROCESS TOP\r\n".encode("utf-16")),
-    ("MAR-D", b"OAK, TOP =\nTOP    OR  A B\n^EOS\n"),
-    ("MAR-D", b"*Saphire 8.2.9\nOAK =\n"),
-    ("MAR-D", b"oak_Subs\\oak.BEI\r\n"),
-    ("SAPHSOLVE", b'{"version": "1.0", "saphiresolveinput": {"a":"' + b"x" * (3 << 20) + b'"}}'),
+    ("fault tree of CAFTA", b"FVED\0\0\0\0\x10\0\0\0TITL"),
+    ("event tree of CAFTA", b"LD90L\x04" + bytes(16)),
+    ("Access database", b"\0\1\0\0Standard Jet DB\0"),
     ("JSON", b'{\n  "cubes": [[1, 2]]\n}\n'),
-    ("Galileo", gzip.compress(b'// A pump\ntoplevel "T";\n"T" prob=0.1;\n')),
     ("GEXF", b'<?xml version="1.0"?>\n<gexf><graph/></gexf>\n'),
     ("GML", b"graph [\n  node [\n  ]\n]\n"),
     ("Pajek", b"*Vertices 2\n*Edges\n1 2\n"),
@@ -28,6 +24,15 @@ FILES = [
     ("Parquet", b"PAR1\x15\x04\x15\x10\0\0PAR1"),
     ("spreadsheet", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(16)),
     ("binary data", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"),
+]
+PLANTS = [
+    ("FTREX", b"**CHAR32\n" + b"TOP * A B\n" * 1000),
+    ("FTREX", "TOP + A B\r\nendtree \r\nPROCESS TOP\r\n".encode("utf-16")),
+    ("MAR-D", b"OAK, TOP =\nTOP    OR  A B\n^EOS\n"),
+    ("MAR-D", b"*Saphire 8.2.9\nOAK =\n"),
+    ("MAR-D", b"oak_Subs\\oak.BEI\r\n"),
+    ("SAPHSOLVE", b'{"version": "1.0", "saphiresolveinput": {"a":"' + b"x" * (3 << 20) + b'"}}'),
+    ("Galileo", gzip.compress(b'// A pump\ntoplevel "T";\n"T" prob=0.1;\n')),
 ]
 
 
@@ -54,6 +59,16 @@ class Formats(Case):
             ):
                 with self.subTest(phrase, words=words):
                     self.assert_told(phrase, path, *words)
+
+    def test_a_plant_model_is_named_where_it_cannot_stand(self):
+        path = self.folder / "file"
+        for phrase, content in PLANTS:
+            path.write_bytes(content)
+            for words in (["--stream"], [EXAMPLES / "cut-sets.csv", "--with"], [EXAMPLES / "pumps.xml", "--with"]):
+                with self.subTest(phrase, words=words):
+                    done = run(DNFCOUNT, *words, path)
+                    self.assertEqual((done.returncode, done.stdout), (1, ""))
+                    self.assertRegex(done.stderr, f"^{path}:.*{phrase}.*read only as a model")
 
     def test_a_table_is_asked_for_its_events(self):
         path = EXAMPLES / "cut-sets.csv"

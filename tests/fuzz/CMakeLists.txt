@@ -1,5 +1,5 @@
-foreach(name events networks psa reader sketch tables)
-  string(REGEX REPLACE "networks|psa" "models" source ${name})
+foreach(name events networks plants psa reader sketch tables)
+  string(REGEX REPLACE "networks|plants|psa" "models" source ${name})
   add_executable(fuzz_${name} ${source}.cpp)
   target_link_libraries(fuzz_${name} PRIVATE dnfcount_internal)
   target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)

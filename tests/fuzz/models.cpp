@@ -1,5 +1,5 @@
-// Open-PSA files or networks, by the seeds that it is given. Changing bytes at random seldom leaves XML
-// well-formed, so half of the mutations of XML keep it so.
+// Open-PSA files, other plant models or networks, by the seeds that it is given. Changing bytes at random
+// seldom leaves XML well-formed, so half of the mutations of XML keep it so.
 
 #include <string>
 
