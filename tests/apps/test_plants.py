@@ -147,6 +147,9 @@ class Plants(Case):
         self.assertEqual(set(birnbaum), set(P))
         self.assert_near(birnbaum["STUCK"], TRIPS * 0.9 * 0.2 * 0.3, 1e-9)
 
+    def test_logic_counts_before_a_value(self):
+        self.check({"BURST": BURST}, "-", "--target", "BURST", input=FTREX.replace("-1.0E+00 SPARE", "1 VENT I"))
+
     def test_ftrex_without_marks_or_values(self):
         gates = "".join(f"G{i} + G{i + 1} A\n" for i in range(1000)) + "G1000 + B\nendtree\n"
         for values in ["import\n0.1 A\n0.2 B\n", "name,probability\nA,0.1\nB,0.2\nC,0.3\n", bei(P)]:
@@ -213,7 +216,6 @@ class Plants(Case):
                 ("0.2 B", "0.2 B X", "'X' follows"),
                 ("0.2 B", "-0.2 B", "must be a number, 0 or more"),
                 ("0.2 B", "0.2 A", "another value already"),
-                ("0.2 B", "0.2 VENT I", "is a gate too"),
             ],
         )
 
@@ -301,6 +303,7 @@ class Plants(Case):
             ("BEI", "Calc. Prob", "Tau", "no column 'Calc. Prob'"),
             ("SQL", "PUMPS VENT .", "PUMPS", "'HOT.3' does not end in ' .'"),
             ("SQL", "/PUMPS .", "^TOPS", "this kind of MAR-D file is not read"),
+            ("ETA", "TRIP", "VENT", "the initiator 'VENT' is a gate too"),
             ("ETA", "HOT", "COLD", "'HOT' has no initiator"),
         ]:
             with self.subTest(pattern):

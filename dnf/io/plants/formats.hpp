@@ -70,7 +70,8 @@ class Lines {
 
 /// Whether `text` has `word`, which is in lower case, anywhere and in any letter case.
 inline bool mentions(std::string_view text, std::string_view word) {
-  return !std::ranges::search(text, word, {}, lower_case).empty();
+  const auto matches = [](char own, char wanted) { return lower_case(own) == wanted; };
+  return std::search(text.begin(), text.end(), word.begin(), word.end(), matches) != text.end();
 }
 
 }  // namespace dnfcount::dnf::plants

@@ -67,6 +67,10 @@ void Plant::set_value(Variable node, const Weight& value, Origin origin) {
 
 Variable Plant::add_sequence(std::string_view name, Variable initiator, std::vector<Literal> outcomes,
                              Origin origin) {
+  if (nodes[initiator].gate) {
+    refuse_at(origin, "the initiator ", quoted_name(nodes[initiator].name),
+              " is a gate too; an initiator needs a frequency, and no logic");
+  }
   const Variable sequence = node(name, origin);
   if (!nodes[sequence].is_sequence) targets.push_back(sequence);
   nodes[sequence].is_sequence = nodes[initiator].is_initiator = true;

@@ -35,7 +35,7 @@ struct Plant {
     std::string label = {};
     std::optional<Gate> gate = {};
     std::optional<Weight> value = {};
-    bool is_initiator = false;  ///< its value is a frequency
+    bool is_initiator = false;  ///< its value is a frequency; this means nothing for a gate
     bool is_house_event = false;
     bool is_sequence = false;
   };
@@ -54,7 +54,7 @@ struct Plant {
   /// A gate or a value may be stated again, but not differently.
   void define(Variable node, Gate gate, Origin origin);
   void set_value(Variable node, const Weight& value, Origin origin);
-  /// Adds a target: the initiator, and then all of the `outcomes`.
+  /// Adds a target: the initiator, and then all of the `outcomes`. This comes after all gates.
   Variable add_sequence(std::string_view name, Variable initiator, std::vector<Literal> outcomes,
                         Origin origin);
 

@@ -67,10 +67,6 @@ class ModelBuilder {
 
   void add_gate(Variable node) {
     const Plant::Node& stated = plant_.nodes[node];
-    if (stated.is_initiator) {
-      refuse_at(stated.origin, "the initiator ", quoted_name(stated.name),
-                " is a gate too; an initiator needs a frequency, and no logic");
-    }
     define(node, *stated.gate, stated.gate->inputs);
     for (const Literal input : stated.gate->inputs) users_[variable_of(input)].push_back(node);
     if (!stated.is_sequence) model_.names.emplace(stated.name, NamedModel::Named{node, stated.label});
