@@ -89,13 +89,17 @@ dnfcount_add_layer(
           io/networks/graph.cpp
           io/networks/graphml.cpp
           io/networks/relnet.cpp
+          io/psa/alignments.cpp
           io/psa/common_cause.cpp
+          io/psa/consequences.cpp
           io/psa/expressions.cpp
           io/psa/failure_models.cpp
           io/psa/gate_builder.cpp
           io/psa/sequences.cpp
+          io/psa/substitutions.cpp
           io/psa/symbol_table.cpp
           io/psa/syntax.cpp
+          io/psa/targets.cpp
           io/reader.cpp
           io/tables/basic_events.cpp
           io/tables/csv_reader.cpp

@@ -35,6 +35,8 @@ std::vector<dnf::Literal> literals_of(const dnf::NamedModel& model, std::span<co
 }
 
 void require_undefined(const detail::ModelAccess::Data& data, std::string_view name) {
+  if (data.model.has_phases_or_deletions)
+    reject("the model's phases or delete-terms would not apply to a gate that is added; define it in a file");
   if (!data.declared.contains(name)) require_new(data.model, name);
 }
 

@@ -78,7 +78,7 @@ Selection select_targets(const ModelData& data, std::span<const std::string> nam
 dnf::Target only_target(const ModelData& data, std::string_view name) {
   Selection selection = select_targets(data, std::array{std::string(name)}, {});
   if (selection.targets.size() + selection.refused.size() > 1)
-    detail::reject(dnf::quoted_name(name), " follows several initiators; write it in full");
+    detail::reject(dnf::quoted_name(name), " follows several initiators or alignments; write it in full");
   return std::move(selection.targets[0]);
 }
 
@@ -133,10 +133,13 @@ std::vector<Answer> quantify(const Model& model, std::span<const std::string> na
 Result probability_given(const Model& model, const Model::Input& event, const Model::Input& condition,
                          const Options& options, const Runtime& runtime) {
   const ModelData& data = detail::ModelAccess::data(model);
+  if (data.model.has_phases_or_deletions)
+    detail::reject("a conditional probability is not defined in a model with phases or delete-terms");
   const auto literal_of = [&](const Model::Input& input) {
     const dnf::Target target = select_targets(data, std::array{std::string(input.name)}, options).targets[0];
     const auto named = data.model.names.find(target.name);
-    if (named == data.model.names.end() || target.is_frequency) {
+    if (named == data.model.names.end() || target.is_frequency || target.terms.size() != 1 ||
+        dnf::variable_of(target.terms[0].literal) != named->second.node) {
       detail::reject(dnf::quoted_name(target.name),
                      " is a sequence or a sum of them, and a conditional probability is of gates and events");
     }

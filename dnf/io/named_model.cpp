@@ -55,7 +55,12 @@ std::vector<Target> NamedModel::find_targets(std::span<const std::string> wanted
     }
     if (targets.size() > before) continue;
     const auto& [full_name, named] = find(name);
-    targets.push_back({{{core::Wide(1), make_literal(named.node)}}, full_name, named.label});
+    for (const std::string& prefix : prefixes) {
+      const auto found = by_name.find(prefix + full_name);
+      targets.push_back(found != by_name.end()
+                            ? *found->second
+                            : Target{{{core::Wide(1), make_literal(named.node)}}, full_name, named.label});
+    }
   }
   return targets;
 }

@@ -41,12 +41,17 @@ struct NamedModel {
   /// Targets that are answered only if they are named. Like the instance's, each hides an event or a gate of
   /// its name.
   std::vector<Target> other_targets;
+  /// What comes before a gate's or an event's name in those of its targets: one for each of several
+  /// alignments.
+  std::vector<std::string> prefixes = {""};
+  /// If so, the probability of a gate or an event is not its value as a target, which `other_targets` has.
+  bool has_phases_or_deletions = false;
   std::uint32_t events = 0;
   /// A network's names have no private parts, and its house events are the links and nodes that never fail.
   bool is_network = false;
   /// The events that have no probability yet. No target that depends on one can be quantified.
   std::map<Variable, Unquantified> unquantified;
-  /// The copies of each gate that event trees have made, to give it other values of house events.
+  /// The copies of each gate that event trees and phases have made, to give it other values of house events.
   std::multimap<Variable, Variable> copies;
 
   /// Replaces an event or a gate, and all its copies, by one event with these probabilities.

@@ -67,6 +67,41 @@ DATA = tag("model-data", *(event(name, p) for name, p in P.items()), tag("define
 START = tag("define-initiating-event", name="I", event_tree="E")
 PARTS = tag("define-functional-event", name="F") + tag("define-sequence", name="S")
 END = tag("sequence", name="S")
+TRUE, FALSE = (tag("constant", value=value) for value in ("true", "false"))
+BOTH = gate("G", tag("and", tag("or", refs("ah")), refs("b")))
+
+
+def two_way(name, start, formula):
+    """An event tree that ends in Bad if the formula holds, and otherwise in Good."""
+    paths = fork(
+        good=collect(tag("not", formula)) + tag("sequence", name="Good"),
+        bad=collect(formula) + tag("sequence", name="Bad"),
+    )
+    ends = (tag("define-sequence", name=end) for end in ("Good", "Bad"))
+    return event_tree(name, start + paths, tag("define-functional-event", name="F"), *ends)
+
+
+def initiator(name, event_tree, *frequency):
+    return tag("define-initiating-event", *(tag("frequency", f) for f in frequency), name=name, event_tree=event_tree)
+
+
+def consequence(name, start, end):
+    return tag("define-consequence", tag("initiating-event", name=start), tag("sequence", name=end), name=name)
+
+
+def consequences(name, members="", groups=""):
+    inside = [tag("consequence", name=c) for c in members] + [tag("consequence-group", name=g) for g in groups]
+    return tag("define-consequence-group", *inside, name=name)
+
+
+def alignment(name="Year", on=0.25, off=0.75, instruction=tag("set-house-event", TRUE, name="h")):
+    phases = tag("define-phase", instruction, name="On", time_fraction=on)
+    return tag("define-alignment", phases, tag("define-phase", name="Off", time_fraction=off), name=name)
+
+
+def deletion(hypothesis, *parts, **attributes):
+    parts = parts or [tag("target", FALSE)]
+    return tag("define-substitution", tag("hypothesis", hypothesis), *parts, name="s", **attributes)
 
 
 class OpenPsa(Case):
@@ -225,6 +260,106 @@ class OpenPsa(Case):
         self.refused("p dnf 1 1\n1 0\n", 0, "numbered", "--set", "a=0.5")
         for words in (["--set", "a"], ["--set", "a=2"], ["--mission-time", "-1"]):
             self.assertEqual(run(DNFCOUNT, PUMPS, *words).returncode, 2)
+
+    def frequencies(self, text):
+        lines = self.succeed(DNFCOUNT, "--json", "-", input=text).splitlines()
+        return {result["target"] for result in map(json.loads, lines) if result.get("frequency")}
+
+    def test_the_dialect_of_xfta(self):
+        parts = [
+            gate("pump.lost", tag("and", refs(["pump.motor", "in.use"]), "<true/>", tag("not", "<false/>"))),
+            event("pump.motor", tag("exponential", tag("parameter", name="pump.rate"), "<mission-time/>")),
+            tag("define-parameter", 0.01, name="pump.rate"),
+            tag("define-house-event", "<true/>", name="in.use"),
+        ]
+        text = "<!DOCTYPE open-psa>" + tag("open-psa", *parts)
+        self.check(text, {"pump.lost": 1 - math.exp(-0.5)}, "--mission-time", 50)
+        self.check(text, {"pump.lost": 0.3}, "--set", "pump.motor=0.3")
+        self.refused(model(tree(gate("G", refs("a"), role="private")), event("T.G", 0.5), DATA), 3, "twice")
+
+    def test_frequencies(self):
+        text = model(initiator("I", "E", 30), two_way("E", tag("collect-expression", 0.5), refs("G")), BOTH, DATA)
+        self.check(text, {"G": 0.02, "I.Good": 14.7, "I.Bad": 0.3})
+        self.assertEqual(self.frequencies(text), {"I.Good", "I.Bad"})
+        table = self.succeed(DNFCOUNT, "-q", "-", input=text).splitlines()
+        self.assertEqual(table[0], "target  probability  frequency    result")
+        self.assertEqual(table[3], "I.Good               1.47000e+01  exact")
+        ranked = self.result(DNFCOUNT, "-", "--target", "Bad", "--importance", input=text)
+        birnbaum = {event["event"]: float(event["birnbaum"]["value"]) for event in ranked["importance"]}
+        self.assertEqual((birnbaum, ranked["frequency"]), ({"a": 3, "b": 1.5}, True))
+        self.refused(text.replace('"30"', '"-1"'), 2, "0 or more")
+
+    def test_which_collected_expressions_are_frequencies(self):
+        def plant(value):
+            trees = (two_way(e, tag("collect-expression", f), refs("a")) for e, f in (("E", value), ("D", 0.5)))
+            rate = tag("define-parameter", 0.1, name="f", unit="years-1")
+            return model(initiator("I", "E"), initiator("J", "D"), *trees, two_way("C", "", refs("a")), rate, DATA)
+
+        self.assertEqual(self.frequencies(plant(0.5)), set())
+        for value in (2, tag("parameter", name="f")):
+            self.assertEqual(self.frequencies(plant(value)), {"I.Good", "I.Bad", "J.Good", "J.Bad"})
+
+    def test_consequences_and_their_groups(self):
+        plant = [initiator("I", "E", 4), initiator("J", "E", 0.5), two_way("E", "", refs("a")), DATA]
+        ends = [consequence("x", "I", "Bad"), consequence("y", "J", "Bad"), consequence("z", "I", "Bad")]
+        groups = [consequences("U", "xy"), consequences("V", "yz", "UW"), consequences("W")]
+        text = model(*plant, *ends, *groups)
+        sequences = {"I.Good": 3.6, "I.Bad": 0.4, "J.Good": 0.45, "J.Bad": 0.05}
+        self.check(text, {**sequences, "x": 0.4, "y": 0.05, "z": 0.4, "U": 0.45, "V": 0.45, "W": 0})
+        self.assertLessEqual(set("xyzUV"), self.frequencies(text))
+        self.check(text, {"V": 4.5, "W": 0}, "--target", "V", "--target", "W", "--set", "a=1", "--importance")
+        for line, phrase, parts in [
+            (2, "'K' is undefined", [consequence("x", "K", "Bad")]),
+            (2, "no path leads", [consequence("x", "I", "Worse")]),
+            (2, "'x' is undefined", [consequences("U", "x")]),
+            (3, "cycle", [consequences("U", "", "V"), consequences("V", "", "U")]),
+            (0, "two targets", [ends[0], consequences("x")]),
+        ]:
+            self.refused(model(*parts, *plant), line, phrase)
+
+    def test_phases(self):
+        text = model(alignment(), tree(BOTH, gate("Top", tag("or", refs("Gc")))), DATA)
+        mean = 0.25 * 0.2 + 0.75 * 0.02
+        self.check(text, {"Top": 0.7 + 0.3 * mean})
+        for name, value in {"G": mean, "h": 0.25, "a": 0.1, "Year.On.Top": 0.76}.items():
+            self.check(text, {name: value}, "--target", name)
+        self.check(text, {"Top": 0.76}, "--set", "h=1")
+        self.check(text, {"Top": 0.85}, "--set", "G=0.5")
+        ranked = self.result(DNFCOUNT, "-", "--target", "G", "--importance", input=text)["importance"]
+        self.assertEqual({e["event"]: float(e["birnbaum"]["value"]) for e in ranked}, {"a": 0.15, "b": 0.325})
+        second = text.replace("</opsa-mef>", alignment("Outage", 1, 0) + "</opsa-mef>")
+        self.check(second, {"Year.G": mean, "Outage.G": 0.2}, "--target", "G")
+        self.check(second, {"Year.Top": 0.7 + 0.3 * mean, "Outage.Top": 0.76})
+        # An event tree's own setting of a house event wins over a phase's.
+        for start, bad in (("", mean), (tag("set-house-event", FALSE, name="h"), 0.02)):
+            plant = initiator("I", "E", 4), two_way("E", start, refs("G")), consequence("x", "I", "Bad")
+            self.check(model(alignment(), *plant, BOTH, DATA), {"x": 4 * bad}, "--target", "x")
+        timed = model(alignment(), BOTH, DATA, event("x", tag("exponential", 1e-6, TIME)))
+        self.assertIn("-:2: warning: each phase has the whole mission time", run(DNFCOUNT, "-", input=timed).stderr)
+        self.refused(model(alignment(on=0.2), BOTH, DATA), 2, "sum to 1")
+        self.refused(model(alignment(on=-1, off=2), BOTH, DATA), 2, "from 0 to 1")
+        self.refused(model(alignment(instruction=collect(refs("a"))), BOTH, DATA), 2, "<collect-formula>")
+
+    def test_delete_terms(self):
+        never = deletion(tag("atleast", refs("abc"), min=2), type="delete-terms")
+        gates = tree(gate("G", tag("or", refs("Hb"))), gate("H", refs("a")))
+        only_a, only_b, only_c = 0.1 * 0.8 * 0.3, 0.9 * 0.2 * 0.3, 0.9 * 0.8 * 0.7
+        self.check(model(never, gates, DATA), {"G": only_a + only_b})
+        self.check(model(never, gates, DATA), {"H": only_a}, "--target", "H")
+        self.check(model(never, gates, DATA), {"G": 0.26}, "--set", "c=0")
+        self.check(model(never, tree(deletion(refs("b")), name="U"), gates, DATA), {"G": only_a})
+        self.check(model(never, alignment(), BOTH, DATA), {"G": 0.25 * only_b})
+        plant = model(never, initiator("I", "E", 4), two_way("E", "", refs("a")), DATA)
+        self.check(plant, {"I.Bad": 4 * only_a, "I.Good": 4 * (only_b + only_c + 0.9 * 0.8 * 0.3)})
+        other = tag("target", refs("c"))
+        for phrase, wrong in [
+            ("'exchange-event'", deletion(refs("a"), type="exchange-event")),
+            ("<source>", deletion(refs("a"), tag("source", refs("a")), other)),
+            ("recovery-rule", deletion(refs("a"), other)),
+            ("true instead of false", deletion(refs("a"), tag("target", TRUE))),
+        ]:
+            self.refused(model(wrong, gates, DATA), 2, phrase)
+        self.refused("a,b\n", 0, "substitutions", "--with", self.write("events.xml", model(never, DATA)))
 
     def test_a_target_without_values_is_refused_alone(self):
         text = model(tree(gate("G", refs("x")), gate("H", refs("a"))), tag("define-basic-event", name="x"), DATA)

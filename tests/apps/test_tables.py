@@ -109,9 +109,19 @@ class Tables(Case):
         self.refused(CUT_SETS, "Name,Value,Unit\nA,0.5,1/h\n", "events:2", "rates")
         self.refused(CUT_SETS, "Event ID  Probability  EF\nA  0.5  1\n", "events:1", "in quotes")
         self.refused(CUT_SETS, EVENTS + "A,0.4\n", "events:4", "differently")
-        for number in ["1.5", "-0.1", "NaN", "0.1x"]:
+        for number in ["1.5", "0.1x"]:
             self.refused(CUT_SETS, f"{EVENTS}D,{number}\n", "events:4", "from 0 to 1")
         self.refused(EVENTS, CUT_SETS, "events", "comes first")
+
+    def test_a_row_without_a_value_is_an_error_only_if_it_is_used(self):
+        for rest in ["-1", "-1.0E+00", "NaN", "n/a", "?", "#DIV/0!", "27,I", "27,Frequency of trips"]:
+            events = f"Name,Probability,Remark\nD,{rest}\n{EVENTS}"
+            self.check(CUT_SETS, events)
+            self.refused(CUT_SETS + "D\n", events, "events:2", "'D' has no probability")
+        self.check(CUT_SETS, "D,-1\n" + EVENTS)
+        self.check(CUT_SETS, f"C,-1\n{EVENTS}A,-1\n")
+        given = self.result(*self.command("A,D\n", EVENTS + "D,-1\n"), "--set", "D=0.5")
+        self.assertEqual(given["count"], "0.25")
 
     def test_the_approximations_follow_set(self):
         result = self.result(*self.command("A,B\nA,C\nA,/A\n", EVENTS), "--set", "C=0.4")

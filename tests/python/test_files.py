@@ -73,6 +73,19 @@ class Files(Case):
         expected = self.result(DNFCOUNT, EXAMPLES / "cut-sets.csv", "--with", EXAMPLES / "events.csv")
         self.assert_near(table.probability(), float(expected["count"]), 1e-12)
 
+    def test_frequencies_and_missing_values(self):
+        results = Model.read(*VESSEL, EXAMPLES / "plant.xml").probabilities()
+        self.assertEqual([results[name].frequency for name in ("NoFlow", "Trip.Stopped", "Loss")], [False, True, True])
+        stopped = pickle.loads(pickle.dumps(results["Trip.Stopped"]))
+        self.assertEqual((stopped.frequency, repr(stopped)[-17:], stopped > 1), (True, "exact, frequency)", True))
+        phased = Model.read(*VESSEL, EXAMPLES / "plant.xml")
+        self.assertRaisesRegex(InputError, "phases", phased.probability, "Grid", given="NoFlow")
+        gate = '<define-gate name="G"><event name="x"/></define-gate><define-basic-event name="x"/>'
+        model = Model.parse(VESSEL[1].read_bytes(), f"<opsa-mef>{gate}</opsa-mef>")
+        with self.assertWarnsRegex(dnfcount.FileWarning, "text 2, line 1: 'G' is left out"):
+            self.assertEqual(list(model.probabilities()), ["NoFlow"])
+        self.assertRaisesRegex(InputError, "text 2, line 1: .*'x' has no", model.probabilities, ["NoFlow", "G"])
+
     def test_numbered_sketches_are_the_command_s(self):
         cubes, p = tangle(20), [v / 200 for v in range(190)]
         text = "".join(

@@ -42,8 +42,8 @@ def _only(found: Mapping[str, Value]) -> Value:
 class Model:
     """Open-PSA fault trees and event trees, a table of cut sets with its events, or a network.
 
-    A target is the name of any gate, event or sequence. It can be left out if the model has just one top gate or
-    sequence. A model never changes. It keeps its files' bytes, so its pickle does not need the files.
+    A target is the name of any gate, event, sequence or consequence. It can be left out if `targets` has just one.
+    A model never changes. It keeps its files' bytes, so its pickle does not need the files.
 
     A network's target is "disconnected", and "connected" can be named too. Its events are the failures of its links
     and nodes.
@@ -82,7 +82,7 @@ class Model:
 
     @property
     def targets(self) -> list[str]:
-        """The names of its top gates and its sequences."""
+        """The names of its top gates, sequences, consequences and groups of consequences."""
         return self._model.targets()
 
     def with_probabilities(self, p: Mapping[str, float]) -> Model:
@@ -92,10 +92,14 @@ class Model:
         return type(self)(files, mission_time, changes, terminals)
 
     def probabilities(self, targets: Iterable[str] | None = None, **options: Unpack[Options]) -> dict[str, Result]:
-        """The probability of each target, by default all of them. They share their work, and delta holds for each."""
+        """The value of each target, by default all of them. They share their work, and delta holds for each.
+
+        A target that needs an event without a value is an InputError if it is named, or if all targets do. Otherwise
+        it is left out with a FileWarning.
+        """
         names = self.targets if targets is None else [targets] if isinstance(targets, str) else [*map(_name, targets)]
-        with naming(self._names):
-            return self._model.quantify(names, options)
+        with naming(self._names) as warnings:
+            return self._model.quantify(names, options, warnings if targets is None else None)
 
     def probability(
         self, target: str | None = None, *, given: str | Not | None = None, **options: Unpack[Options]

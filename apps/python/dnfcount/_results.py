@@ -98,17 +98,29 @@ class Result(_NumberLike):
     epsilon: float | None
     delta: float
 
+    @property
+    def frequency(self) -> bool:
+        """Whether the value is the frequency of a model's target, which may exceed 1."""
+        return isinstance(self, FrequencyResult)
+
     def _number(self) -> Number:
         if self.epsilon is None:
             raise ValueError("the run was stopped before it had an estimate; use its lower and upper")
         return self.count
 
     def __repr__(self) -> str:
+        kind = ", frequency" if self.frequency else ""
         if self.exact:
-            return f"Result({_short(self.count)}, exact)"
+            return f"Result({_short(self.count)}, exact{kind})"
         value = "" if self.epsilon is None else f"{_short(self.count)} "
         state = "" if self.complete else ", stopped"
-        return f"Result({value}in [{_short(self.lower)}, {_short(self.upper)}], {self.method}{state})"
+        return f"Result({value}in [{_short(self.lower)}, {_short(self.upper)}], {self.method}{state}{kind})"
+
+
+class FrequencyResult(Result):
+    """A Result that is a frequency. It is a class, since a new field would be missing from stored pickles."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, slots=True, repr=False, eq=False)

@@ -23,17 +23,27 @@ Model parse_model(const std::vector<nb::bytes>& texts, double mission_time, cons
 }
 
 nb::object object_of_answer(const Answer& answer) {
+  if (answer.missing_value) throw FileError(*answer.missing_value);
   if (!answer.refusal.empty()) rethrow_about(answer.target, Error::Kind::limit, answer.diagnosis);
   return object_of(answer.result);
 }
 
-nb::dict quantify_model(const Model& model, const Names& targets, const nb::dict& keywords) {
+/// A target that needs an event without a value is left out with a warning, unless `warnings` is None.
+nb::dict quantify_model(const Model& model, const Names& targets, const nb::dict& keywords,
+                        nb::handle warnings) {
   const std::vector<Answer> answers =
       PythonCall(keywords).run([&](const Options& options, const Runtime& runtime) {
         return quantify(model, targets, options, runtime);
       });
   nb::dict results;
-  for (const Answer& answer : answers) results[nb::cast(answer.target)] = object_of_answer(answer);
+  for (const Answer& answer : answers) {
+    if (const std::optional<FileError>& cause = answer.missing_value; cause && !warnings.is_none()) {
+      add_warning(warnings, std::stoi(cause->file()), cause->line(),
+                  "'" + answer.target + "' is left out, since " + answer.diagnosis.cause);
+    } else {
+      results[nb::cast(answer.target)] = object_of_answer(answer);
+    }
+  }
   return results;
 }
 
@@ -73,7 +83,7 @@ void bind_models(nb::module_& module) {
   nb::class_<Model>(module, "Model")
       .def_static("parse", &parse_model)
       .def("targets", nb::overload_cast<>(&Model::targets, nb::const_))
-      .def("quantify", &quantify_model)
+      .def("quantify", &quantify_model, nb::arg(), nb::arg(), nb::arg().none())
       .def("quantify_given", &quantify_given)
       .def("rank", &rank_model)
       .def("sample", &sample_model);

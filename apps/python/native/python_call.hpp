@@ -38,6 +38,7 @@ struct Package {
   nb::handle test_for = find("dnfcount._names", "test_for");
   nb::handle is_number = find("dnfcount._names", "is_number");
   nb::handle result = find("dnfcount._results", "Result");
+  nb::handle frequency = find("dnfcount._results", "FrequencyResult");
   nb::handle result_fields = nb::getattr(result, "__match_args__").release();
 };
 

@@ -20,10 +20,10 @@ nb::object value_of(const Number& number) {
 
 /// Makes a Result from its fields in order. The constructor of a frozen dataclass would take a sixth of a
 /// small count, so the slots are filled here.
-nb::object result_with(const nb::tuple& fields) {
+nb::object result_with(bool is_frequency, const nb::tuple& fields) {
   const Package& package = Package::get();
-  nb::object result =
-      nb::steal(PyType_GenericAlloc(reinterpret_cast<PyTypeObject*>(package.result.ptr()), 0));
+  const nb::handle type = is_frequency ? package.frequency : package.result;
+  nb::object result = nb::steal(PyType_GenericAlloc(reinterpret_cast<PyTypeObject*>(type.ptr()), 0));
   if (!result.is_valid()) throw nb::python_error();
   std::size_t i = 0;
   for (const nb::handle name : nb::borrow<nb::tuple>(package.result_fields)) {
@@ -60,7 +60,8 @@ nb::object object_of(const Result& result) {
   // By way of a Decimal, since int() refuses a long string.
   const nb::object count =
       result.digits.empty() ? value_of(result.count) : nb::int_(decimal_of(result.digits));
-  return result_with(nb::make_tuple(count, result.exact ? count : value_of(result.lower),
+  return result_with(result.frequency,
+                     nb::make_tuple(count, result.exact ? count : value_of(result.lower),
                                     result.exact ? count : value_of(result.upper),
                                     value_of(result.probability), result.count.log10(), result.exact,
                                     result.complete, result.method, result.epsilon, result.delta));

@@ -391,7 +391,7 @@ class Model {
   /// Makes an event or a gate an independent event of this probability. A house event takes 0 or 1.
   void set_probability(std::string_view name, double probability);
 
-  /// The names of its top gates and its sequences.
+  /// The names of its top gates, sequences, consequences and groups of consequences.
   [[nodiscard]] std::vector<std::string> targets() const;
   /// The full names of the targets that these `names` stand for, as quantify() gives them.
   [[nodiscard]] std::vector<std::string> targets(std::span<const std::string> names) const;

@@ -153,7 +153,7 @@ class EventTreeIndex {
       return;
     }
     if (tag == "collect-formula") {
-      nodes_[&instruction] = builder_.formula(only_content(instruction, "formula"));
+      nodes_[&instruction] = builder_.formula(only_content(instruction, "formula"), symbols_.model_scope());
     } else if (tag == "collect-expression") {
       check_expression(only_content(instruction, "expression"));
     } else if (tag == "if" || tag == "block") {

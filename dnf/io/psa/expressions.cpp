@@ -5,7 +5,6 @@
 #include "dnf/io/psa/expressions.hpp"
 
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <numbers>
 #include <numeric>
@@ -69,20 +68,6 @@ double apply_operator(const Operator& entry, std::span<const double> a) {
   if (entry.most == 1) return entry.apply(a[0], 0);
   const double result = std::accumulate(a.begin() + 1, a.end(), a[0], entry.apply);
   return entry.tag == "mean" ? result / static_cast<double>(a.size()) : result;
-}
-
-double number_in(const Element& element) {
-  const std::string_view text = required(element, "value");
-  double value = 0;
-  const auto [end, error] =
-      std::from_chars(text.begin() + (text.starts_with('+') ? 1 : 0), text.end(), value);
-  if (error != std::errc() || end != text.end() || !std::isfinite(value) ||
-      (element.tag == "int" && value != std::trunc(value))) {
-    refuse(element, tag_of(element), " needs a ",
-           element.tag == "int" ? "whole number" : "number in a double's range, such as 1.5e-3", ", not ",
-           quoted_name(text));
-  }
-  return value;
 }
 
 /// A <switch> has <case>s and then a default, and a <histogram> a bound and then <bin>s. A case or a bin may
@@ -178,17 +163,18 @@ Evaluator::Value Evaluator::run(const PathTest& path) {
   return result;
 }
 
-std::optional<double> Evaluator::constant(const Element& element) const {
-  if (element.tag == "bool" || element.tag == "constant") return truth(truth_value(element));
-  if (element.tag == "system-mission-time") {
+std::optional<double> Evaluator::constant(const Element& element) {
+  if (is_truth_value(element)) return truth(truth_value(element));
+  if (element.tag == "system-mission-time" || element.tag == "mission-time") {
     allow(element, {"unit"});
     if (element.find("unit").value_or("hours") != "hours")
       refuse(element, "the mission time is in hours; convert it with <div>");
+    uses_mission_time_ = true;
     return mission_time_;
   }
   if (element.tag != "float" && element.tag != "int") return std::nullopt;
   allow(element, {"value"});
-  return number_in(element);
+  return real_number(element, "value");
 }
 
 /// Pushes the element's value, or an operation that will compute it.

@@ -27,6 +27,9 @@ class Evaluator {
   void check(const Element& expression, const PathTest& path);
   /// How many elements have been evaluated.
   [[nodiscard]] double work() const { return work_; }
+  /// Whether any of them was the mission time.
+  [[nodiscard]] bool uses_mission_time() const { return uses_mission_time_; }
+  [[nodiscard]] const SourceWarning& warning() const { return warn_; }
   /// Evaluates every parameter, so that an error in an unused one is found too.
   void check_parameters();
   /// The probabilities of the event that `expression` gives one for, and of its negation. `name` is for a
@@ -58,7 +61,7 @@ class Evaluator {
   void enter(const Element& element, const Scope& scope, const PathTest& path);
   void enter_parameter(const Symbol& parameter, const Element& user);
   Value finish(const Operation& operation);
-  [[nodiscard]] std::optional<double> constant(const Element& element) const;
+  std::optional<double> constant(const Element& element);
 
   const SymbolTable& symbols_;
   double mission_time_;
@@ -70,6 +73,7 @@ class Evaluator {
   std::vector<double> numbers_;
   std::uint64_t calls_ = 0;
   double work_ = 0;
+  bool uses_mission_time_ = false;
   bool warned_of_histograms_ = false;
 };
 

@@ -120,8 +120,8 @@ void GateBuilder::add_event(const Symbol& event, Evaluator& evaluator) {
     model_.unquantified.emplace(node, NamedModel::Unquantified{event.shown(), event.element->origin});
 }
 
-Literal GateBuilder::formula(const Element& element) {
-  enter(element, symbols_.model_scope(), nullptr);
+Literal GateBuilder::formula(const Element& element, const Scope& scope) {
+  enter(element, scope, nullptr);
   return run();
 }
 
@@ -156,7 +156,7 @@ void GateBuilder::enter(const Element& element, const Scope& scope, const Symbol
     if (user != nullptr && event.kind == SymbolKind::gate && event.scope->fault_tree == scope.fault_tree)
       uses_[user->number].push_back(event.number);
     enter_event(event);
-  } else if (element.tag == "constant" || element.tag == "bool") {
+  } else if (is_truth_value(element)) {
     inputs_.push_back(model_.instance.constant(truth_value(element)));
   } else {
     check_connective(element);

@@ -14,7 +14,7 @@ class GateBuilder {
   void check_loops(const SourceWarning& warn);
 
   /// The node of a formula that stands outside any gate.
-  Literal formula(const Element& element);
+  Literal formula(const Element& element, const Scope& scope);
   [[nodiscard]] Variable node_of(const Symbol& event) const { return nodes_[event.number]; }
 
  private:
@@ -52,7 +52,8 @@ inline constexpr double kMostCommonCauseEvents = 1 << 18;
 std::vector<Literal> expand_group(const SymbolTable::CommonCauseGroup& group, Evaluator& evaluator,
                                   NamedModel& model, double& events_left, core::Pacer& pacer);
 
-/// Adds a target to `model` for each sequence that an initiating event can reach. Throws SourceError.
+/// Adds a target to `model` for each sequence that an initiating event can reach and for their consequences,
+/// and then applies substitutions and phases to all targets. Throws SourceError.
 void add_sequences(const SymbolTable& symbols, GateBuilder& builder, Evaluator& evaluator, NamedModel& model,
                    core::Watch& watch);
 

@@ -15,126 +15,11 @@
 #include "core/watch.hpp"
 #include "dnf/io/named_model.hpp"
 #include "dnf/io/psa/event_tree_index.hpp"
+#include "dnf/io/psa/house_settings.hpp"
+#include "dnf/io/psa/targets.hpp"
 
 namespace dnfcount::dnf::psa {
 namespace {
-
-/// The values that the paths of event trees give to house events, and copies of gates with those substituted.
-class HouseSettings {
- public:
-  /// The number of a partial assignment to the house events.
-  using Setting = std::size_t;
-  static constexpr Setting kNone = 0;
-
-  HouseSettings(NamedModel& model, core::Watch& watch) : model_(model), pacer_(watch) {
-    substitutions_.push_back({&numbers_.emplace(Values(), kNone).first->first});
-  }
-
-  /// `setting` with one value added or changed.
-  Setting with(Setting setting, Variable house_event, bool value) {
-    Values values = *substitutions_[setting].values;
-    values[house_event] = value;
-    work_ += static_cast<double>(values.size());
-    pacer_.step(32 * values.size());
-    const auto [known, is_new] = numbers_.emplace(std::move(values), substitutions_.size());
-    if (is_new) substitutions_.push_back({&known->first});
-    return known->second;
-  }
-
-  /// `node` under the setting. The gates that depend on one of its house events are copied.
-  Literal under(Setting setting, Literal node) {
-    if (setting == kNone) return node;
-    Instance& instance = model_.instance;
-    Substitution& substitution = substitutions_[setting];
-    const std::vector<Variable> fresh = visit(substitution, variable_of(node));
-    // Gates may form loops, so all the copies get their variables before any is defined.
-    const std::unordered_set<Variable> changed = changed_among(substitution, fresh);
-    for (const Variable original : fresh) {
-      if (changed.contains(original)) substitution.nodes[original] = make_literal(instance.add_variable());
-    }
-    std::vector<Literal> inputs;
-    for (const Variable original : fresh) {
-      if (!changed.contains(original)) continue;
-      const Variable copy = variable_of(substitution.nodes[original]);
-      if (const auto value = substitution.values->find(original); value != substitution.values->end()) {
-        instance.gates.add(copy, value->second ? 0 : 1, {}, 0);
-        continue;
-      }
-      inputs.clear();
-      for (const Literal input : inputs_of(original))
-        inputs.push_back(substitution.nodes[variable_of(input)] ^ input % 2);
-      instance.gates.add(copy, instance.gates[instance.gates.find(original)].least, inputs, 0);
-      model_.copies.emplace(original, copy);
-      pacer_.step(16 + 8 * inputs.size());
-    }
-    return substitution.nodes.at(variable_of(node)) ^ node % 2;
-  }
-
-  /// Counts the nodes that were visited and the values that were stored.
-  [[nodiscard]] double work() const { return work_; }
-
- private:
-  using Values = std::map<Variable, bool>;
-  struct Substitution {
-    const Values* values;
-    std::unordered_map<Variable, Literal> nodes = {};  // what each node that was visited becomes
-  };
-
-  [[nodiscard]] Cube inputs_of(Variable node) const {
-    const GateList& gates = model_.instance.gates;
-    return gates.has(node) ? gates[gates.find(node)].inputs : Cube();
-  }
-
-  /// The nodes from `root` down that the substitution has not met, each after its inputs unless they form a
-  /// loop. It enters them as unchanged.
-  std::vector<Variable> visit(Substitution& substitution, Variable root) {
-    std::vector<Variable> fresh;
-    std::vector<std::pair<Variable, bool>> stack = {{root, false}};  // and whether its inputs are done
-    while (!stack.empty()) {
-      const auto [node, is_done] = stack.back();
-      stack.pop_back();
-      if (is_done) fresh.push_back(node);
-      if (!substitution.nodes.emplace(node, make_literal(node)).second) continue;
-      stack.emplace_back(node, true);
-      const Cube inputs = inputs_of(node);
-      for (const Literal input : inputs) stack.emplace_back(variable_of(input), false);
-      work_ += 1 + static_cast<double>(inputs.size()) / 8;
-      pacer_.step(32 + 16 * inputs.size());
-    }
-    return fresh;
-  }
-
-  /// Those of the `fresh` nodes that are house events with a value, or depend on one.
-  std::unordered_set<Variable> changed_among(const Substitution& substitution,
-                                             std::span<const Variable> fresh) {
-    std::unordered_multimap<Variable, Variable> users;
-    std::vector<Variable> stack;
-    for (const Variable node : fresh) {
-      if (substitution.values->contains(node)) stack.push_back(node);
-      for (const Literal input : inputs_of(node)) {
-        if (variable_of(substitution.nodes.at(variable_of(input))) != variable_of(input))
-          stack.push_back(node);
-        users.emplace(variable_of(input), node);
-        pacer_.step(32);
-      }
-    }
-    std::unordered_set<Variable> changed;
-    while (!stack.empty()) {
-      const Variable node = stack.back();
-      stack.pop_back();
-      if (!changed.insert(node).second) continue;
-      for (auto [user, end] = users.equal_range(node); user != end; ++user) stack.push_back(user->second);
-      pacer_.step(32);
-    }
-    return changed;
-  }
-
-  NamedModel& model_;
-  core::Pacer pacer_;
-  std::map<Values, Setting> numbers_;
-  std::vector<Substitution> substitutions_;
-  double work_ = 0;
-};
 
 /// Shared branches can make exponentially many paths. This many steps take under a second.
 constexpr double kMostSteps = 2e6;
@@ -152,7 +37,7 @@ class EventTreeWalker {
         settings_(model, watch),
         pacer_(watch) {}
 
-  void run() {
+  SequenceTargets run() {
     std::unordered_set<const Element*> started;
     for (const Element* initiator : symbols_.initiating_events.all()) {
       const Path path = initiate(*initiator);
@@ -165,6 +50,12 @@ class EventTreeWalker {
     for (const Element* tree : symbols_.event_trees.all()) {
       if (!started.contains(tree) && !index_.is_linked(*tree)) follow(*tree, *tree, {});
     }
+    // Where some initiators have frequencies, the factors that the others start with are taken to be such
+    // too.
+    if (std::ranges::any_of(model_.instance.targets, &Target::is_frequency)) {
+      for (const std::size_t place : with_initial_factor_) model_.instance.targets[place].is_frequency = true;
+    }
+    return std::move(places_);
   }
 
  private:
@@ -180,6 +71,9 @@ class EventTreeWalker {
     core::Wide factor{1};
     std::size_t split = 0;            ///< identifies the list of expressions collected so far
     const Element* caller = nullptr;  ///< the branch's or sequence's own instruction that is being done
+    bool has_forked = false;
+    bool has_initial_factor = false;  ///< an expression was collected before the first fork
+    bool is_frequency = false;
   };
   struct Return {
     const Element* next;
@@ -198,6 +92,8 @@ class EventTreeWalker {
   struct ReachedSequence {
     const Element* sequence;
     std::map<std::size_t, Term> by_split;
+    bool has_initial_factor = false;
+    bool is_frequency = false;
   };
 
   /// An initiating event may have a frequency, or an event of its own.
@@ -207,7 +103,11 @@ class EventTreeWalker {
     if (first_content(initiator) == nullptr) return path;
     const Element& item = only_content(initiator, "event or parameter");
     if (item.tag == "basic-event" || item.tag == "gate") {
-      path.formula = builder_.formula(item);
+      path.formula = builder_.formula(item, symbols_.model_scope());
+    } else if (item.tag == "frequency") {
+      allow(item, {});
+      collect_expression(path, only_content(item, "expression"));
+      path.is_frequency = true;
     } else {
       collect_expression(path, item);
     }
@@ -278,6 +178,8 @@ class EventTreeWalker {
     }
     ReachedSequence& reached = reached_[identifier(*path.sequence)];
     if (reached.by_split.empty()) reached.sequence = path.sequence;
+    reached.has_initial_factor = reached.has_initial_factor || path.has_initial_factor;
+    reached.is_frequency = reached.is_frequency || path.is_frequency;
     Term& term = reached.by_split.try_emplace(path.split, Term{path.factor, {}}).first->second;
     term.formulas.push_back(path.formula ? *path.formula : model_.instance.constant(true));
     return false;
@@ -306,6 +208,7 @@ class EventTreeWalker {
       Path& branch = paths_.emplace_back(path);
       branch.next = first_content(**arm);
       branch.state = states_.size() - 1;
+      branch.has_forked = true;
     }
     return false;
   }
@@ -325,10 +228,19 @@ class EventTreeWalker {
     return value;
   }
 
+  /// Whether the expression is a parameter whose unit is that of a frequency.
+  [[nodiscard]] bool is_per_time(const Element& expression) const {
+    if (expression.tag != "parameter") return false;
+    const auto unit = symbols_.parameter(expression, symbols_.model_scope()).element->find("unit");
+    return unit == "years-1" || unit == "hours-1" || unit == "fit";
+  }
+
   void collect_expression(Path& path, const Element& expression) {
     const double value = evaluate(path, expression);
     if (value < 0) refuse(expression, "a collected expression must be 0 or more, not ", value);
     path.factor = path.factor * std::abs(value);
+    path.has_initial_factor = path.has_initial_factor || !path.has_forked;
+    path.is_frequency = path.is_frequency || value > 1 || is_per_time(expression);
     // A rule that two arms of a fork call makes a split, just as two instructions of their own would.
     path.split =
         splits_.try_emplace({path.split, path.caller, &expression, value}, splits_.size() + 1).first->second;
@@ -343,10 +255,14 @@ class EventTreeWalker {
       return std::pair(reached->sequence->origin.file, reached->sequence->origin.line);
     });
     for (const ReachedSequence* reached : ordered) {
+      const std::size_t place = model_.instance.targets.size();
+      places_.emplace(std::pair(identifier(*initiator_), identifier(*reached->sequence)), place);
+      if (reached->has_initial_factor) with_initial_factor_.push_back(place);
       Target& target = model_.instance.targets.emplace_back(
           Target{{},
                  core::text(identifier(*initiator_), ".", identifier(*reached->sequence)),
-                 label_of(*reached->sequence)});
+                 label_of(*reached->sequence),
+                 reached->is_frequency});
       for (const auto& [split, term] : reached->by_split)
         target.terms.push_back({term.factor, model_.instance.any_of(term.formulas)});
     }
@@ -367,13 +283,15 @@ class EventTreeWalker {
   // By the split before, the caller, the expression and its value.
   std::map<std::tuple<std::size_t, const Element*, const Element*, double>, std::size_t> splits_;
   double steps_ = 0;
+  SequenceTargets places_;
+  std::vector<std::size_t> with_initial_factor_;  // places among the targets
 };
 
 }  // namespace
 
-void add_sequences(const SymbolTable& symbols, GateBuilder& builder, Evaluator& evaluator, NamedModel& model,
-                   core::Watch& watch) {
-  EventTreeWalker(symbols, builder, evaluator, model, watch).run();
+SequenceTargets walk_event_trees(const SymbolTable& symbols, GateBuilder& builder, Evaluator& evaluator,
+                                 NamedModel& model, core::Watch& watch) {
+  return EventTreeWalker(symbols, builder, evaluator, model, watch).run();
 }
 
 }  // namespace dnfcount::dnf::psa

@@ -1,7 +1,7 @@
 // The symbol table of an Open-PSA model. Definitions may stand in any order and any file, so all are gathered
 // before any is used. A public one is found by its name from anywhere. Every definition is found by its path
 // from a container that encloses the reference: the innermost such container wins, and the model is the
-// outermost.
+// outermost. A name may have dots of its own, as in XFTA's dialect, unless it then equals another's path.
 
 #include "dnf/io/psa/symbol_table.hpp"
 
@@ -45,7 +45,7 @@ const Element& DefinitionTable::find(std::string_view name, const Element& user)
 }
 
 void SymbolTable::add(const Element& root) {
-  if (root.tag != "opsa-mef")
+  if (root.tag != "opsa-mef" && root.tag != "open-psa")
     refuse(root, "the XML starts with ", tag_of(root), ", but an Open-PSA model starts with <opsa-mef>");
   // The next definition in each open container.
   std::vector<std::pair<const Element*, const Scope*>> open = {{first_content(root), &model_scope()}};
@@ -84,13 +84,24 @@ const Scope* SymbolTable::take(const Element& element, const Scope& scope) {
   } else if (tag == "define-initiating-event" && outermost) {
     allow(element, {"name", "event-tree"});
     initiating_events.add(element);
-  } else if ((tag == "define-event-tree" || tag == "define-rule") && outermost) {
+  } else if (tag == "define-substitution") {
+    allow(element, {"name", "type"});
+    substitutions.push_back({&element, &scope});
+  } else if (DefinitionTable* table = table_for(tag); table != nullptr && outermost) {
     allow(element, {"name"});
-    (tag == "define-rule" ? rules : event_trees).add(element);
+    table->add(element);
   } else {
     refuse_element(element, outermost ? "a model" : "a fault tree");
   }
   return nullptr;
+}
+
+DefinitionTable* SymbolTable::table_for(std::string_view tag) {
+  if (tag == "define-event-tree") return &event_trees;
+  if (tag == "define-rule") return &rules;
+  if (tag == "define-consequence") return &consequences;
+  if (tag == "define-consequence-group") return &consequence_groups;
+  return tag == "define-alignment" ? &alignments : nullptr;
 }
 
 const Scope& SymbolTable::open_scope(const Element& element, const Scope& parent) {
@@ -122,6 +133,9 @@ Symbol& SymbolTable::define(SymbolKind kind, const Element& element, const Scope
   };
   if (!is_private) enter(space.by_public_name, symbol.name);
   if (scope.parent != nullptr) enter(space.by_path, symbol.path());
+  // A name with a dot is entered as a path too, so that it cannot be mistaken for one.
+  if (!is_private && symbol.name.find('.') != std::string_view::npos)
+    enter(space.by_path, std::string(symbol.name));
   return symbol;
 }
 

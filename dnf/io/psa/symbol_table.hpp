@@ -59,6 +59,11 @@ class SymbolTable {
     std::vector<const Symbol*> members;
   };
 
+  struct Substitution {
+    const Element* element;
+    const Scope* scope;
+  };
+
   explicit SymbolTable(core::Watch& watch) : pacer_(watch), scopes_(1) {}
 
   /// Takes the definitions of one file. Throws SourceError for a name that is defined twice.
@@ -76,6 +81,10 @@ class SymbolTable {
   DefinitionTable initiating_events{"initiating event"};
   DefinitionTable event_trees{"event tree"};
   DefinitionTable rules{"rule"};
+  DefinitionTable consequences{"consequence"};
+  DefinitionTable consequence_groups{"consequence group"};
+  DefinitionTable alignments{"alignment"};
+  std::vector<Substitution> substitutions;
 
  private:
   struct Namespace {
@@ -88,6 +97,7 @@ class SymbolTable {
 
   const Scope* take(const Element& element, const Scope& scope);
   const Scope& open_scope(const Element& element, const Scope& parent);
+  DefinitionTable* table_for(std::string_view tag);
   Symbol& define(SymbolKind kind, const Element& element, const Scope& scope);
   void define_group(const Element& element, const Scope& scope);
 

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <charconv>
+#include <cmath>
 
 namespace dnfcount::dnf::psa {
 namespace {
@@ -14,10 +15,10 @@ struct Unsupported {
 
 constexpr std::string_view kExtern = "put the value that it computes in a <float>";
 constexpr std::string_view kSetting = "switch between alternatives with a house event";
-constexpr std::string_view kConsequence = "remove it, and add up its sequences";
+constexpr std::string_view kConsequence =
+    "outside a group of consequences, link the event trees with <event-tree> in a sequence";
 
-constexpr std::array<Unsupported, 12> kUnsupported = {{
-    {"define-substitution", "it changes cut sets and not the logic, so write it into the gates"},
+constexpr std::array<Unsupported, 9> kUnsupported = {{
     {"define-extern-library", kExtern},
     {"define-extern-function", kExtern},
     {"extern-function", kExtern},
@@ -25,8 +26,6 @@ constexpr std::array<Unsupported, 12> kUnsupported = {{
     {"set-basic-event", kSetting},
     {"set-parameter", kSetting},
     {"define-initiating-event-group", "name the event tree in each initiating event"},
-    {"define-consequence", kConsequence},
-    {"define-consequence-group", kConsequence},
     {"consequence", kConsequence},
     {"consequence-group", kConsequence},
 }};
@@ -46,7 +45,6 @@ std::string tag_of(const Element& element) {
 void refuse_element(const Element& element, std::string_view place) {
   const std::string unsupported = tag_of(element) + " is not supported";
   if (element.tag == "include" || element.tag == "xi:include") refuse(element, unsupported, Remedy::add_file);
-  if (element.tag == "define-alignment") refuse(element, unsupported, Remedy::run_each_phase);
   for (const Unsupported& known : kUnsupported) {
     if (known.tag == element.tag) refuse(element, unsupported, core::Advice{known.advice});
   }
@@ -74,13 +72,21 @@ std::string_view required(const Element& element, std::string_view attribute) {
   return value;
 }
 
-std::string_view identifier(const Element& element) {
-  const std::string_view name = required(element, "name");
-  if (name.find('.') != std::string_view::npos) {
-    refuse(element, "the name ", quoted_name(name),
-           " has a dot, which separates the parts of a path; rename it");
+std::string_view identifier(const Element& element) { return required(element, "name"); }
+
+double real_number(const Element& element, std::string_view attribute) {
+  const std::string_view text = required(element, attribute);
+  double value = 0;
+  const auto [end, error] =
+      std::from_chars(text.begin() + (text.starts_with('+') ? 1 : 0), text.end(), value);
+  const bool is_whole = element.tag == "int";
+  if (error != std::errc() || end != text.end() || !std::isfinite(value) ||
+      (is_whole && value != std::trunc(value))) {
+    refuse(element, tag_of(element), " needs a ",
+           is_whole ? "whole number" : "number in a double's range, such as 1.5e-3", ", not ",
+           quoted_name(text));
   }
-  return name;
+  return value;
 }
 
 std::uint32_t whole_number(const Element& element, std::string_view attribute) {
@@ -95,11 +101,17 @@ std::uint32_t whole_number(const Element& element, std::string_view attribute) {
   return value;
 }
 
+bool is_truth_value(const Element& element) {
+  return element.tag == "constant" || element.tag == "bool" || element.tag == "true" ||
+         element.tag == "false";
+}
+
 bool truth_value(const Element& element) {
-  if (element.tag != "constant" && element.tag != "bool") refuse_element(element, "a house event's value");
-  allow(element, {"value"});
+  if (!is_truth_value(element)) refuse_element(element, "a house event's value");
+  const bool is_bare = element.tag == "true" || element.tag == "false";
+  allow(element, {is_bare ? "" : "value"});
   expect_arguments(element, 0, 0);
-  const std::string_view value = required(element, "value");
+  const std::string_view value = is_bare ? element.tag : required(element, "value");
   if (value != "true" && value != "1" && value != "false" && value != "0") {
     refuse(element, tag_of(element), " must be true or false, not ", quoted_name(value));
   }

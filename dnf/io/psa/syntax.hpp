@@ -27,8 +27,12 @@ void allow(const Element& element, std::initializer_list<std::string_view> attri
 std::string_view required(const Element& element, std::string_view attribute);
 /// The name of a definition.
 std::string_view identifier(const Element& element);
+/// An attribute that is a finite number.
+double real_number(const Element& element, std::string_view attribute);
 std::uint32_t whole_number(const Element& element, std::string_view attribute);
-/// The value of a <constant> or <bool>.
+/// Whether it is a <constant> or <bool>, or XFTA's <true/> or <false/>.
+bool is_truth_value(const Element& element);
+/// The value of such an element.
 bool truth_value(const Element& element);
 
 /// The first child, or the next element, that is neither a label nor attributes. Null if there is none.

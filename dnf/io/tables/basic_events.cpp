@@ -162,7 +162,23 @@ bool is_event(const Row& row, char separator) {
   return row.cells.size() > 1 && row.has_number() && !decimal_comma;
 }
 
-ProbabilityPair read_probability(const Row& row, const EventColumns& columns) {
+/// Whether the cell stands for "no value", as -1, "n/a" and a spreadsheet's "#DIV/0!" do.
+bool is_placeholder(std::string_view cell) {
+  return cell.starts_with('#') || std::ranges::none_of(cell, is_digit) ||
+         (cell.starts_with('-') && looks_numeric(cell));
+}
+
+/// Whether the row says that its number is a frequency. CAFTA marks an initiating event with "I".
+bool is_initiator(const Row& row, const EventColumns& columns) {
+  return std::ranges::any_of(row.cells, [&](const std::string& cell) {
+    return cell != row.cell(columns.name) &&
+           (cell == "I" || has_any(heading_key(cell), {"freq", "initiat", "peryear"}));
+  });
+}
+
+/// Nothing if the row has no probability. Any other number above 1 is an error even if no cut set uses it,
+/// since it suggests that the whole column holds something else, such as percentages.
+std::optional<ProbabilityPair> read_probability(const Row& row, const EventColumns& columns) {
   const std::string_view cell = row.cell(columns.probability);
   if (is_word(cell, "true") || is_word(cell, "false")) return pair_of(is_word(cell, "true") ? 1 : 0);
   bool percent = columns.percent;
@@ -170,7 +186,8 @@ ProbabilityPair read_probability(const Row& row, const EventColumns& columns) {
     if (columns.may_be_rates) refuse_rate(row.cell(kind), row.origin);
     percent = percent || heading_key(row.cell(kind)) == "percent";
   }
-  if (const std::optional<ProbabilityPair> pair = parse_probability(cell, percent)) return *pair;
+  if (const std::optional<ProbabilityPair> pair = parse_probability(cell, percent)) return pair;
+  if (is_placeholder(cell) || (looks_numeric(cell) && is_initiator(row, columns))) return std::nullopt;
   refuse_at(row.origin, "the probability of ", quoted_name(row.cell(columns.name)),
             " must be a number from 0 to 1, not ", quoted_name(cell),
             looks_numeric(cell) ? "; for a frequency, use 1, and multiply the result by it" : "");
@@ -184,6 +201,23 @@ void check_row(const Row& row, const EventColumns& columns, char separator) {
       looks_numeric(after) && after.find('.') == std::string_view::npos) {
     refuse_at(row.origin, "the comma in ", quoted_name(core::text(number, ",", after)),
               " could be a decimal mark or a separator; put the number in quotes, or use a point");
+  }
+}
+
+/// An event may be listed again, with the same probability or where one of the two places has none.
+void add_event(const std::string& name, const std::optional<ProbabilityPair>& pair, Origin origin,
+               NamedModel& model) {
+  const auto [named, is_new] = model.names.try_emplace(name, NamedModel::Named{model.instance.variables});
+  const Variable node = named->second.node;
+  if (is_new) {
+    model.instance.add_event(pair.value_or(pair_of(0)));
+    ++model.events;
+    if (!pair) model.unquantified.emplace(node, NamedModel::Unquantified{name, origin});
+  } else if (pair && model.unquantified.contains(node)) {
+    model.set(node, *pair);
+  } else if (pair &&
+             (model.instance.gates.has(node) || model.instance.weights.probabilities(node) != *pair)) {
+    refuse_at(origin, quoted_name(name), " is defined already, and differently; keep one");
   }
 }
 
@@ -202,17 +236,9 @@ void read_events(CsvReader csv, std::string_view cut_sets, NamedModel& model, co
         (row.cell(0).starts_with('#') && !looks_numeric(number)))
       continue;
     check_row(row, columns, separator);
-    const ProbabilityPair pair = read_probability(row, columns);
-    const auto [named, is_new] =
-        model.names.try_emplace(row.cells[columns.name], NamedModel::Named{model.instance.variables});
-    if (is_new) {
-      model.instance.add_event(pair);
-      ++model.events;
-    } else if (model.instance.gates.has(named->second.node) ||
-               model.instance.weights.probabilities(named->second.node) != pair) {
-      refuse_at(row.origin, quoted_name(named->first), " is defined already, and differently; keep one");
-    }
-    any = true;
+    const std::optional<ProbabilityPair> pair = read_probability(row, columns);
+    add_event(row.cells[columns.name], pair, row.origin, model);
+    any = any || pair.has_value() || looks_numeric(number);
   }
   if (!any) {
     refuse_at({csv.origin().file, 0},

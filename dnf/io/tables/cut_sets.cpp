@@ -341,6 +341,11 @@ class CutSetReader {
 }  // namespace
 
 void read_cut_sets(CsvReader csv, NamedModel& model, const SourceWarning& warn, core::Watch& watch) {
+  if (model.has_phases_or_deletions) {
+    refuse_at({},
+              "the file of the events has phases or substitutions, which do not apply to a table of cut "
+              "sets; remove them");
+  }
   CutSetReader(model, warn, watch).read(csv);
 }
 
