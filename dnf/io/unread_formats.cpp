@@ -31,7 +31,6 @@ constexpr FormatMark kFormatMarks[] = {
     {"<gexf", "a GEXF network"},
     {"\ngraph [\n", "a GML network"},
     {"\n*vertices ", "a Pajek network"},
-    {"<open-psa", "a model in XFTA's dialect of Open-PSA"},
     {"office:spreadsheet", "a spreadsheet"},
     {"<html", "a web page"},
     {"\nversion https://git-lfs", "a Git LFS pointer to a file"},
@@ -85,7 +84,9 @@ bool is_network(const TextSource& text) {
 std::optional<std::string> unread_format(const TextSource& text, Format wanted) {
   if (text.is_empty()) return with_formats("the file is empty", wanted);
   const std::string lines = folded_lines(text);
-  if (text.has_numbered_header() || lines.find("<opsa-mef") != std::string::npos) return std::nullopt;
+  if (text.has_numbered_header() || plants::mentions(lines, "<opsa-mef") ||
+      plants::mentions(lines, "<open-psa"))
+    return std::nullopt;
   if (const std::string_view name = plant_format_name(plants::recognise(text.head())); !name.empty()) {
     if (wanted == Format::cnf) return with_formats(core::text("this looks like ", name), wanted);
     return core::text(

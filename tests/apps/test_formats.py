@@ -19,7 +19,6 @@ FILES = [
     ("GEXF", b'<?xml version="1.0"?>\n<gexf><graph/></gexf>\n'),
     ("GML", b"graph [\n  node [\n  ]\n]\n"),
     ("Pajek", b"*Vertices 2\n*Edges\n1 2\n"),
-    ("XFTA", b'<?xml version="1.0"?>\n<open-psa/>\n'),
     ("web page", b"<!DOCTYPE html>\n<html><br></html>\n"),
     ("Parquet", b"PAR1\x15\x04\x15\x10\0\0PAR1"),
     ("spreadsheet", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(16)),

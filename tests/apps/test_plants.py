@@ -147,6 +147,10 @@ class Plants(Case):
         self.assertEqual(set(birnbaum), set(P))
         self.assert_near(birnbaum["STUCK"], TRIPS * 0.9 * 0.2 * 0.3, 1e-9)
 
+    def test_an_initiator_that_never_occurs(self):
+        text = FTREX.replace("4.0E+01", "0")
+        self.check({"BURST": 0}, "-", "--target", "BURST", "--importance", input=text)
+
     def test_logic_counts_before_a_value(self):
         self.check({"BURST": BURST}, "-", "--target", "BURST", input=FTREX.replace("-1.0E+00 SPARE", "1 VENT I"))
 
