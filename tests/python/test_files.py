@@ -74,11 +74,12 @@ class Files(Case):
         self.assert_near(table.probability(), float(expected["count"]), 1e-12)
 
     def test_frequencies_and_missing_values(self):
-        results = Model.read(*VESSEL, EXAMPLES / "plant.xml").probabilities()
+        with self.assertWarnsRegex(dnfcount.FileWarning, "mission time"):
+            phased = Model.read(*VESSEL, EXAMPLES / "plant.xml")
+        results = phased.probabilities()
         self.assertEqual([results[name].frequency for name in ("NoFlow", "Trip.Stopped", "Loss")], [False, True, True])
         stopped = pickle.loads(pickle.dumps(results["Trip.Stopped"]))
         self.assertEqual((stopped.frequency, repr(stopped)[-17:], stopped > 1), (True, "exact, frequency)", True))
-        phased = Model.read(*VESSEL, EXAMPLES / "plant.xml")
         self.assertRaisesRegex(InputError, "phases", phased.probability, "Grid", given="NoFlow")
         gate = '<define-gate name="G"><event name="x"/></define-gate><define-basic-event name="x"/>'
         model = Model.parse(VESSEL[1].read_bytes(), f"<opsa-mef>{gate}</opsa-mef>")
