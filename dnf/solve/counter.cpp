@@ -133,8 +133,8 @@ void Counter::decompose_whole(bool may_take_turns) {
     cores_.push_back(std::make_unique<CountPortfolio>(core, strategy_, resources_, 0,
                                                       request_.random.fork(kFirstStream + cores_.size())));
   }
-  const bool tries_exactly =
-      may_take_turns && strategy_.proves() && strategy_.estimates() && size_of_cores() <= kSmallSize;
+  const bool tries_exactly = may_take_turns && request_.prefers_exact && strategy_.proves() &&
+                             strategy_.estimates() && size_of_cores() <= kSmallSize;
   if (tries_exactly) next_offsets_ = HUGE_VAL;  // with its offset, a core could be settled before that try
   compose();
   if (cores.empty()) return limits.say("decomposition solves the formula");

@@ -5,6 +5,8 @@
 
 namespace dnfcount::dnf {
 
+class KnownCores;
+
 /// Which engines a method uses.
 struct Strategy {
   /// What the method's own estimates are credited to.
@@ -36,6 +38,9 @@ struct Request {
   core::Random random;
   bool paper = false;
   double most_work = HUGE_VAL;  ///< of all engines together; past it, the question is refused
+  /// Whether a small formula gets a try for an exact count even where an estimate would cost less.
+  bool prefers_exact = true;
+  KnownCores* known_cores = nullptr;  ///< of the rankings that this is one of, if any
 
   [[nodiscard]] core::Watch& watch() const { return context.watch(); }
 
