@@ -120,7 +120,7 @@ inline constexpr double kCheapExactGradient = 2e8;
 inline constexpr double kTraceItem = 50;
 /// Listing each literal's cubes, and the first trials.
 inline constexpr double kPivotItem = 60;
-inline constexpr double kFlippedGate = 40;
+inline constexpr double kFlippedGate = 16;
 /// Copying gates with some variables fixed, and preparing them for a count.
 inline constexpr double kFixItem = 150;
 

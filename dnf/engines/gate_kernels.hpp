@@ -22,6 +22,26 @@ struct SweptLoop : Circuit::Loop {
   std::vector<Variable> by_input;  ///< its feedback gates, in the order of their inputs
 };
 
+/// Gates without loops, and one thread's memory for finding where a flip of a node reaches their output.
+struct FaultCircuit {
+  const Literal* inputs;
+  const std::uint64_t* input_starts;  ///< by gate
+  const Variable* parents;
+  const std::uint64_t* parent_starts;  ///< by node
+  std::size_t variables;
+  Variable output;
+
+  core::Block* columns;   ///< by node
+  core::Block* observed;  ///< by node: the lanes in which flipping it changes the output
+  /// The gates to evaluate again: a bit for each node, and a bit for each word of those. All are 0 between
+  /// calls.
+  std::uint64_t* queue;
+  std::uint64_t* queued_words;
+  /// Room for each node, to note those that a flip changes and their columns before it.
+  Variable* changed;
+  core::Block* before;
+};
+
 /// `columns` has a block for each variable and gate: its value in 512 assignments.
 struct GateKernels {
   /// Draws the columns of `count` `variables`, each by the threshold at its place.
@@ -38,6 +58,13 @@ struct GateKernels {
   /// `first`, or after the input of the one before, up to its own input, and then itself.
   void (*sweep_back)(const Literal* inputs, const std::uint64_t* starts, std::size_t variables,
                      const Variable* feedbacks, std::size_t count, Variable first, core::Block* columns);
+
+  /// Finds where `node` is observed, and returns how many gates that evaluated. If it has only one parent,
+  /// that has to come first.
+  std::uint64_t (*observe)(const FaultCircuit& circuit, Variable node);
+  /// Adds to `counts` how many of the `lanes` have `a` equal to `b`, and how many do not.
+  void (*count_agreement)(const core::Block& lanes, const core::Block& a, const core::Block& b,
+                          std::uint64_t* counts);
 
   /// How many variables or gates a kernel takes between two polls.
   static constexpr std::size_t kStretch = 1 << 12;

@@ -4,13 +4,14 @@
 //
 // Most variables are seldom pivotal and close after a block or two. Later rounds flip only the others.
 //
-// This is parallel-pattern single-fault simulation, from the testing of circuits. After a flip, only the
-// gates that have a changed input are evaluated again, from the lowest up, and the change usually dies out
-// after a few. Wide gates are split into trees first, so that one changed input of a million costs a few
-// steps. That does not work for a loop, which could keep itself true, so gates with loops are evaluated
-// afresh.
+// This is parallel-pattern fault simulation, from the testing of circuits. A node is observed in the lanes
+// where flipping it changes the output. A node with one parent is observed where that parent is and the
+// parent's other inputs hold, which is critical path tracing. So only the stems, which have several parents,
+// are really flipped. Then only the gates that have a changed input are evaluated again, from the lowest up.
+// Wide gates are split into trees first, so that one changed input of a million costs a few steps. None of
+// that works for a loop, which could keep itself true, so gates with loops are evaluated afresh for each
+// variable.
 
-#include <bit>
 #include <numeric>
 #include <vector>
 
@@ -31,24 +32,33 @@ constexpr std::size_t kMostInputs = 6;
 /// Gates, prepared for finding in 512 assignments at once what flipping one variable does to their output.
 class FaultSimulator {
  public:
-  /// What flipping one variable has found.
+  /// The variables to flip, and the nodes to observe for that.
+  struct Plan {
+    std::vector<Variable> variables;
+    std::vector<Variable> nodes;  ///< descending, so that a parent comes first
+  };
+  /// What the flips of a plan have found.
   struct Pivots {
-    std::array<std::uint64_t, 2>
-        hits{};               ///< how often its positive literal was pivotal, and its negative one
-    std::uint64_t gates = 0;  ///< that were evaluated again
+    explicit Pivots(const Plan& plan) : hits(plan.variables.size()), gates(plan.nodes.size()) {}
 
-    Pivots& operator+=(const Pivots& other) {
-      hits = {hits[0] + other.hits[0], hits[1] + other.hits[1]};
-      gates += other.gates;
-      return *this;
+    /// By variable of the plan: how often its positive literal was pivotal, and its negative one.
+    std::vector<std::array<std::uint64_t, 2>> hits;
+    std::vector<std::uint64_t> gates;  ///< by node of the plan: how many were evaluated for it
+
+    void add(const Pivots& other) {
+      for (std::size_t i = 0; i < hits.size(); ++i)
+        hits[i] = {hits[i][0] + other.hits[i][0], hits[i][1] + other.hits[i][1]};
+      for (std::size_t i = 0; i < gates.size(); ++i) gates[i] += other.gates[i];
     }
   };
-  /// One thread's memory.
+  /// One thread's memory; see FaultCircuit.
   struct Scratch {
-    core::Buffer<core::Block> columns;  ///< by node
-    std::vector<bool> queued;           ///< by node
-    std::vector<Variable> queue;        ///< a heap of the gates to evaluate again, the lowest on top
-    std::vector<std::pair<Variable, core::Block>> changed;  ///< with their columns before the flip
+    core::Buffer<Block> columns;
+    core::Buffer<Block> observed;
+    std::vector<std::uint64_t> queue;
+    std::vector<std::uint64_t> queued_words;
+    core::Buffer<Variable> changed;
+    core::Buffer<Block> before;
   };
 
   FaultSimulator(const WeightedCircuit& cone, core::Context& context)
@@ -83,16 +93,56 @@ class FaultSimulator {
   /// Whether the output can rise when the literal becomes true, as far as the gates' signs tell.
   [[nodiscard]] bool uses(Literal literal) const { return uses_[literal]; }
 
-  /// Draws a block, flips each of the `variables`, and adds what that finds to its entry of `found`.
-  void run_block(std::span<const Variable> variables, core::Random random, Scratch& scratch,
-                 std::span<Pivots> found) const {
+  [[nodiscard]] Plan plan_for(std::span<const Variable> variables) const {
+    Plan plan{{variables.begin(), variables.end()}, {}};
+    std::vector<bool> needed(size());
+    for (const Variable variable : variables) needed[variable] = true;
     core::Pacer pacer(watch_);
-    scratch.columns.resize(size());
-    scratch.queued.resize(size());
-    kernels_.draw_all(variables_, thresholds_.data(), random, 0, scratch.columns.data(), pacer);
-    evaluate(scratch, pacer);
-    const Block output = scratch.columns[variable_of(output_)];
-    for (std::size_t i = 0; i < variables.size(); ++i) found[i] += flip(variables[i], output, scratch, pacer);
+    for (Variable node = 0; node < size(); ++node, pacer.step()) {
+      if (!needed[node]) continue;
+      plan.nodes.push_back(node);
+      if (is_traced(node)) needed[parents_[node][0]] = true;
+    }
+    std::ranges::reverse(plan.nodes);
+    return plan;
+  }
+
+  /// Draws a block, and adds what flipping the plan's variables finds.
+  void run_block(const Plan& plan, core::Random random, Scratch& scratch, Pivots& found) const {
+    core::Pacer pacer(watch_);
+    const FaultCircuit circuit = circuit_in(scratch);
+    kernels_.draw_all(variables_, thresholds_.data(), random, 0, circuit.columns, pacer);
+    evaluate(circuit, pacer);
+    const Block output = circuit.columns[circuit.output];
+    for (std::size_t i = 0; i < plan.nodes.size(); ++i) {
+      const std::uint64_t gates = loops_.empty() ? kernels_.observe(circuit, plan.nodes[i])
+                                                 : observe_afresh(circuit, plan.nodes[i], output, pacer);
+      found.gates[i] += gates;
+      pacer.step(8 + 8 * gates);
+    }
+    // The pivotal literal is the one that held where the output did, or failed where the output did.
+    const Block holds = is_negated(output_) ? complement(output) : output;
+    for (std::size_t i = 0; i < plan.variables.size(); ++i, pacer.step(8)) {
+      const Variable variable = plan.variables[i];
+      kernels_.count_agreement(circuit.observed[variable], holds, circuit.columns[variable],
+                               found.hits[i].data());
+    }
+  }
+
+  /// By node: its part of the gates that were evaluated. Each passes its part on to the inputs that are
+  /// traced from it, so the variables' parts add up to all.
+  [[nodiscard]] std::vector<double> share_gates(const Plan& plan, const Pivots& found) const {
+    std::vector<std::uint32_t> inputs(size());
+    for (const Variable node : plan.nodes) {
+      if (is_traced(node)) ++inputs[parents_[node][0]];
+    }
+    std::vector<double> parts(size());
+    for (std::size_t i = 0; i < plan.nodes.size(); ++i) {
+      const Variable node = plan.nodes[i];
+      parts[node] = static_cast<double>(found.gates[i]);
+      if (is_traced(node)) parts[node] += parts[parents_[node][0]] / inputs[parents_[node][0]];
+    }
+    return parts;
   }
 
   /// The cost of a block without its flips.
@@ -109,11 +159,13 @@ class FaultSimulator {
   }
   /// A guess at how many gates a flip evaluates.
   [[nodiscard]] double usual_gates() const {
-    return loops_.empty() ? 16 : 8 * static_cast<double>(gates_.size());
+    return loops_.empty() ? 8 : 8 * static_cast<double>(gates_.size());
   }
 
   [[nodiscard]] double bytes() const { return 8 * static_cast<double>(gates_.literals.size() + 3 * size()); }
-  [[nodiscard]] double worker_bytes() const { return 2 * sizeof(core::Block) * static_cast<double>(size()); }
+  [[nodiscard]] double worker_bytes() const {
+    return (3 * sizeof(core::Block) + 32) * static_cast<double>(size());
+  }
 
  private:
   [[nodiscard]] std::size_t size() const { return variables_.size() + gates_.size(); }
@@ -159,53 +211,44 @@ class FaultSimulator {
     }
   }
 
-  std::uint64_t evaluate(Scratch& scratch, core::Pacer& pacer) const {
-    return kernels_.evaluate_all(gates_, loops_, variables_.size(), scratch.columns.data(), pacer);
+  /// Whether the node's one parent tells where it is observed.
+  [[nodiscard]] bool is_traced(Variable node) const {
+    return loops_.empty() && node != variable_of(output_) && parents_.width(node) == 1;
   }
 
-  void change(Variable node, const Block& column, Scratch& scratch) const {
-    scratch.changed.emplace_back(node, std::exchange(scratch.columns[node], column));
-    for (const Variable parent : parents_[node]) {
-      if (scratch.queued[parent]) continue;
-      scratch.queued[parent] = true;
-      scratch.queue.push_back(parent);
-      std::push_heap(scratch.queue.begin(), scratch.queue.end(), std::greater<>());
-    }
+  FaultCircuit circuit_in(Scratch& scratch) const {
+    scratch.columns.resize(size());
+    scratch.observed.resize(size());
+    scratch.queue.resize(size() / 64 + 1);
+    scratch.queued_words.resize(size() / 4096 + 1);
+    scratch.changed.resize(size());
+    scratch.before.resize(size());
+    return {gates_.literals.data(),      gates_.starts.data(),    parents_.literals.data(),
+            parents_.starts.data(),      variables_.size(),       variable_of(output_),
+            scratch.columns.data(),      scratch.observed.data(), scratch.queue.data(),
+            scratch.queued_words.data(), scratch.changed.data(),  scratch.before.data()};
+  }
+
+  static Block complement(const Block& column) {
+    Block flipped = column;
+    for (std::uint64_t& word : flipped.words) word = ~word;
+    return flipped;
+  }
+
+  std::uint64_t evaluate(const FaultCircuit& circuit, core::Pacer& pacer) const {
+    return kernels_.evaluate_all(gates_, loops_, variables_.size(), circuit.columns, pacer);
   }
 
   /// `output` is the column of the output's gate with no variable flipped.
-  Pivots flip(Variable variable, const Block& output, Scratch& scratch, core::Pacer& pacer) const {
-    Pivots pivots;
-    const Block own = scratch.columns[variable];
-    Block column = own;
-    for (std::uint64_t& word : column.words) word = ~word;
-    if (loops_.empty()) {
-      change(variable, column, scratch);
-    } else {
-      scratch.changed.emplace_back(variable, std::exchange(scratch.columns[variable], column));
-      pivots.gates = evaluate(scratch, pacer);
-    }
-    for (std::vector<Variable>& queue = scratch.queue; !queue.empty(); ++pivots.gates, pacer.step(8)) {
-      std::pop_heap(queue.begin(), queue.end(), std::greater<>());
-      const Variable gate = queue.back();
-      queue.pop_back();
-      scratch.queued[gate] = false;
-      kernels_.evaluate_gates(gates_.literals.data(), &gates_.starts[gate - variables_.size()], 1,
-                              scratch.columns.data(), &column);
-      if (!std::equal(column.words, column.words + core::kBlockWords, scratch.columns[gate].words))
-        change(gate, column, scratch);
-    }
-    // The pivotal literal is the one that held where the output did, or failed where the output did.
-    for (unsigned w = 0; w < core::kBlockWords; ++w) {
-      const std::uint64_t turned = output.words[w] ^ scratch.columns[variable_of(output_)].words[w];
-      const std::uint64_t against =
-          output.words[w] ^ own.words[w] ^ (is_negated(output_) ? ~std::uint64_t{0} : 0);
-      pivots.hits[0] += std::popcount(turned & ~against);
-      pivots.hits[1] += std::popcount(turned & against);
-    }
-    for (const auto& [node, before] : scratch.changed) scratch.columns[node] = before;
-    scratch.changed.clear();
-    return pivots;
+  std::uint64_t observe_afresh(const FaultCircuit& circuit, Variable variable, const Block& output,
+                               core::Pacer& pacer) const {
+    Block& own = circuit.columns[variable];
+    own = complement(own);
+    const std::uint64_t gates = evaluate(circuit, pacer);
+    for (unsigned w = 0; w < core::kBlockWords; ++w)
+      circuit.observed[variable].words[w] = output.words[w] ^ circuit.columns[circuit.output].words[w];
+    own = complement(own);
+    return gates;
   }
 
   const GateKernels& kernels_;
@@ -243,11 +286,13 @@ class FaultSimulation final : public Engine {
   }
 
   double advance(const Turn& /*turn*/) override {
-    const std::vector<Variable> variables = estimates_.open();
+    const FaultSimulator::Plan plan = circuit_.plan_for(estimates_.open());
+    const std::vector<Variable>& variables = plan.variables;
     drawn_ = std::ceil(std::min(needed_blocks_, 3 * drawn_ + 2));
     RoundJudge judge(estimates_.delta(), 2 * static_cast<double>(variables.size()));
-    std::vector<FaultSimulator::Pivots> found(variables.size());
-    const double work = draw(variables, static_cast<std::uint64_t>(drawn_), found);
+    const FaultSimulator::Pivots found = draw(plan, static_cast<std::uint64_t>(drawn_));
+    const std::vector<double> gates = circuit_.share_gates(plan, found);
+    double work = drawn_ * circuit_.block_cost();
     core::Pacer pacer(estimates_.watch());
     for (std::size_t i = 0; i < variables.size(); ++i, pacer.step(4096)) {
       std::array<core::Interval, 2> pivotal{};
@@ -255,7 +300,7 @@ class FaultSimulation final : public Engine {
       for (const std::size_t side : {0, 1}) {
         const Literal literal = make_literal(variables[i], side == 1);
         if (!circuit_.uses(literal)) continue;
-        const core::Tally tally{static_cast<double>(found[i].hits[side]), drawn_ * kLanes};
+        const core::Tally tally{static_cast<double>(found.hits[i][side]), drawn_ * kLanes};
         histories_[literal].record(tally);
         pivotal[side] = judge.interval(tally, estimates_.distribution().variables());
         likeliest[side] = Wide(histories_[literal].pooled.rate());
@@ -265,7 +310,8 @@ class FaultSimulation final : public Engine {
       // Without a hit, another engine's guess says more.
       if (!(likeliest[0] + likeliest[1]).is_zero())
         estimates_.guess_birnbaum(variables[i], Signed::difference(likeliest[0], likeliest[1]));
-      costs_[variables[i]] = circuit_.gate_cost() * static_cast<double>(found[i].gates) / drawn_;
+      costs_[variables[i]] = circuit_.gate_cost() * gates[variables[i]] / drawn_;
+      work += drawn_ * costs_[variables[i]];
     }
     estimates_.credit(Source::sampling);
     estimates_.review();
@@ -298,26 +344,20 @@ class FaultSimulation final : public Engine {
     forecast_ += needed_blocks_ * circuit_.block_cost();
   }
 
-  /// Returns the work.
-  double draw(std::span<const Variable> variables, std::uint64_t blocks,
-              std::vector<FaultSimulator::Pivots>& found) {
+  FaultSimulator::Pivots draw(const FaultSimulator::Plan& plan, std::uint64_t blocks) {
     const Resources& resources = estimates_.resources();
     const core::Random random = random_.fork(rounds_++);
     const unsigned workers = resources.limits.workers(
         resources.context, static_cast<double>(blocks) * block_cost_, circuit_.worker_bytes());
     std::vector<FaultSimulator::Scratch> scratches(workers);
-    std::vector<std::vector<FaultSimulator::Pivots>> tallies(workers, found);
+    FaultSimulator::Pivots found(plan);
+    std::vector<FaultSimulator::Pivots> tallies(workers, found);
     resources.context.parallel(blocks, workers, [&](std::size_t block, unsigned worker) {
-      circuit_.run_block(variables, random.fork(block), scratches[worker], tallies[worker]);
+      circuit_.run_block(plan, random.fork(block), scratches[worker], tallies[worker]);
       estimates_.watch().advance(estimates_.progress_per_work() * block_cost_);
     });
-    double work = static_cast<double>(blocks) * circuit_.block_cost();
-    for (const std::vector<FaultSimulator::Pivots>& own : tallies) {
-      for (std::size_t i = 0; i < found.size(); ++i) found[i] += own[i];
-    }
-    for (const FaultSimulator::Pivots& pivots : found)
-      work += circuit_.gate_cost() * static_cast<double>(pivots.gates);
-    return work;
+    for (const FaultSimulator::Pivots& own : tallies) found.add(own);
+    return found;
   }
 
   DerivativeBounds& estimates_;
