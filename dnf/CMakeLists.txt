@@ -59,6 +59,7 @@ dnfcount_add_layer(
           engines/symbolic/symbolic.cpp
           engines/task.cpp
           engines/transform/cone.cpp
+          engines/transform/factoring.cpp
           engines/transform/fixing.cpp
           engines/transform/network_reduction.cpp
           engines/transform/reachability.cpp
@@ -143,6 +144,7 @@ dnfcount_add_layer(
           solve/importance/core_ranking.cpp
           solve/importance/exact_gradient.cpp
           solve/importance/influence.cpp
+          solve/importance/known_cores.cpp
           solve/importance/leaves.cpp
           solve/importance/ranker.cpp
           solve/portfolio.cpp

@@ -8,6 +8,7 @@
 #include "dnf/engines/costs.hpp"
 #include "dnf/engines/transform/fixing.hpp"
 #include "dnf/formula/compile.hpp"
+#include "dnf/solve/importance/known_cores.hpp"
 #include "dnf/solve/importance/ranker.hpp"
 #include "dnf/solve/time_sharing.hpp"
 
@@ -122,7 +123,15 @@ std::vector<Ranking> rank_each(
     const std::function<Ranking(std::size_t, const Request&, DeltaBudget, const InfluenceSink&)>& rank,
     const std::function<void(std::size_t, const Influence&)>& sink) {
   constexpr double kTimeWeight = 4;
+  constexpr double kKnownMemoryShare = 1.0 / 16;
   core::Watch& watch = request.watch();
+  KnownCores known_cores(kKnownMemoryShare * request.limits.memory);
+  const auto fork = [&](std::uint64_t stream) {
+    Request own = request.fork(stream);
+    if (own.known_cores == nullptr && budgets.size() > 1) own.known_cores = &known_cores;
+    own.limits.memory -= known_cores.bytes();
+    return own;
+  };
   std::vector<Ranking> rankings(budgets.size());
   std::vector<std::optional<double>> first_took(budgets.size());
   share_time(budgets.size(), kTimeWeight, watch, [&](std::size_t job, double until) {
@@ -130,13 +139,13 @@ std::vector<Ranking> rank_each(
     if (!first_took[job]) {
       const bool has_part = until < watch.deadline_for(1);
       const core::Watch::Step step(watch, 0, 1, until);
-      rankings[job] = rank(job, request.fork(2 * job), budgets[job].split(has_part ? 0.5 : 1),
+      rankings[job] = rank(job, fork(2 * job), budgets[job].split(has_part ? 0.5 : 1),
                            [&](const Influence& found) { sink(job, found); });
       first_took[job] = watch.seconds() - start;
       return rankings[job].complete || rankings[job].outcome.refusal || !has_part;
     }
     std::vector<Influence> influences;
-    Ranking again = rank(job, request.fork(2 * job + 1), std::move(budgets[job]),
+    Ranking again = rank(job, fork(2 * job + 1), std::move(budgets[job]),
                          [&](const Influence& found) { influences.push_back(found); });
     if (again.complete || (!influences.empty() && watch.seconds() - start > first_took[job])) {
       rankings[job] = std::move(again);

@@ -61,8 +61,11 @@ Decomposition Decomposer::run(const Formula& formula) {
 // Each open part takes a share of epsilon and delta, and the scheduler looks at all of them before each turn.
 std::size_t Decomposer::most_open_parts() const {
   constexpr std::size_t kMostCores = 256;
+  constexpr std::size_t kMostMixedCores = 32;
   if (purpose_ == Purpose::exact_gradient) return kMaxCubes;
-  const std::size_t most = purpose_ == Purpose::estimated_gradient ? kMostGradientCores : kMostCores;
+  const std::size_t most = purpose_ == Purpose::estimated_gradient ? kMostGradientCores
+                           : purpose_ == Purpose::mixed_gradient   ? kMostMixedCores
+                                                                   : kMostCores;
   return most - std::min(result_.cores.size() + waiting_, most - 1);
 }
 

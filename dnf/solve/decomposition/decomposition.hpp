@@ -44,13 +44,14 @@ struct Decomposition {
   [[nodiscard]] std::vector<core::Wide> offsets(std::span<const core::Interval> of_cores) const;
 };
 
-/// The bounds of importance take a pass for each corner of the box of the cores' intervals.
+/// The bounds of importance take a pass for each corner of the box of the estimated cores' intervals.
 inline constexpr std::size_t kMostGradientCores = 4;
 
 /// The question that a decomposition is for. It limits the rules that apply.
 enum class Purpose {
   count,               ///< small parts are solved on the way
   exact_gradient,      ///< every part that is not a cube becomes a core
+  mixed_gradient,      ///< the same for up to 32 cores, most of which are expected to be solved exactly
   estimated_gradient,  ///< the same, but past kMostGradientCores the parts stay together
   samples              ///< only an "and" of gates is split, so every core has to hold
 };

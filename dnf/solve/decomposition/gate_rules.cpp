@@ -3,6 +3,7 @@
 //   nearly flat gates      are multiplied out, and go to the rules for cubes
 //   an "and" or an "or"    splits into the groups of its inputs that share no variable
 //   "at least k"           splits if no two of its inputs share a variable
+//   common factors         come out in front, if the "and" that results splits
 //   "exactly k"            of cubes that are independent but for common literals is a recurrence
 //   a few gates            above large modules are a BDD whose variables include those modules
 //
@@ -22,6 +23,7 @@
 #include "dnf/engines/bdd/weighted_bdd.hpp"
 #include "dnf/engines/costs.hpp"
 #include "dnf/engines/transform/cone.hpp"
+#include "dnf/engines/transform/factoring.hpp"
 #include "dnf/engines/transform/reachability.hpp"
 #include "dnf/formula/expansion.hpp"
 #include "dnf/solve/decomposition/cardinality.hpp"
@@ -116,6 +118,7 @@ class GateRules {
     }
     std::optional<std::size_t> node;
     if (items_left_ > 0) node = split_inputs(frame, formula.gates());
+    if (items_left_ > 0 && !node) node = split_factors(frame, formula.gates());
     if (items_left_ > 0 && !node && purpose_ == Purpose::count)
       node = split_at_modules(frame, formula.gates());
     return node ? *node : end_with_core(frame, std::move(formula));
@@ -223,6 +226,15 @@ class GateRules {
     decomposer_.add_nodes(parts, hard, [&](WeightedCircuit part) { return split(std::move(part)); });
     const std::size_t least = is_threshold ? circuit.least(gate) : groups.size();
     return decomposer_.end_with(frame, negated ? groups.size() - least + 1 : least, std::move(parts));
+  }
+
+  std::optional<std::size_t> split_factors(Frame& frame, const WeightedCircuit& cone) {
+    std::optional<WeightedCircuit> factored = with_common_factors_out(cone, watch_);
+    if (!factored) return std::nullopt;
+    items_left_ -= cone.size();
+    if (variable_of(factored->outputs[0]) <= factored->circuit.variables())
+      return split(std::move(*factored));
+    return split_inputs(frame, *factored);
   }
 
   /// A module is stood for by the first of its own variables, which nothing else uses.

@@ -26,6 +26,7 @@ double Conditioning::advance(const Turn& /*turn*/) {
   Request request = request_.fork(counts_++);
   const auto retry = retries_.find(variable);
   request.epsilon = retry != retries_.end() ? retry->second : 0.6 * estimates_.epsilon();
+  request.prefers_exact = false;
   request.limits = {estimates_.resources().limits.memory};
   std::vector<Fixed> values(formula_.distribution().variables());
   values[variable] = fixed_to(!is_negated(literal));

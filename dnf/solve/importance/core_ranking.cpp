@@ -11,13 +11,22 @@ namespace dnfcount::dnf {
 
 // The first turn of trials on cubes also finds the values, so it is taken even if every interval is narrow.
 bool CoreRanking::is_done() const {
-  return exact_->gradient() || (estimates_->open().empty() && (estimates_->source() || !core_.is_flat()));
+  return solution() != nullptr || (estimates_->open().empty() && (estimates_->source() || !core_.is_flat()));
+}
+
+const KnownCores::Solution* CoreRanking::solution() const {
+  if (!known_->solution && exact_->gradient())
+    known_->solution = {*exact_->gradient(), exact_->probability()};
+  return known_->solution ? &*known_->solution : nullptr;
 }
 
 double CoreRanking::try_exactly(double budget) {
-  if (!request_.strategy.proves() || exact_is_out_ || exact_->gradient()) return 0;
+  if (!request_.strategy.proves() || exact_is_out_ || solution() != nullptr) return 0;
+  if (known_ != &unshared_ && request_.strategy.estimates() && budget <= known_->tried) return 0;
   try {
-    return exact_->advance({budget, false});
+    const double work = exact_->advance({budget, false});
+    known_->tried = std::max(known_->tried, budget);
+    return work;
   } catch (const core::LimitError&) {
     if (!request_.strategy.estimates()) throw;
     exact_is_out_ = true;
@@ -38,6 +47,7 @@ double CoreRanking::count(double width, double share, double most_work) {
   Request request = request_.fork(++counts_);
   request.epsilon = std::expm1(0.49 * width);
   request.most_work = most_work;
+  request.prefers_exact = core_.is_flat();  // on gates, that would repeat the try for an exact gradient
   request.limits.memory = resources_.limits.memory;
   watch.begin("counting");
   auto counter = std::make_unique<Counter>(core_, request, estimates_->delta().split(kRoundShare));
@@ -63,7 +73,7 @@ double CoreRanking::count(double width, double share, double most_work) {
 }
 
 void CoreRanking::add_engines() {
-  if (exact_->gradient()) return;
+  if (solution() != nullptr) return;
   const Request request = request_.fork(0);
   if (request.strategy.proves() && !exact_is_out_) add(exact_);
   if (core_.is_flat() || (request.strategy.sampling && core_.has_dnf(resources_.limits.memory)))
@@ -82,8 +92,9 @@ void CoreRanking::add_engines() {
 
 bool CoreRanking::adopt_exact() {
   constexpr double kRounding = 0x1p-39;  // see differentiate
-  const std::optional<Gradient>& gradient = exact_->gradient();
-  if (!gradient || std::exchange(adopted_, true)) return false;
+  if (solution() == nullptr || std::exchange(adopted_, true)) return false;
+  const Gradient* gradient = &solution()->gradient;
+  estimates_->bounds().exact = solution()->probability;
   estimates_->bounds().guess = gradient->probability[0];
   estimates_->bounds().prove(core::around(gradient->probability[0], kWideRounding));
   for (Variable variable = 0; variable < gradient->derivatives.size(); ++variable) {

@@ -2,6 +2,7 @@
 
 #include "dnf/engines/derivative_bounds.hpp"
 #include "dnf/solve/importance/exact_gradient.hpp"
+#include "dnf/solve/importance/known_cores.hpp"
 
 namespace dnfcount::dnf {
 
@@ -13,13 +14,19 @@ class CoreRanking final : public Portfolio {
       : core_(core),
         request_(request),
         resources_(resources),
-        exact_(std::make_shared<ExactGradient>(core, std::move(provenance), request, resources.limits)) {}
+        exact_(std::make_shared<ExactGradient>(core, std::move(provenance), request, resources.limits)) {
+    KnownCores::Entry* shared =
+        request.known_cores != nullptr ? request.known_cores->find(core, request.watch()) : nullptr;
+    if (shared != nullptr) known_ = shared;
+  }
 
   [[nodiscard]] bool is_done() const override;
 
-  [[nodiscard]] const ExactGradient& exact() const { return *exact_; }
+  /// The exact gradient, if it has been found here or for an equal core. It is null otherwise.
+  [[nodiscard]] const KnownCores::Solution* solution() const;
   /// Works on the exact gradient outside the scheduler's turns, and returns the work. A LimitError ends those
-  /// tries, and is passed on only if the method cannot estimate.
+  /// tries, and is passed on only if the method cannot estimate. A try that has failed on an equal core is
+  /// not repeated.
   double try_exactly(double budget);
 
   /// Comes before all that follows.
@@ -41,6 +48,8 @@ class CoreRanking final : public Portfolio {
   Request request_;
   const Resources& resources_;
   std::shared_ptr<ExactGradient> exact_;
+  KnownCores::Entry unshared_;
+  KnownCores::Entry* known_ = &unshared_;
   bool exact_is_out_ = false;
   bool adopted_ = false;
   std::unique_ptr<DerivativeBounds> estimates_;

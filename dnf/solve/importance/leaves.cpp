@@ -1,7 +1,8 @@
 // A leaf inside a core acts through one of the core's variables, so its derivative is that variable's times a
 // known factor, times the formula's derivative by the core. A leaf outside depends on each core only through
 // the core's probability x. Each of its measures is then (a + b x) / (c + d x), which is monotone in x, and
-// so is each core's offset. So their extremes are at the corners of the box that the cores' intervals make.
+// so is each core's offset. So their extremes are at the corners of the box that the estimated cores'
+// intervals make.
 
 #include "dnf/solve/importance/leaves.hpp"
 
@@ -84,10 +85,14 @@ double Leaves::update(Estimates cores, core::Watch& watch) {
     offsets.push_back({offset_of(core), offset_of(core)});
   }
 
-  const std::size_t corners = outside_.empty() && cores.size() == 1 ? 0 : std::size_t{1} << cores.size();
+  const auto sides =
+      std::ranges::count_if(cores, [](DerivativeBounds* core) { return !core->bounds().exact; });
+  const std::size_t corners = outside_.empty() && cores.size() == 1 ? 0 : std::size_t{1} << sides;
   for (std::size_t corner = 0; corner < corners; ++corner) {
-    const Gradient gradient = gradient_at([&](std::size_t core, const Bounds& bounds) {
-      return (corner >> core & 1) != 0 ? bounds.interval.upper : bounds.interval.lower;
+    std::size_t side = 0;
+    const Gradient gradient = gradient_at([&](std::size_t, const Bounds& bounds) {
+      if (bounds.exact) return bounds.likeliest();
+      return (corner >> side++ & 1) != 0 ? bounds.interval.upper : bounds.interval.lower;
     });
     for (Influence& known : outside_) known.extend_to(influence(known.variable, gradient));
     for (std::size_t i = 0; i < cores.size(); ++i) {

@@ -30,10 +30,10 @@ constexpr double kRoundingShare = 0x1p-10;
 
 class Ranker {
  public:
-  Ranker(const Formula& formula, const std::vector<bool>& wanted, const Request& request)
+  Ranker(const Formula& formula, const std::vector<bool>& wanted, Purpose purpose, const Request& request)
       : request_(request),
         watch_(request.watch()),
-        parts_(decompose(formula, Purpose::estimated_gradient, request)),
+        parts_(decompose(formula, purpose, request)),
         leaves_(parts_, wanted, watch_),
         resources_{request.context, request.limits},
         scheduler_(resources_, formula.size()),
@@ -45,16 +45,23 @@ class Ranker {
     }
   }
 
-  Ranking run(DeltaBudget delta, const InfluenceSink& sink) {
-    for (std::size_t i = 0; i < cores_.size(); ++i) {
+  /// Tries each core exactly, and returns whether few enough are left to estimate.
+  bool try_exactly() {
+    for (std::size_t i = 0; i < cores_.size() && estimated_ <= kMostGradientCores; ++i) {
       const double overhead = decomposition_work(parts_.cores[i]);
       if (request_.strategy.proves() && !request_.strategy.estimates()) {
         work_ += cores_[i].try_exactly(request_.most_work - work_);
-        if (!cores_[i].exact().gradient()) throw core::LimitError("the budget of work is used up");
+        if (cores_[i].solution() == nullptr) throw core::LimitError("the budget of work is used up");
       } else if (overhead <= cost::kFirstExactGradient) {
         work_ += cores_[i].try_exactly(overhead + std::min(cost::kFirstExactGradient, request_.most_work));
       }
+      estimated_ += cores_[i].solution() == nullptr ? 1 : 0;
     }
+    return estimated_ <= kMostGradientCores;
+  }
+
+  /// Follows try_exactly.
+  Ranking run(DeltaBudget delta, const InfluenceSink& sink) {
     Ranking ranking;
     if (!all_exact()) ranking.complete = estimate(std::move(delta));
     if (all_exact()) {
@@ -70,7 +77,7 @@ class Ranker {
   [[nodiscard]] double work() const { return work_ + scheduler_.work(); }
   [[nodiscard]] bool all_exact() const {
     return std::all_of(cores_.begin(), cores_.end(),
-                       [](const CoreRanking& core) { return core.exact().gradient().has_value(); });
+                       [](const CoreRanking& core) { return core.solution() != nullptr; });
   }
 
   /// Returns false if it is stopped.
@@ -80,11 +87,12 @@ class Ranker {
     for (const std::vector<Sensitivity>& core : sensitivities)
       bytes += DerivativeBounds::kBytesPerVariable * static_cast<double>(core.size());
     request_.limits.require_memory(bytes, "importance");
-    std::vector<DeltaBudget> budgets = delta.split_equally(cores_.size());
+    std::vector<DeltaBudget> budgets = delta.split_equally(estimated_);
+    auto budget = budgets.begin();
     std::vector<Portfolio*> plan;
     for (std::size_t i = 0; i < cores_.size(); ++i) {
-      estimates_.push_back(
-          &cores_[i].start_estimates(std::move(sensitivities[i]), epsilon_, std::move(budgets[i])));
+      DeltaBudget own = cores_[i].solution() == nullptr ? std::move(*budget++) : DeltaBudget();
+      estimates_.push_back(&cores_[i].start_estimates(std::move(sensitivities[i]), epsilon_, std::move(own)));
       cores_[i].adopt_exact();
       plan.push_back(&cores_[i]);
     }
@@ -143,9 +151,9 @@ class Ranker {
     return true;
   }
 
-  /// Several cores share the formula's width, and each is also in the offsets of the others.
+  /// Several estimated cores share the formula's width, and each is also in the offsets of the others.
   [[nodiscard]] double weight_of_core() const {
-    return cores_.size() == 1 ? 1 : 2 * static_cast<double>(cores_.size());
+    return estimated_ == 1 ? 1 : 2 * static_cast<double>(estimated_);
   }
   [[nodiscard]] double width_of(CoreRanking& core) const {
     return weight_of_core() * Tolerance{0}.width(core.estimates().bounds().interval);
@@ -154,9 +162,9 @@ class Ranker {
   /// Narrows the formula's probability to about that `width`, in half of any time that is left.
   void count(double width) {
     for (CoreRanking& core : cores_) {
-      if (width_of(core) <= width || core.exact().gradient()) continue;
+      if (width_of(core) <= width || core.solution() != nullptr) continue;
       resources_.limits.memory = scheduler_.free_memory();
-      work_ += core.count(width / weight_of_core(), 0.5 / static_cast<double>(cores_.size()),
+      work_ += core.count(width / weight_of_core(), 0.5 / static_cast<double>(estimated_),
                           request_.most_work - work());
       core.adopt_exact();
     }
@@ -171,8 +179,8 @@ class Ranker {
     std::vector<Gradient> gradients;
     std::vector<Probability> probabilities;
     for (const CoreRanking& core : cores_) {
-      gradients.push_back(core.exact().gradient().value());
-      probabilities.push_back(core.exact().probability());
+      gradients.push_back(core.solution()->gradient);
+      probabilities.push_back(core.solution()->probability);
     }
     leaves_.report_exactly(gradients, sink);
     ranking.complete = ranking.exact = true;
@@ -200,16 +208,26 @@ class Ranker {
   double epsilon_;
   std::deque<CoreRanking> cores_;
   std::vector<DerivativeBounds*> estimates_;
-  double work_ = 0;  // outside the scheduler
+  std::size_t estimated_ = 0;  // the cores that the first try left
+  double work_ = 0;            // outside the scheduler
   double outer_width_ = 0;
   bool sharpened_ = false;
 };
 
 }  // namespace
 
+// A sequence is an "and" of many systems, most of which are easy. Kept together they would be one core, far
+// rarer than any of them. So gates are first split further than estimates could handle.
 Ranking rank_variables(const Formula& formula, const std::vector<bool>& wanted, const Request& request,
                        DeltaBudget delta, const InfluenceSink& sink) {
-  return Ranker(formula, wanted, request).run(std::move(delta), sink);
+  if (!formula.is_flat() && request.strategy.proves()) {
+    Ranker ranker(formula, wanted, Purpose::mixed_gradient, request);
+    if (ranker.try_exactly()) return ranker.run(std::move(delta), sink);
+  }
+  Ranker ranker(formula, wanted, Purpose::estimated_gradient, request);
+  const bool few = ranker.try_exactly();
+  core::ensure(few, "importance estimates only a few cores");
+  return ranker.run(std::move(delta), sink);
 }
 
 }  // namespace dnfcount::dnf
