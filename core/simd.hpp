@@ -30,6 +30,7 @@ constexpr Isa kIsa = Isa::neon;
 
 using Words = xsimd::batch<std::uint64_t, Arch>;
 using Bytes = xsimd::batch<std::uint8_t, Arch>;
+using Doubles = xsimd::batch<double, Arch>;
 
 // xsimd 8.1 has no way to turn a comparison into a bit mask, nor a direct test for zero.
 
@@ -73,6 +74,20 @@ DNFCOUNT_INLINE Words xor_where(Words test, Words mask, Words target, Words chan
   return _mm512_mask_xor_epi64(target, _mm512_test_epi64_mask(test, mask), target, change);
 #else
   return xsimd::select((test & mask) == Words(0), target, target ^ change);
+#endif
+}
+
+/// The values at these `places`, one for each lane, of which the last is the greatest. A whole vector at
+/// `values` may be read.
+DNFCOUNT_INLINE Doubles gather(const double* values, const std::uint64_t* places) {
+#if defined(__AVX512BW__)
+  const __m512i indices = _mm512_loadu_si512(places);
+  if (places[7] < 8) return _mm512_permutexvar_pd(indices, _mm512_loadu_pd(values));
+  return _mm512_i64gather_pd(indices, values, sizeof(double));
+#elif defined(__AVX2__)
+  return {values[places[0]], values[places[1]], values[places[2]], values[places[3]]};
+#else
+  return {values[places[0]], values[places[1]]};
 #endif
 }
 

@@ -38,6 +38,13 @@ dnfcount_add_layer(
           engines/bdd/refinement.cpp
           engines/bdd/trie.cpp
           engines/bdd/weighted_bdd.cpp
+          engines/buckets/bucket_count.cpp
+          engines/buckets/bucket_engine.cpp
+          engines/buckets/bucket_sampler.cpp
+          engines/buckets/factors.cpp
+          engines/buckets/min_fill.cpp
+          engines/buckets/plan.cpp
+          engines/buckets/tables.cpp
           engines/cube_weights.cpp
           engines/derivative_bounds.cpp
           engines/elimination/cell_models.cpp
@@ -152,6 +159,7 @@ dnfcount_add_layer(
           solve/shares.cpp
           ${xml_parser}
   KERNELS engines/gate_kernels.cpp
+          engines/buckets/table_kernels.cpp
           engines/sampling/sampling_kernels.cpp
           engines/symbolic/symbolic_kernels.cpp
           io/scan_kernels.cpp

@@ -32,6 +32,7 @@ dnfcount_add_test(io dnf/io/boundaries_test.cpp dnf/io/dialects_test.cpp dnf/io/
 dnfcount_add_test(engines dnf/engines/frontier_test.cpp dnf/engines/kernels_test.cpp dnf/engines/properties_test.cpp dnf/engines/routes_test.cpp)
 dnfcount_add_test(solve dnf/engines/bdd_test.cpp dnf/solve/scheduler_test.cpp dnf/solve/decomposition_test.cpp)
 dnfcount_add_test(gates dnf/solve/gates_test.cpp dnf/solve/loops_test.cpp dnf/solve/modules_test.cpp dnf/solve/stops_test.cpp)
+dnfcount_add_test(buckets dnf/engines/buckets_test.cpp)
 dnfcount_add_test(importance dnf/solve/importance_test.cpp)
 dnfcount_add_test(api dnf/api/library_test.cpp dnf/api/lineage_test.cpp dnf/api/network_test.cpp
                   dnf/lineage/rows_test.cpp dnf/api/sketch_test.cpp)

@@ -52,6 +52,27 @@ inline constexpr double kCollectNode = 20;
 inline constexpr double kWeighNode = 80;
 inline constexpr double kWalkStep = 3;
 
+// Bucket elimination.
+
+/// The least that finding an order takes, for each item of the formula.
+inline constexpr double kOrderItem = 50;
+/// Adding a factor to the graph, or eliminating a variable, besides the edges.
+inline constexpr double kOrderStep = 60;
+inline constexpr double kOrderCandidate = 50;
+inline constexpr double kOrderCopyByte = 0.1;
+/// Looking up an edge costs more as the graph outgrows each cache.
+inline double edge_probe(double bytes) { return bytes < 2e6 ? 10 : bytes < 3e7 ? 20 : 50; }
+inline constexpr double kPlanStep = 120;
+inline constexpr double kTableStep = 120;
+/// Storing an entry, and each product of pairs of doubles in it, with its share of the sums.
+inline constexpr double kTableEntry = 1.5;
+inline constexpr double kTableProduct = 0.5;
+inline constexpr double kScalarEntry = 20;
+/// All the steps of a typical bucket, for each entry of the table that it leaves.
+inline constexpr double kBucketEntry = 8;
+/// A step of the walk that draws a model.
+inline constexpr double kBucketDraw = 100;
+
 // Frontier search.
 
 /// A node or a link, in one try for an order of the nodes.

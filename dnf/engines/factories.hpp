@@ -7,6 +7,7 @@
 
 #include "dnf/engines/derivative_bounds.hpp"
 #include "dnf/engines/engine.hpp"
+#include "dnf/engines/gradient.hpp"
 #include "dnf/engines/rejection.hpp"
 #include "dnf/engines/task.hpp"
 #include "dnf/formula/formula.hpp"
@@ -19,6 +20,9 @@ class VariableOrdering;
 
 /// The exact search, by splitting and branching.
 std::unique_ptr<Engine> make_search(const Dnf& formula, Query& query);
+/// The exact probability of a formula of small treewidth, from tables. With `takes_bounds`, a count that is
+/// costly to find to its last digit is first enclosed in bounds that differ only by rounding.
+std::unique_ptr<Engine> make_bucket_elimination(const Formula& formula, Query& query, bool takes_bounds);
 /// Builds the whole BDD in one variable order, which gives the exact probability.
 std::unique_ptr<Engine> make_exact_bdd(std::shared_ptr<VariableOrdering> ordering, Query& query);
 /// Encloses the formula between ever closer BDDs, and draws trials between them once that is cheaper.
@@ -53,6 +57,9 @@ std::unique_ptr<Engine> make_bdd_derivatives(std::shared_ptr<VariableOrdering> o
 /// Takes at most as many trials for each model, on average, as there are cubes. Gates are multiplied out.
 std::unique_ptr<Engine> make_karp_luby_sampler(const Formula& formula, SampleRequest& samples,
                                                const Resources& resources, core::Random random);
+/// Draws from the tables of bucket elimination, if the formula has a small treewidth.
+std::unique_ptr<Engine> make_bucket_sampler(const Formula& formula, SampleRequest& samples,
+                                            const Resources& resources, core::Random random);
 /// Draws from ever closer upper BDDs, and rejects the assignments that are no models.
 std::unique_ptr<Engine> make_bdd_sampler(std::shared_ptr<VariableOrdering> ordering, SampleRequest& samples,
                                          const Resources& resources, core::Random random);

@@ -19,7 +19,6 @@ using core::Signed;
 using core::Wide;
 using Part = Trace::Part;
 
-constexpr std::int64_t kWideBits = 102;
 constexpr std::int64_t kWantedBits = 40;
 
 template <class Real>
@@ -129,12 +128,6 @@ Passes<Wide> wide_passes(const Trace& trace, const Distribution& distribution, c
   return {trace, [&](Variable variable) { return distribution.pair(make_literal(variable)); }, 4, watch};
 }
 
-/// Whether a `difference` of numbers of about that `size` has enough digits, if they were computed with so
-/// many `bits`. They have been through at most a few roundings for each of so many `items`.
-bool has_digits(const Wide& difference, const Wide& size, double items, std::int64_t bits) {
-  return difference >= (size * (4 * items)).shifted(kWantedBits - bits);
-}
-
 Signed derivative_of(std::span<const core::LongFloat> adjoints, Variable variable) {
   const Dyadic& gain = adjoints[make_literal(variable)].value;
   const Dyadic& loss = adjoints[make_literal(variable, true)].value;
@@ -196,6 +189,10 @@ Gradient gradient_of(const ProbabilityPair& probability, std::span<const Wide> s
 }
 
 }  // namespace
+
+bool has_digits(const Wide& difference, const Wide& size, double items, std::int64_t bits) {
+  return difference >= (size * (4 * items)).shifted(kWantedBits - bits);
+}
 
 // The two have to sum to 1 in all these bits, so the smaller one sets both.
 const LongPair& LongWeights::operator()(const ProbabilityPair& stored) {

@@ -23,6 +23,20 @@ struct Gradient {
   Derivatives derivatives;
 };
 
+/// Asks an exact engine for derivatives. It leaves either its steps, or the gradient itself.
+struct GradientRequest {
+  double roundings;  ///< that a variable's probability has been through, at most
+  Trace trace{};
+  std::optional<Gradient> found = std::nullopt;
+};
+
+/// An operation on Wide numbers, or on pairs of doubles, keeps this many bits.
+inline constexpr std::int64_t kWideBits = 102;
+
+/// Whether a `difference` of numbers of about that `size` has 40 bits right, if they were computed with so
+/// many `bits`. They have been through at most four roundings for each of so many `items`.
+bool has_digits(const core::Wide& difference, const core::Wide& size, double items, std::int64_t bits);
+
 using LongPair = std::array<core::LongFloat, 2>;
 
 /// Gives the probabilities of a formula's own variables with more bits than they are stored with.

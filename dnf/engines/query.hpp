@@ -104,14 +104,16 @@ struct Bounds {
   }
 };
 
+struct GradientRequest;
+
 /// One probability that is wanted: that of the whole formula, or of a core.
 struct Query {
   Resources& resources;
   Tolerance tolerance;
   core::Random random;
   Bounds bounds = {};
-  /// If not null, the engine that finds the exact probability leaves its steps here.
-  Trace* trace = nullptr;
+  /// If not null, the engine that finds the exact probability also answers this.
+  GradientRequest* gradient = nullptr;
 
   [[nodiscard]] core::Watch& watch() const { return resources.context.watch(); }
   /// The tolerance's epsilon, unless rounding by a factor 1 + `slack` rules that out. With a timeout it is

@@ -63,6 +63,7 @@ void CountPortfolio::run_alone(bool paper, double share) {
 void CountPortfolio::add_exact_engines(bool overlaps) {
   if (is_done()) return;
   if (strategy_.search && formula_.is_flat()) add(make_search(formula_.dnf(query_.watch()), query_));
+  if (strategy_.search) add(make_bucket_elimination(formula_, query_, strategy_.estimates()));
   if (!strategy_.exact_bdds) return;
   const Orderings orderings = orderings_of(formula_, query_.resources, overlaps);
   for (const std::shared_ptr<VariableOrdering>& ordering : orderings.for_bdds) {

@@ -37,7 +37,7 @@ class CountPortfolio final : public Portfolio {
   void run_alone(bool paper, double share);
 
   // Each of these adds those of its engines that the strategy has, unless the bounds are settled.
-  /// The search and exact BDDs. `overlaps` is as for orderings_of.
+  /// The search, bucket elimination and exact BDDs. `overlaps` is as for orderings_of.
   void add_exact_engines(bool overlaps = true);
   /// Follows add_exact_engines.
   void add_bdd_bounds();

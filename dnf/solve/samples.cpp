@@ -1,8 +1,8 @@
 // Samples of models. Decomposition leaves an "and" of independent cores, so a model of the formula is one of
-// each core. Trials on cubes and trials from upper BDDs both give those with the right distribution, so they
-// take turns as the engines of a count do. A model of a core gives each merged variable a value, and the
-// variables that were merged are then drawn given that value. Variables that the formula does not use are
-// drawn by their own probabilities.
+// each core. Trials on cubes, trials from upper BDDs and bucket elimination all give those with the right
+// distribution, so they take turns as the engines of a count do. A model of a core gives each merged variable
+// a value, and the variables that were merged are then drawn given that value. Variables that the formula
+// does not use are drawn by their own probabilities.
 
 #include <deque>
 
@@ -31,6 +31,7 @@ class SamplePortfolio final : public Portfolio {
       add(ordering);
       add(make_bdd_sampler(ordering, samples, resources, random.fork(++stream)));
     }
+    add(make_bucket_sampler(core, samples, resources, random.fork(++stream)));
   }
 
   [[nodiscard]] bool is_done() const override { return samples.wanted == 0; }

@@ -32,7 +32,8 @@ class ExactBdd final : public Engine {
     // Long fractions can cost far more than the BDD did, and then wait for a turn of their own.
     if (bdd_ && (waited || bdd_->fraction_is_cheap())) {
       work += bdd_->exact_probability_work();
-      if (query_.trace != nullptr) *query_.trace = bdd_->trace(query_.resources.limits, query_.watch());
+      if (query_.gradient != nullptr)
+        query_.gradient->trace = bdd_->trace(query_.resources.limits, query_.watch());
       query_.bounds.know(bdd_->exact_probability(query_.resources.limits, query_.watch()));
     }
     return work;

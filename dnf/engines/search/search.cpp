@@ -40,13 +40,13 @@ class SearchEngine final : public Engine {
       // A step holds the formula, a sorted copy and both branches.
       limits.require_memory(4 * sizeof(Literal) * formula_.size(), name());
       core::Pacer pacer(query_.watch());
-      search_.emplace(formula_, query_.watch(), query_.trace != nullptr);
+      search_.emplace(formula_, query_.watch(), query_.gradient != nullptr);
       search_->start(Subformula::of(formula_.cubes(), pacer));
     }
     const double before = search_->work();
     const double memory = limits.memory - 3 * sizeof(Literal) * formula_.size();
     if (std::optional<Probability> value = search_->run(before + turn.budget, memory)) {
-      if (query_.trace != nullptr) *query_.trace = search_->take_trace();
+      if (query_.gradient != nullptr) query_.gradient->trace = search_->take_trace();
       query_.bounds.know(std::move(*value));
     } else if (search_->bytes() > memory) {
       Limits::refuse_memory(name());

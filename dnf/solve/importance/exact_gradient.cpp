@@ -1,6 +1,6 @@
 // Exact importance is an exact count that keeps its steps. The same engines race on each core as for a count,
-// the winner leaves its trace, and two passes over that give the derivative by every variable. So it costs
-// little more than the count.
+// the winner leaves its trace, and two passes over that give the derivative by every variable. Bucket
+// elimination has a backward pass of its own. So it costs little more than the count.
 
 #include "dnf/solve/importance/exact_gradient.hpp"
 
@@ -9,11 +9,12 @@
 
 namespace dnfcount::dnf {
 
-ExactGradient::Race::Race(const Formula& core, const Request& request)
+ExactGradient::Race::Race(const Formula& core, const Request& request, double roundings)
     : resources{request.context, request.limits},
       scheduler(resources, core.size()),
-      portfolio(core, request.strategy, resources, request.epsilon, request.random) {
-  portfolio.query().trace = &trace;
+      portfolio(core, request.strategy, resources, request.epsilon, request.random),
+      gradient{roundings} {
+  portfolio.query().gradient = &gradient;
   portfolio.add_exact_engines();
   scheduler.add_plan({&portfolio});
 }
@@ -63,28 +64,32 @@ void ExactGradient::solve_next_core() {
     search.start(Subformula::of(core.dnf(watch).cubes(), pacer));
     std::optional<Probability> value = search.run(cost::kQuickSearchItem * core.size(), HUGE_VAL);
     work_ += search.work();
-    if (value) return finish_core(std::move(*value), search.take_trace());
+    if (value) return finish_core(std::move(*value), {0, search.take_trace()});
   }
-  if (!race_) race_ = std::make_unique<Race>(core, request_);
+  if (!race_) race_ = std::make_unique<Race>(core, request_, next_provenance().roundings);
   Scheduler& scheduler = race_->scheduler;
   const double before = scheduler.work();
   scheduler.set_memory(limits_.memory);
   scheduler.take_turn();
   work_ += scheduler.work() - before;
   if (std::optional<Probability> value = race_->portfolio.bounds().exact) {
-    const Trace trace = std::move(race_->trace);
+    GradientRequest answer = std::move(race_->gradient);
     race_.reset();
-    finish_core(std::move(*value), trace);
+    finish_core(std::move(*value), std::move(answer));
   }
 }
 
-void ExactGradient::finish_core(Probability probability, const Trace& trace) {
-  const std::size_t core = gradients_.size();
-  const Decomposition& parts = parts_.value();
-  work_ += cost::kTraceItem * trace.items();
-  gradients_.push_back(differentiate(trace, parts.cores[core].distribution(),
-                                     provenance_of(parts, core, provenance_, request_.watch()), limits_,
-                                     request_.watch()));
+Provenance ExactGradient::next_provenance() const {
+  return provenance_of(parts_.value(), gradients_.size(), provenance_, request_.watch());
+}
+
+void ExactGradient::finish_core(Probability probability, GradientRequest answer) {
+  if (!answer.found) {
+    work_ += cost::kTraceItem * answer.trace.items();
+    answer.found = differentiate(answer.trace, parts_.value().cores[gradients_.size()].distribution(),
+                                 next_provenance(), limits_, request_.watch());
+  }
+  gradients_.push_back(std::move(*answer.found));
   probabilities_.push_back(std::move(probability));
 }
 

@@ -25,16 +25,17 @@ class ExactGradient final : public Engine {
  private:
   /// The exact engines on one core.
   struct Race {
-    Race(const Formula& core, const Request& request);
+    Race(const Formula& core, const Request& request, double roundings);
 
     Resources resources;
     Scheduler scheduler;
     CountPortfolio portfolio;
-    Trace trace;
+    GradientRequest gradient;
   };
 
   void solve_next_core();
-  void finish_core(Probability probability, const Trace& trace);
+  void finish_core(Probability probability, GradientRequest answer);
+  [[nodiscard]] Provenance next_provenance() const;
 
   const Formula& formula_;
   Provenance provenance_;
