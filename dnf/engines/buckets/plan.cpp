@@ -14,7 +14,7 @@ namespace dnfcount::dnf {
 namespace {
 
 /// A bucket has its own variable besides those of the table that it leaves.
-using Scope = boost::container::static_vector<Variable, kMostTableVariables + 1>;
+using BucketScope = boost::container::static_vector<Variable, kMostTableVariables + 1>;
 
 }  // namespace
 
@@ -34,7 +34,7 @@ BucketPlan::BucketPlan(const Factors& factors, std::span<const Variable> order, 
   add({}, {});
   for (std::size_t rank = 0; rank <= order.size(); ++rank, pacer.step()) {
     for (const std::uint32_t factor : waiting[rank]) {
-      Scope variables;
+      BucketScope variables;
       for (const Literal literal : factors.literals[factor]) variables.push_back(variable_of(literal));
       std::sort(variables.begin(), variables.end(), lower_bit());
       variables.erase(std::unique(variables.begin(), variables.end()), variables.end());
@@ -67,7 +67,7 @@ BucketPlan::Table BucketPlan::add(const Step& step, std::span<const Variable> sc
 BucketPlan::Table BucketPlan::join(Table left, Table right, Variable summed) {
   if (left == kNeutral) std::swap(left, right);
   if (right == kNeutral && summed == kNone) return left;
-  Scope variables;
+  BucketScope variables;
   std::set_union(scope(left).begin(), scope(left).end(), scope(right).begin(), scope(right).end(),
                  std::back_inserter(variables), lower_bit());
   variables.erase(std::remove(variables.begin(), variables.end(), summed), variables.end());
@@ -82,7 +82,7 @@ BucketPlan::Table BucketPlan::join_bucket(std::span<const Table> tables, Variabl
   if (tables.size() <= 2) return join(tables[0], tables.size() == 2 ? tables[1] : kNeutral, variable);
   using Entry = std::tuple<int, std::uint32_t, Table>;  // the size of its scope, and that as bits
   std::set<Entry> open;
-  Scope seen;
+  BucketScope seen;
   for (const Table table : tables) {
     std::uint32_t bits = 0;
     for (const Variable each : scope(table)) {
@@ -110,8 +110,8 @@ BucketPlan::Table BucketPlan::join_bucket(std::span<const Table> tables, Variabl
 
 /// Joins two tables, and sums out all their variables but the `kept` ones.
 BucketPlan::Table BucketPlan::join_onto(Table left, Table right, std::span<const Variable> kept) {
-  Scope all;
-  Scope summed;
+  BucketScope all;
+  BucketScope summed;
   std::set_union(scope(left).begin(), scope(left).end(), scope(right).begin(), scope(right).end(),
                  std::back_inserter(all), lower_bit());
   std::set_difference(all.begin(), all.end(), kept.begin(), kept.end(), std::back_inserter(summed),
@@ -143,7 +143,7 @@ void BucketPlan::add_backward_pass(std::uint32_t variables, core::Watch& watch) 
       if (needed[own]) outsides[own] = join_onto(outsides[table], other, scope(own));
     }
     if (step.factor == kNone) continue;
-    for (const Variable variable : Scope(scope(table).begin(), scope(table).end())) {
+    for (const Variable variable : BucketScope(scope(table).begin(), scope(table).end())) {
       if (variable < variables && sources[variable] == table)
         given_[variable] = join_onto(outsides[table], table, std::array{variable});
     }

@@ -13,13 +13,12 @@ namespace dnfcount::dnf {
 namespace {
 
 using Table = BucketPlan::Table;
-constexpr std::uint32_t kNoIndex = BucketPlan::kNone;
 
 /// Calls `set(index, some, none)` for each entry of a table that is not made from others.
 template <class Set>
 void write_factor(const BucketPlan& plan, Table table, core::Pacer& pacer, Set set) {
   const std::uint32_t factor = plan[table].factor;
-  if (factor == kNoIndex) return set(0, false, true);
+  if (factor == BucketPlan::kNone) return set(0, false, true);
   const Cube literals = plan.factors().literals[factor];
   const bool is_cube = factor < plan.factors().cubes;
   std::array<std::size_t, 2> bits = {};  // of the positive literals, and of the negative ones
@@ -35,7 +34,7 @@ void write_factor(const BucketPlan& plan, Table table, core::Pacer& pacer, Set s
 /// The products that one entry of a table takes.
 double products_for(const BucketPlan& plan, Table table) {
   const double join = plan[table].right == BucketPlan::kNeutral ? 0 : plan.factors().has_gates() ? 3 : 2;
-  return plan[table].summed == kNoIndex ? join : 2 * join + 4;
+  return plan[table].summed == BucketPlan::kNone ? join : 2 * join + 4;
 }
 
 /// The strides start out as 0. All scopes list their variables in one order.
@@ -183,7 +182,7 @@ class VectorTables final : public Tables {
     set_strides(plan(), table, own.right, step.right);
     step.result = data;
     step.plane = size;
-    step.sums = own.summed != kNoIndex;
+    step.sums = own.summed != BucketPlan::kNone;
     step.has_gates = plan().factors().has_gates();
     for (const std::size_t side : {0, 1})
       step.weights[side] = step.sums ? weight(make_literal(own.summed, side == 1)) : core::DoubleDouble{};
@@ -286,7 +285,7 @@ class ScalarTables final : public Tables {
       const Entry& b = tables_[own.right][index_in(operands[1])];
       return {(plan().factors().has_gates() ? a[0] * (b[0] + b[1]) : a[0]) + a[1] * b[0], a[1] * b[1]};
     };
-    const bool sums = own.summed != kNoIndex;
+    const bool sums = own.summed != BucketPlan::kNone;
     const Entry weights =
         sums ? Entry{weight(make_literal(own.summed)), weight(make_literal(own.summed, true))} : Entry();
     for (std::size_t entry = 0; entry < plan().entries(table); ++entry, pacer_.step(kIsExact ? 1024 : 32)) {

@@ -26,8 +26,9 @@ struct Tabulated {
     dnf::CubeList cubes;
     table.resize(512);
     for (int cube = 0; cube < 4 + round % 16; ++cube) {
-      const std::uint64_t used = (random() & random() & 511) | 3U << random.below(8);
-      const std::uint64_t signs = random() | random();
+      const std::uint64_t word = random();
+      const std::uint64_t used = (word & word >> 9 & 511) | 3U << random.below(8);
+      const std::uint64_t signs = word >> 18 | word >> 27;
       for (dnf::Variable v = 0; v < 9; ++v) {
         if ((used >> v & 1) != 0) cubes.literals.push_back(dnf::make_literal(v, (signs >> v & 1) == 0));
       }

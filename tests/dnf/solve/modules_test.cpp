@@ -59,17 +59,21 @@ TEST_CASE("hard parts under gates are estimated each on its own") {
       {{"shared", p, {}, {{1, 2, 4}, {2, 3, 5}, {1, 3, -4}}}, 3},
       {{"both signs", p, {}, {{1, 2, 3}, {-1, 2, 3, 5}}}, 4},
   };
+  int estimated = 0;
   for (const auto& [above, cores] : cases) {
     const std::string& name = above.name;  // clang 14 cannot capture a structured binding
     INFO(name);
     const GatedJoins gated(above, std::vector<GatedJoins::Shape>(3, {12, 40, 0.002}));
     const auto [result, found] = count_cores(gated.whole.formula(), {0.05, 1e-6});
+    estimated += result.exact ? 0 : 1;
     CHECK(found == cores);
     CHECK((result.complete && result.epsilon == 0.05));
-    CHECK(near(result.count.to_double(), gated.probability(), 0.05));
+    CHECK(near(result.count.to_double(), gated.probability(), result.exact ? 1e-9 : 0.05));
+    if (result.exact) continue;
     CHECK(
         (result.lower.to_double() <= gated.probability() && gated.probability() <= result.upper.to_double()));
   }
+  CHECK(estimated >= 3);
 }
 
 TEST_CASE("random gates above joins have their probability, exactly and within the tolerance") {
@@ -94,7 +98,8 @@ TEST_CASE("the importance of hard parts under gates is estimated on each, also b
                                     SmallFormula{"either", p, {}, {{1, 2}, {3, 5}}}}) {
     INFO(above.name);
     const GatedJoins gated(above, {{13, 16, 0.002}, {13, 16, 0.3}, {4, 6, 0.3}});
-    const Importance found = importance(gated.whole.formula(), {0.1, 1e-6});
+    // The memory limit keeps bucket elimination from solving the large joins.
+    const Importance found = importance(gated.whole.formula(), {0.1, 1e-6, 1, Method::automatic, false, 1});
     CHECK((found.answer.result.complete && !found.answer.result.exact));
     CHECK(perf::is_narrow(found, 0.1));
     CHECK(perf::covers(found, gated.whole, gated.truth()));

@@ -105,12 +105,14 @@ TEST_CASE("the intervals of a product's cores are composed, alike for any thread
   const Specimen specimen = with_probabilities(cubes, probabilities);
   const double truth = 0.02 + 0.98 * 0.4 * left.probability * right.probability;
   for (const Method method : {Method::automatic, Method::diagram}) {
-    const Traced traced = trace(specimen, method, 0.004, 4096, {1});
+    // At the smaller epsilon, bucket elimination would solve these cores.
+    const double epsilon = method == Method::automatic ? 0.015 : 0.004;
+    const Traced traced = trace(specimen, method, epsilon, 4096, {1});
     CHECK(traced.log.find("leaves a core") != traced.log.rfind("leaves a core"));
     CHECK((traced.result.complete && !traced.result.exact && traced.said("trials succeeded")));
-    CHECK(near(traced.probability(), truth, 0.004));
+    CHECK(near(traced.probability(), truth, epsilon));
     on_every_isa([&](core::Isa isa) {
-      CHECK(trace(specimen, method, 0.004, 4096, {3, std::string(name(isa))}).log == traced.log);
+      CHECK(trace(specimen, method, epsilon, 4096, {3, std::string(name(isa))}).log == traced.log);
     });
   }
   CHECK(near(trace(specimen, Method::exact, 1).probability(), truth, 1e-12));
