@@ -57,7 +57,7 @@ void define_model_options(CLI::App& app, Request& request) {
   };
   repeatable(
       app.add_option("--with", request.with,
-                     "More of the model: an Open-PSA file, the events of cut sets, or a network's nodes"),
+                     "More of the model: its further files, the events of cut sets, or a network's nodes"),
       "FILE");
   repeatable(app.add_option("--target", request.targets,
                             with_default("Only this gate or sequence", "all top gates and sequences")),

@@ -63,6 +63,17 @@ class ModelFiles {
     });
   }
 
+  /// In place of all the rest: the files that the first one lists, if it has these contents.
+  std::vector<std::filesystem::path> listed_by(std::string_view contents) {
+    with_file_errors(paths_, 0, [&] {
+      dnf::MemorySource source(contents);
+      dnf::TextSource text(source, call_.watch());
+      if (dnf::plants::is_mard_list(text.head())) add(text);
+    });
+    find_listed_files();
+    return {paths_.begin() + 1, paths_.end()};
+  }
+
   Model finish() {
     find_listed_files();
     while (added_ < paths_.size()) {
@@ -132,6 +143,14 @@ Model Model::parse(std::span<const std::string_view> contents, const ModelOption
   ModelFiles files(names, options, call);
   for (const std::string_view text : contents) files.add_contents(text);
   return files.finish();
+}
+
+std::vector<std::filesystem::path> Model::listed_files(const std::filesystem::path& path,
+                                                       std::string_view contents, const ModelOptions& options,
+                                                       const Runtime& runtime) {
+  detail::Call call(runtime);
+  begin(1, options, call);
+  return ModelFiles({&path, 1}, options, call).listed_by(contents);
 }
 
 std::variant<Formula, Model> read_any(Paths paths, const ReadOptions& for_formula,

@@ -73,6 +73,16 @@ class Files(Case):
         expected = self.result(DNFCOUNT, EXAMPLES / "cut-sets.csv", "--with", EXAMPLES / "events.csv")
         self.assert_near(table.probability(), float(expected["count"]), 1e-12)
 
+    def test_a_list_of_files_is_followed(self):
+        logic = self.write("oak.FTL", "OAK, TOP =\nTOP AND A B\n")
+        self.write("oak.BEI", "OAK =\n* Name, Calc. Prob\nA, 0.5\nB, 0.25\n")
+        with self.assertWarnsRegex(dnfcount.FileWarning, "oak.MARD, line 3: .*'oak.SQL' does not exist"):
+            pickled = pickle.dumps(Model.read(self.write("oak.MARD", "oak.FTL\noak.BEI\noak.SQL\n")))
+        logic.unlink()
+        self.assertEqual(float(pickle.loads(pickled).probability()), 0.125)
+        with self.assertRaisesRegex(InputError, "oak.MARD, line 1: .*not under the folder"):
+            Model.read(self.write("oak.MARD", "../oak.FTL\n"))
+
     def test_frequencies_and_missing_values(self):
         with self.assertWarnsRegex(dnfcount.FileWarning, "mission time"):
             phased = Model.read(*VESSEL, EXAMPLES / "plant.xml")

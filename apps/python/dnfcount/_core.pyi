@@ -1,4 +1,5 @@
 """The compiled part, from apps/python/native."""
+import pathlib
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -39,6 +40,8 @@ class Model:
         found: _Warnings,
         /,
     ) -> Model: ...
+    @staticmethod
+    def listed_files(path: str, text: bytes, found: _Warnings, /) -> list[pathlib.Path]: ...
     def targets(self) -> list[str]: ...
     def quantify(
         self, targets: list[str], options: _Options, warnings: list[tuple[int, int, str]] | None, /

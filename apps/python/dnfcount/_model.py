@@ -39,8 +39,17 @@ def _only(found: Mapping[str, Value]) -> Value:
     return next(iter(found.values()))
 
 
+def _with_listed(files: list[tuple[str, bytes]]) -> list[tuple[str, bytes]]:
+    """Adds the files that a .MARD file among them lists."""
+    more: list[tuple[str, bytes]] = []
+    for name, text in files:
+        with naming([name]) as warnings:
+            more += map(contents_of, _core.Model.listed_files(name, text, warnings))
+    return files + more
+
+
 class Model:
-    """Open-PSA fault trees and event trees, a table of cut sets with its events, or a network.
+    """Fault trees and event trees, a table of cut sets with its events, or a network.
 
     A target is the name of any gate, event, sequence or consequence. It can be left out if `targets` has just one.
     A model never changes. It keeps its files' bytes, so its pickle does not need the files.
@@ -64,13 +73,15 @@ class Model:
 
     @classmethod
     def read(cls, *paths: Path, mission_time: float = 8760, terminals: Iterable[str | int] | None = None) -> Model:
-        """Reads Open-PSA files, a table of cut sets and then its events, or a network and then any table of its nodes.
+        """Reads a plant model, a table of cut sets and then its events, or a network and then any table of its nodes.
+
+        A plant model may be in Open-PSA, FTREX, MAR-D, SAPHSOLVE or static Galileo.
 
         mission_time: in hours.
         terminals: the nodes of a network that have to be connected, in place of those that its file names, or of all.
             With directed links, the first has to reach the others.
         """
-        return cls([contents_of(path) for path in paths], mission_time, {}, _terminals(terminals))
+        return cls(_with_listed([contents_of(path) for path in paths]), mission_time, {}, _terminals(terminals))
 
     @classmethod
     def parse(

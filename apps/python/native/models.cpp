@@ -22,6 +22,22 @@ Model parse_model(const std::vector<nb::bytes>& texts, double mission_time, cons
   });
 }
 
+std::vector<std::filesystem::path> list_model_files(const std::filesystem::path& path, const nb::bytes& text,
+                                                    const nb::list& warnings) {
+  const std::string_view contents = view_of(text);
+  ModelOptions for_model;
+  for_model.warning = [&](const std::filesystem::path&, std::uint64_t line, std::string_view message) {
+    add_warning(warnings, 0, line, message);
+  };
+  return PythonCall(nb::dict()).run([&](const Options&, const Runtime& runtime) {
+    try {
+      return Model::listed_files(path, contents, for_model, runtime);
+    } catch (const FileError& error) {
+      throw FileError(error.diagnosis(), "0", error.line());  // Python knows files by their numbers.
+    }
+  });
+}
+
 nb::object object_of_answer(const Answer& answer) {
   if (answer.missing_value) throw FileError(*answer.missing_value);
   if (!answer.refusal.empty()) rethrow_about(answer.target, Error::Kind::limit, answer.diagnosis);
@@ -82,6 +98,7 @@ nb::list sample_model(const Model& model, const std::string& target, std::uint64
 void bind_models(nb::module_& module) {
   nb::class_<Model>(module, "Model")
       .def_static("parse", &parse_model)
+      .def_static("listed_files", &list_model_files)
       .def("targets", nb::overload_cast<>(&Model::targets, nb::const_))
       .def("quantify", &quantify_model, nb::arg(), nb::arg(), nb::arg().none())
       .def("quantify_given", &quantify_given)

@@ -363,13 +363,19 @@ class Model {
   Model& operator=(Model&& other) noexcept;
   ~Model();
 
-  /// Reads Open-PSA files, a table of cut sets and then its events, or a network and then any tables of its
-  /// nodes. Throws FileError for a bad one.
+  /// Reads the files of a plant model (Open-PSA, FTREX, MAR-D, SAPHSOLVE or Galileo), a table of cut sets and
+  /// then its events, or a network and then any tables of its nodes. Throws FileError for a bad one.
   static Model read(std::span<const std::filesystem::path> paths, const ModelOptions& options = {},
                     const Runtime& runtime = {});
   /// The same for the files' contents. Errors and warnings call them "0", "1" and so on.
   static Model parse(std::span<const std::string_view> contents, const ModelOptions& options = {},
                      const Runtime& runtime = {});
+  /// The files that `read` would add for the file at `path`, which has these contents. There are none unless
+  /// it is a .MARD file. `parse` needs their contents too.
+  static std::vector<std::filesystem::path> listed_files(const std::filesystem::path& path,
+                                                         std::string_view contents,
+                                                         const ModelOptions& options = {},
+                                                         const Runtime& runtime = {});
 
   void add_event(std::string_view name, double probability, std::string_view label = {});
   /// The gate holds if at least `least` of its inputs do, all of which are added or declared already.
