@@ -131,6 +131,7 @@ void Model::add_reaches(std::string_view name, const std::vector<Link>& links, s
 
 void Model::set_probability(std::string_view name, double probability) {
   dnf::NamedModel& model = data_->model;
+  if (model.set_frequency(name, checked_pair(name, probability)[0])) return;
   const auto& [full_name, named] = model.find(name);
   const bool is_house_event = model.instance.is_house_event(named.node);
   if (is_house_event && !model.is_network && probability != 0 && probability != 1) {

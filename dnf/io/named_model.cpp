@@ -18,6 +18,19 @@ void NamedModel::set(Variable node, const ProbabilityPair& probabilities) {
   }
 }
 
+bool NamedModel::set_frequency(std::string_view name, const core::Wide& frequency) {
+  const auto initiator = initiators.find(std::string(name));
+  if (initiator == initiators.end()) return false;
+  for (std::vector<Target>* targets : {&instance.targets, &other_targets}) {
+    for (Target& target : *targets) {
+      for (Target::Term& term : target.terms) {
+        if (std::ranges::binary_search(initiator->second, term.literal)) term.factor = frequency;
+      }
+    }
+  }
+  return true;
+}
+
 // A private name may be shortened to any of its endings that no other has.
 const NamedModel::Names::value_type& NamedModel::find(std::string_view name) const {
   if (const auto found = names.find(std::string(name)); found != names.end()) return *found;

@@ -53,7 +53,11 @@ struct NamedModel {
   std::map<Variable, Unquantified> unquantified;
   /// The copies of each gate that event trees and phases have made, to give it other values of house events.
   std::multimap<Variable, Variable> copies;
+  /// By an initiator's name: the literals of the terms whose factor is its frequency, in ascending order.
+  std::unordered_map<std::string, std::vector<Literal>> initiators;
 
+  /// Returns false, and changes nothing, unless `name` is one of the `initiators`.
+  bool set_frequency(std::string_view name, const core::Wide& frequency);
   /// Replaces an event or a gate, and all its copies, by one event with these probabilities.
   void set(Variable node, const ProbabilityPair& probabilities);
 

@@ -140,6 +140,7 @@ class Plants(Case):
         self.assertEqual([answer.get("frequency", False) for answer in answers.values()], [True, True, False])
 
     def test_settings_and_importance(self):
+        self.check({"VENTED": PUMPS - BOTH, "BURST": BOTH, "PUMPS": PUMPS}, "-", "--set", "TRIP=1", input=FTREX)
         self.check({"BURST": TRIPS * 0.44}, "-", "--target", "BURST", "--set", "A=1", input=FTREX)
         self.check({"S2": TRIPS * PUMPS / 4}, "-", "--target", "S2", "--set", "VENT=0.5", input=SAPHSOLVE)
         events = self.answers("-", "--target", "BURST", "--importance", input=FTREX)["BURST"]["importance"]

@@ -173,6 +173,7 @@ class ModelBuilder {
         model_.copies.emplace(node, copies[node]);
       }
       const Literal holds = make_literal(copies[node]);
+      if (stated.value) model_.initiators[stated.name].push_back(holds);
       terms_[node].push_back(stated.value ? Target::Term{stated.value->value, holds}
                                           : Target::Term{core::Wide(1), instance().all_of(std::array{
                                                                             make_literal(missing), holds})});
