@@ -9,6 +9,7 @@ namespace dnfcount::dnf {
 struct StatedGate {
   std::string name;
   Origin origin;
+  std::uint64_t place;  ///< a loop is shown from the gate for which this is least
 };
 
 /// Throws SourceError if a loop has a negation, and otherwise warns of the first few loops, since in a plant
@@ -32,8 +33,7 @@ inline void check_loops(const GateList& gates, const SourceWarning& warn, core::
   constexpr std::size_t kMostShown = 5;
   const auto place_of = [&](Variable gate) {
     const std::optional<StatedGate> named = stated(gate);
-    return named ? std::tuple(false, named->origin.file, named->origin.line)
-                 : std::tuple(true, 0U, std::uint64_t{0});
+    return named ? named->place : ~std::uint64_t{0};
   };
   for (Cycle& cycle : std::span(cycles).first(std::min(cycles.size(), kMostShown))) {
     std::rotate(cycle.gates.begin(), std::ranges::min_element(cycle.gates, {}, place_of), cycle.gates.end());

@@ -38,7 +38,7 @@ class ModelBuilder {
     }
     check_loops(instance().gates, warn_, pacer_, [&](Variable gate) -> std::optional<StatedGate> {
       if (gate >= size_) return std::nullopt;
-      return StatedGate{plant_.nodes[gate].name, plant_.nodes[gate].origin};
+      return StatedGate{plant_.nodes[gate].name, plant_.nodes[gate].origin, gate};
     });
     find_false_nodes();
     for (Variable node = 0; node < size_; ++node) {

@@ -4,7 +4,7 @@
 
 #include "dnf/io/psa/gate_builder.hpp"
 
-#include "dnf/formula/loops.hpp"
+#include "dnf/io/named_loops.hpp"
 #include "dnf/io/top_gates.hpp"
 
 namespace dnfcount::dnf::psa {
@@ -67,35 +67,12 @@ GateBuilder::GateBuilder(const SymbolTable& symbols, Evaluator& evaluator, Named
 }
 
 void GateBuilder::check_loops(const SourceWarning& warn) {
-  std::vector<Cycle> cycles = find_cycles(model_.instance.gates, pacer_);
-  if (cycles.empty()) return;
   std::vector<const Symbol*> gates(model_.instance.variables);
   for (const Symbol& event : symbols_.events()) gates[node_of(event)] = &event;
-  const auto name_of = [&](Variable gate) {
-    return gates[gate] != nullptr ? quoted_name(gates[gate]->shown()) : "";
-  };
-  // A cycle is shown from the named gate whose formula has its first gate.
-  const auto origin_of = [&](const Cycle& cycle) {
-    const Symbol* owner = gates[cycle.gates[0]];
-    for (auto gate = cycle.gates.rbegin(); owner == nullptr; ++gate) owner = gates[*gate];
-    return owner->element->origin;
-  };
-  for (const Cycle& cycle : cycles) {
-    if (cycle.is_negated) refuse_at(origin_of(cycle), negated_loop(cycle.text(name_of)));
-  }
-  constexpr std::size_t kMostShown = 5;
-  const auto place_of = [&](Variable gate) {
-    return gates[gate] != nullptr ? gates[gate]->number : nodes_.size();
-  };
-  for (Cycle& cycle : std::span(cycles).first(std::min(cycles.size(), kMostShown))) {
-    std::rotate(cycle.gates.begin(), std::ranges::min_element(cycle.gates, {}, place_of), cycle.gates.end());
-    warn(origin_of(cycle), core::text("the gates form a loop, ", cycle.text(name_of),
-                                      ", which is taken to fail only for a cause outside it"));
-  }
-  if (cycles.size() > kMostShown) {
-    warn(origin_of(cycles[kMostShown]),
-         core::text("the model has ", cycles.size(), " loops in all, and the next is here"));
-  }
+  dnf::check_loops(model_.instance.gates, warn, pacer_, [&](Variable gate) -> std::optional<StatedGate> {
+    if (gates[gate] == nullptr) return std::nullopt;
+    return StatedGate{gates[gate]->shown(), gates[gate]->element->origin, gates[gate]->number};
+  });
 }
 
 /// A house event is an event of probability 0 or 1, so that it can still be switched.
