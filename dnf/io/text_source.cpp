@@ -136,7 +136,8 @@ bool TextSource::is_empty() const { return head().empty() && text_.head().size()
 bool TextSource::is_xml() const {
   const std::string_view start = head();
   return (start.starts_with("<?xml") || start.starts_with("<!--") || start.starts_with("<!DOCTYPE") ||
-          start.starts_with("<opsa-mef") || start.starts_with("<graphml")) &&
+          start.starts_with("<opsa-mef") || start.starts_with("<open-psa") ||
+          start.starts_with("<graphml")) &&
          !has_numbered_header();
 }
 

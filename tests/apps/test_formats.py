@@ -69,6 +69,10 @@ class Formats(Case):
                     self.assertEqual((done.returncode, done.stdout), (1, ""))
                     self.assertRegex(done.stderr, f"^{path}:.*{phrase}.*read only as a model")
 
+    def test_xfta_needs_no_xml_declaration(self):
+        model = '<open-psa><define-basic-event name="a"><float value="0.25"/></define-basic-event></open-psa>'
+        self.assertEqual(self.result(DNFCOUNT, "-", "--target", "a", input=model)["count"], "0.25")
+
     def test_a_table_is_asked_for_its_events(self):
         path = EXAMPLES / "cut-sets.csv"
         self.assert_told("a table", path, path)
