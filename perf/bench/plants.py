@@ -29,7 +29,7 @@ def time_model(settings: Settings, path: Path, epsilon: float, *options: str) ->
 
 
 def run(settings: Settings) -> None:
-    """Whole plants under --files: each FTREX model *-MFT.ftp, also with importance, and all SAPHSOLVE files together."""
+    """Whole plants under --files: each FTREX model *-MFT.ftp, also with importance, and the SAPHSOLVE files in all."""
     rows: list[Row] = []
     for path in sorted(path for folder in settings.folders for path in folder.rglob("*-MFT.ftp")):
         for question, options in (("probabilities", ()), ("importance", ("--importance",))):
