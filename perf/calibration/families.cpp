@@ -138,8 +138,9 @@ Family one_join(const std::string& name, double p, bool negated) {
 /// "a, or b and both joins", where a has the probability `settled`.
 Family two_joins(const std::string& name, double p, double q, double settled) {
   std::vector<double> probabilities = {settled, 0.4};
-  const SmallJoin left(10, 10, p, 2, probabilities);
-  const SmallJoin right(10, 10, q, 3, probabilities);
+  // Narrower joins would be solved by bucket elimination.
+  const SmallJoin left(18, 18, p, 2, probabilities);
+  const SmallJoin right(18, 18, q, 3, probabilities);
   std::vector<Cube> cubes = {{1}};
   for (const Cube& a : left.cubes) {
     for (const Cube& b : right.cubes) cubes.push_back({2, a[0], a[1], a[2], b[0], b[1], b[2]});
@@ -150,7 +151,7 @@ Family two_joins(const std::string& name, double p, double q, double settled) {
 
 /// A few gates above three joins, of which the last is likely.
 Family gated_joins(SmallFormula above, double p) {
-  const GatedJoins gated(std::move(above), {{12, 14, p}, {12, 14, p}, {12, 14, 0.4}});
+  const GatedJoins gated(std::move(above), {{18, 30, p}, {18, 30, p}, {12, 14, 0.4}});
   return {gated.whole.name, gated.whole.formula(), gated.probability(), true};
 }
 

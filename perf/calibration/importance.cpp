@@ -18,6 +18,7 @@ struct RankedFamily {
   SmallFormula::Truth truth;
   std::string phrase;        ///< what a run's log has to say, so that the row tests what it is meant to
   std::size_t thinning = 1;  ///< a slow family takes only one of so many seeds
+  std::uint64_t memory = Options().memory_limit_mib;
 };
 
 std::vector<RankedFamily> ranked_families() {
@@ -34,11 +35,13 @@ std::vector<RankedFamily> ranked_families() {
   add_cubes("heavy overlap", {0.3, 0.2, 0.25}, 600, 5, 0);
   add_cubes("certain events", {0.3, 0, 0.1, 1, 0.6}, 30, 4, 2);
 
-  // These are too large for the exact engines to finish first. A join that is shared stays inside one core.
+  // These are too large for the exact engines to finish first, once 1 MiB of memory rules out bucket
+  // elimination. A join that is shared stays inside one core.
   const auto add_gates = [&](std::string route, Method method, SmallFormula above, double p,
                              std::string phrase) {
     const GatedJoins gated(std::move(above), {{13, 14, p}, {13, 14, p}});
-    families.push_back({std::move(route), method, gated.whole, gated.truth(), std::move(phrase), 5});
+    families.push_back({std::move(route), method, gated.whole, gated.truth(), std::move(phrase), 5,
+                        method == Method::automatic ? 1 : Options().memory_limit_mib});
   };
   const std::vector<double> p = {0, 0, 0.3, 0.01};
   add_gates("auto, composed", Method::automatic, {"two joins with easy parts", p, {}, {{1, 2, 3}, {4}}}, 0.2,
@@ -71,7 +74,7 @@ void calibrate_importance(const Settings& settings, core::Context& context, std:
     context.parallel(runs, context.threads(), [&](std::size_t i, unsigned) {
       std::string log;
       Importance found =
-          importance(formula, {kEpsilon, kDelta, i + 1, family.method},
+          importance(formula, {kEpsilon, kDelta, i + 1, family.method, false, family.memory},
                      {.threads = 1, .log = [&](std::string_view line) { log.append(line).push_back('\n'); }});
       if (found.answer.result.exact || !is_narrow(found, kEpsilon) ||
           log.find(family.phrase) == std::string::npos)
