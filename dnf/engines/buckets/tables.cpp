@@ -53,25 +53,42 @@ void set_strides(const BucketPlan& plan, Table result, Table table, TableStep::O
   }
 }
 
-/// Hands out ranges of one block of memory, each at the first place where it fits.
+/// Hands out ranges of one block of memory, each in the first gap where it fits, or else at the end.
 class FirstFit {
  public:
   std::size_t take(std::size_t size) {
-    std::size_t start = 0;
-    for (const auto& [begin, end] : taken_) {
-      if (start + size <= begin) break;
-      start = end;
+    constexpr int kMostGaps = 64;  // looking at all of them could take quadratic time
+    auto gap = gaps_.begin();
+    for (int i = 0; i < kMostGaps && gap != gaps_.end(); ++i, ++gap) {
+      const auto [begin, end] = *gap;
+      if (end - begin < size) continue;
+      gaps_.erase(gap);
+      if (begin + size < end) gaps_[begin + size] = end;
+      return begin;
     }
-    taken_[start] = start + size;
-    size_ = std::max(size_, start + size);
-    return start;
+    size_ = std::max(size_, end_ + size);
+    return std::exchange(end_, end_ + size);
   }
-  void give_back(std::size_t start) { taken_.erase(start); }
+
+  void give_back(std::size_t begin, std::size_t size) {
+    std::size_t end = begin + size;
+    if (const auto next = gaps_.extract(end)) end = next.mapped();
+    if (const auto after = gaps_.lower_bound(begin);
+        after != gaps_.begin() && std::prev(after)->second == begin)
+      begin = gaps_.extract(std::prev(after)).key();
+    if (end == end_) {
+      end_ = begin;
+    } else {
+      gaps_[begin] = end;
+    }
+  }
+
   /// What the block needs.
   [[nodiscard]] std::size_t size() const { return size_; }
 
  private:
-  std::map<std::size_t, std::size_t> taken_;
+  std::map<std::size_t, std::size_t> gaps_;  // their ends, by their beginnings
+  std::size_t end_ = 0;                      // of the last range in use
   std::size_t size_ = 0;
 };
 
@@ -120,19 +137,19 @@ class VectorTables final : public Tables {
         if (is_large) place.start = std::exchange(kept, kept + 4 * place.plane);
         continue;
       }
-      std::array<std::optional<std::size_t>, 2> freed;
+      std::array<Place, 2> freed;
       for (const std::size_t side : {0, 1}) {
         const Table operand = side == 0 ? plan()[table].left : plan()[table].right;
         if (plan()[operand].last_use != table) continue;
         if (is_large && !place.start && can_overwrite(table, operand)) {
           place = places_[operand];
         } else {
-          freed[side] = places_[operand].start;
+          freed[side] = places_[operand];
         }
       }
       if (is_large && !place.start) place.start = block.take(4 * place.plane);
-      for (const std::optional<std::size_t>& start : freed) {
-        if (start) block.give_back(*start);
+      for (const Place& old : freed) {
+        if (old.start) block.give_back(*old.start, 4 * old.plane);
       }
     }
     block_size_ = keeps ? kept : block.size();
