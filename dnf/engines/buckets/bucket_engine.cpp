@@ -7,6 +7,9 @@ namespace {
 
 /// Better orders are sought until that has cost this share of what the tables would.
 constexpr double kOrderShare = 1.0 / 4;
+/// Up to this work the engine may lead before its order is final. Past it, the BDDs keep their full shares
+/// meanwhile, since one of them may be far cheaper.
+constexpr double kCheapTables = 5e7;
 /// For each variable and each item of the formula: its factors, and a graph with few edges or a plan.
 constexpr double kBucketItemBytes = 128;
 
@@ -20,7 +23,9 @@ Forecast BucketEngine::forecast() {
   if (tables_)
     return {.finish = tables_->work_left(), .step = tables_->work_left(), .priority = Priority::medium};
   if (!search_) return {.step = cost::kOrderItem * formula_.size(), .priority = Priority::medium};
-  return {.extrapolated = likely_work(),
+  // The factor 2 allows for further tries, and for a plan that costs more than is likely.
+  return {.finish = likely_work() <= kCheapTables ? 2 * likely_work() : HUGE_VAL,
+          .extrapolated = likely_work(),
           .step = cost::kLeastTurn,
           .priority = std::isinf(likely_work()) ? Priority::medium : Priority::lowest};
 }
