@@ -39,6 +39,7 @@ dnfcount_add_layer(
           engines/bdd/trie.cpp
           engines/bdd/weighted_bdd.cpp
           engines/buckets/bucket_count.cpp
+          engines/buckets/bucket_derivatives.cpp
           engines/buckets/bucket_engine.cpp
           engines/buckets/bucket_sampler.cpp
           engines/buckets/factors.cpp

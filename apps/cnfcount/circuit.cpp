@@ -1,7 +1,7 @@
 #include "apps/cnfcount/circuit.hpp"
 
 #include <algorithm>
-#include <ranges>
+#include <boost/range/adaptor/reversed.hpp>
 
 namespace dnfcount::cnf {
 namespace {
@@ -58,7 +58,7 @@ class ConeOfInfluence {
       for (const Literal literal : kept_[line] ? cnf_.line(line) : dnf::Cube())
         needed_[dnf::variable_of(literal)] = true;
     }
-    for (const Definition& gate : std::views::reverse(gates_)) {
+    for (const Definition& gate : boost::adaptors::reverse(gates_)) {
       if (is_support(gate.variable()) || cnf_.is_weighted(gate.variable())) needed_[gate.variable()] = true;
       if (!needed_[gate.variable()]) continue;
       for (const Variable input : gate.inputs) needed_[input] = true;

@@ -48,6 +48,8 @@ std::unique_ptr<Engine> make_pivot_trials(const Formula& formula, DerivativeBoun
 /// Flips variables in random assignments, at a cost that grows with 1 / the probability of the gates.
 std::unique_ptr<Engine> make_fault_simulation(const WeightedCircuit& cone, DerivativeBounds& estimates,
                                               core::Random random);
+/// Bounds all derivatives to within their rounding, if the formula has a small treewidth.
+std::unique_ptr<Engine> make_bucket_derivatives(const Formula& formula, DerivativeBounds& estimates);
 /// Bounds all derivatives at once and for certain, between ever closer BDDs.
 std::unique_ptr<Engine> make_bdd_derivatives(std::shared_ptr<VariableOrdering> ordering,
                                              DerivativeBounds& estimates);

@@ -79,6 +79,7 @@ void CoreRanking::add_engines() {
   if (core_.is_flat() || (request.strategy.sampling && core_.has_dnf(resources_.limits.memory)))
     add(make_pivot_trials(core_, *estimates_, request.random.fork(0)));
   if (core_.is_flat()) return;
+  if (request.strategy.search) add(make_bucket_derivatives(core_, *estimates_));
   add(make_fault_simulation(core_.gates(), *estimates_, request.random.fork(1)));
   add(std::make_unique<Conditioning>(core_, *estimates_, request.fork(2), count_work_));
   const Orderings orderings = orderings_of(core_, resources_);

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "dnf/engines/derivative_bounds.hpp"
 #include "dnf/engines/factories.hpp"
 #include "tests/dnf/engines/traced.hpp"
 #include "tests/support/gates.hpp"
@@ -96,6 +97,29 @@ Specimen random_pairs(int variables, int width, bool is_k_tree) {
     cliques.push_back(clique);
   }
   return pairs;
+}
+
+TEST_CASE("bucket elimination bounds every derivative, also one that is 0") {
+  core::Random random(5);
+  int zeros = 0;
+  for (int round = 0; round < 60; round += 2) {
+    Tabulated example(round, random);
+    const dnf::Resources resources{example.machine.context, {1e9}};
+    const std::vector<dnf::Sensitivity> wanted(9, {core::Wide(1), {core::Wide(1), core::Wide(1)}});
+    dnf::DerivativeBounds bounds(example.formula->distribution(), wanted, 0.05, resources,
+                                 dnf::DeltaBudget());
+    run_engine(*dnf::make_bucket_derivatives(*example.formula, bounds), [] { return false; });
+    for (dnf::Variable v = 0; v < 9; ++v) {
+      const double truth = example.truth(dnf::make_literal(v)).to_double() -
+                           example.truth(dnf::make_literal(v, true)).to_double();
+      const core::SignedRange range = bounds.figures(v)[0].range;
+      CHECK((range.lower - core::Signed(core::Wide(std::abs(truth)), truth < 0)).magnitude() <
+            core::Wide(1e-14));
+      CHECK((range.upper - range.lower).magnitude() < core::Wide(1e-18));
+      zeros += truth == 0 ? 1 : 0;
+    }
+  }
+  CHECK(zeros > 0);
 }
 
 TEST_CASE("bucket elimination has 90 bits of a probability and its derivatives, and every digit of a count") {
