@@ -69,6 +69,7 @@ OWN = {
         "WITH v AS (SELECT y FROM s) SELECT x FROM t WHERE x NOT IN v",
         "SELECT x FROM s GROUP BY x HAVING min(y) < '0'",
         "SELECT count(*) FROM s HAVING min(substr('aB', x, 1) COLLATE NOCASE) < 'C'",
+        "SELECT count(*) FROM (SELECT substr('aB', x, 1) COLLATE NOCASE AS z FROM s) HAVING min(z) < 'C'",
         "SELECT value FROM r, json_each(json_array(r.x, r.y))",
     ],
     "duckdb": BEYOND_SQLITE

@@ -212,15 +212,17 @@ class _Grouping:
             rows.append(values.where([f"{values.columns[-1]} IS NOT NULL"]).giving(*values.columns[:-1], *arguments))
         return context.nested(rows, [*self._keys, *self._arguments])
 
-    def _operand(self, argument: str) -> str:
-        """In SQLite, an aggregate's value has neither the affinity nor the collation of its argument."""
-        return f"(+{argument} COLLATE BINARY)" if self._dialect.name == "sqlite" else argument
+    def _operand(self, value: str, argument: str) -> str:
+        """In SQLite, an aggregate's value has no affinity, and only a collation that its argument spells out."""
+        if self._dialect.name != "sqlite":
+            return value
+        return f"+{value}" if self._arguments[argument].argument.find(exp.Collate) else f"(+{value} COLLATE BINARY)"
 
     def _uncertain_groups(self, having_needs_rows: bool) -> Branch:
         context, keys, rows = self._context, list(self._keys), self._rows_with_arguments()
         events = {}
         for threshold, name in self._thresholds.items():
-            test = threshold.test.replace("{}", self._operand(threshold.argument), 1)
+            test = threshold.test.replace("{}", self._operand(threshold.argument, threshold.argument), 1)
             events[name] = context.some(rows, test, threshold.least)
         # Without keys there is one group in every world. And the events of values and of HAVING may imply the group's.
         own = [context.name("e")] if keys and not self._values and not having_needs_rows else []
@@ -261,7 +263,9 @@ class _Grouping:
         candidates = rows.where([has_value]).select(f"DISTINCT {number} AS {other}", f"{candidate} AS {value}")
         pairs = Branch(f"{context.table(candidates)} JOIN {rows.source} ON {other} = {number}", (near,))
         statement = pairs.select(other, value, f"{all_of([reached, negated(passed)])} AS {event}")
-        relation = [context.derived(statement + group_by([other, value]), [other, self._operand(value)], [event])]
+        relation = [
+            context.derived(statement + group_by([other, value]), [other, self._operand(value, argument)], [event])
+        ]
         if not (self._keys and aggregate.takes_all_rows):
             no_value = all_of([context.some(rows)] * bool(self._keys) + [negated(context.some(rows, has_value))])
             statement = rows.select(f"{number if self._keys else 1} AS {other}", f"{no_value} AS {event}")
