@@ -89,6 +89,9 @@ class OnHost:
             self.assertEqual(self.ask("SELECT p, count(*) FROM k GROUP BY id", None, uncertain), [(0.5, 1, 0.5)])
         if self.host != "sqlite":
             self.assertRaisesRegex(UnsupportedQuery, "whole row", self.ask, "SELECT q FROM (SELECT x FROM s) AS q")
+        if self.host == "sqlite":
+            for condition in ("true = x NOT IN (1, 2)", "x IN ((SELECT y FROM s))"):
+                self.assertRaisesRegex(UnsupportedQuery, "parentheses", self.ask, f"SELECT x FROM s WHERE {condition}")
         if self.host == "postgres":
             self.db.execute("CREATE TABLE child () INHERITS (s)")
             self.assertRaisesRegex(UnsupportedQuery, "shares its rows", self.ask, "SELECT x FROM child")

@@ -49,6 +49,8 @@ class _Binder:
     def visit(self, node: exp.Expr, ctes: dict[str, _Cte]) -> None:
         if isinstance(node, (exp.DML, exp.DDL, exp.Into)):
             raise UnsupportedQuery(f"only a query that reads is supported, and not {node.key.upper()}")
+        if self._dialect.name == "sqlite":
+            self._refuse_ambiguous(node)
         self._normalise(node)
         clause = node.args.get("with_")
         finished: list[exp.CTE] = []
@@ -73,6 +75,14 @@ class _Binder:
         elif is_source and not isinstance(node, exp.SetOperation) and not scopes.is_parenthesised_join(node):
             if not isinstance(node.parent, exp.Subquery) or scopes.is_parenthesised_join(node.parent):
                 self._name_source(node)
+
+    def _refuse_ambiguous(self, node: exp.Expr) -> None:
+        """SQLite reads these two otherwise than sqlglot does."""
+        if isinstance(node, (exp.EQ, exp.NEQ)) and isinstance(node.expression, exp.Not):
+            raise UnsupportedQuery("a comparison followed by NOT is ambiguous in SQLite; add parentheses")
+        query = node.args.get("query") if isinstance(node, exp.In) else None
+        if query and isinstance(query.this, exp.Subquery):
+            raise UnsupportedQuery("IN ((SELECT ...)) is a list of one value in SQLite; write one pair of parentheses")
 
     def _normalise(self, node: exp.Expr) -> None:
         """Brings the rarer ways to write a thing into the common one."""
